@@ -1,0 +1,3 @@
+"""Models, acquisition, analysis, theory and traces, with no Qt, serial or VISA."""
+
+__all__: list[str] = []

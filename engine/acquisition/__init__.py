@@ -1,0 +1,3 @@
+"""From a source's samples to what the screen shows."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The systems: each declares its knobs and channels, and simulates itself."""
+
+__all__: list[str] = []

@@ -1,0 +1,213 @@
+"""What a system says about itself. Knobs, preset validation and `--set` are all made from this."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from engine.arrays import Floats, Samples
+from engine.errors import InputError, unknown_name
+from engine.units import format_quantity, parse_quantity
+
+Values = Mapping[str, Any]  # by parameter name: a float in SI units, or a Choice's string
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number between `low` and `high`. Its knob turns through `travel`, if that is narrower."""
+
+    name: str
+    label: str
+    unit: str
+    default: float
+    low: float
+    high: float
+    help: str
+    scale: Literal["linear", "log"] = "linear"
+    travel: tuple[float, float] | None = None
+    # "initial" values take effect at the next reload, and "stimulus" values at the next action.
+    role: Literal["component", "initial", "stimulus"] = "component"
+
+    def parse(self, given: object) -> float:
+        """Check a number, or a text with prefix and unit."""
+        value = _number(self.name, given, self.unit)
+        if not self.low <= value <= self.high:
+            low, high, got = (format_quantity(x, self.unit, 6, trim=True) for x in (self.low, self.high, value))
+            raise InputError(f"{self.name} must be from {low} to {high}, not {got}")
+        return value
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A switch. `options` maps each stored word to its label."""
+
+    name: str
+    label: str
+    default: str
+    options: Mapping[str, str]
+    help: str
+
+    def parse(self, given: object) -> str:
+        word = str(given).strip().lower()
+        if word not in self.options:
+            raise InputError(f"{self.name} must be one of {', '.join(self.options)}, not {given!r}")
+        return word
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A number that follows from the parameters. Setting it moves the components that `write` returns."""
+
+    name: str
+    label: str
+    unit: str
+    help: str
+    read: Callable[[Values], float]
+    write: Callable[[Values, float], Values]
+
+
+@dataclass(frozen=True)
+class Knob:
+    """A front-panel knob for the parameter or derived value `name`, with its dimensionless `twin` below."""
+
+    name: str
+    twin: str | None = None
+    like: str | None = None  # for a derived value, the parameter that lends its travel and scale
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One row of a Block. Voltages come first; a cell's recovery variable has the same `cell`."""
+
+    name: str
+    label: str
+    unit: str
+    per_div: float = 1.0
+    cell: int = 0
+    recovery: bool = False
+
+
+@dataclass(frozen=True)
+class Action:
+    """Something done to the running system. It has a front-panel button unless it takes `arguments`."""
+
+    name: str
+    label: str
+    help: str
+    arguments: int = 0
+    restarts_statistics: bool = True
+
+
+class Simulator(ABC):
+    """A running system. The samples do not depend on how `advance` calls are cut."""
+
+    interval: float  # model time between samples; `set_values` may change it
+    notice: str = ""  # why the picture is not what one expects, such as an escaped orbit
+
+    @abstractmethod
+    def advance(self, count: int) -> Samples:
+        """The next `count` samples of every channel, all finite. The first is the present state."""
+
+    @abstractmethod
+    def set_values(self, values: Values) -> None:
+        """Carry on from the present state with a full, checked set of values."""
+
+    @abstractmethod
+    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
+        """Do one of the system's declared actions."""
+
+    @property
+    @abstractmethod
+    def state(self) -> Floats:
+        """A copy of all that decides the future, delay history included, as one vector of order one."""
+
+    @state.setter
+    @abstractmethod
+    def state(self, state: Floats) -> None: ...
+
+
+def _no_further_limits(_values: Values) -> None:
+    """Any values within their own ranges can be simulated."""
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    name: str
+    title: str
+    time_unit: str  # "s", "" for model units, or "steps"
+    parameters: tuple[Parameter | Choice, ...]
+    derived: tuple[Derived, ...]  # in the order in which they are applied
+    knobs: tuple[Knob, ...]
+    channels: tuple[Channel, ...]
+    actions: tuple[Action, ...]
+    panels: tuple[str, ...]  # all that apply
+    default_panels: tuple[str, ...]
+    default_preset: str
+    speed: Parameter  # model time per second
+    time_per_div: float
+    simulator: Callable[[Values, int], Simulator]  # from checked values and a noise seed
+    check: Callable[[Values], None] = _no_further_limits  # raises InputError for an impossible combination
+    discrete: bool = False  # a map: drawn as steps, and read as one symbol per step
+    hold_sum: tuple[str, str] | None = None  # two knobs that a switch can gang so that their sum stays
+
+    @cached_property
+    def named(self) -> Mapping[str, Parameter | Choice | Derived]:
+        """Everything that can be set, by name."""
+        entries: list[Parameter | Choice | Derived] = [*self.parameters, *self.derived]
+        return {entry.name: entry for entry in entries}
+
+    @property
+    def defaults(self) -> Values:
+        return {parameter.name: parameter.default for parameter in self.parameters}
+
+    def entry(self, name: str) -> Parameter | Choice | Derived:
+        if name not in self.named:
+            raise unknown_name("parameter", name, self.named)
+        return self.named[name]
+
+    def action(self, name: str) -> Action:
+        for action in self.actions:
+            if action.name == name:
+                return action
+        raise unknown_name("action", name, (action.name for action in self.actions))
+
+    def read(self, values: Values, name: str) -> Any:
+        """The value of a parameter or of a derived number."""
+        entry = self.entry(name)
+        return entry.read(values) if isinstance(entry, Derived) else values[name]
+
+    def apply(self, values: Values, changes: Mapping[str, object]) -> Values:
+        """New values after `changes` (numbers or texts): parameters first, then derived numbers. All or nothing."""
+        result = dict(values)
+        for name, given in changes.items():
+            entry = self.entry(name)
+            if not isinstance(entry, Derived):
+                result[name] = entry.parse(given)
+        for derived in self.derived:
+            if derived.name in changes:
+                result.update(self._components_for(derived, result, changes[derived.name]))
+        self.check(result)
+        return result
+
+    def _components_for(self, derived: Derived, values: Values, given: object) -> Values:
+        wanted = _number(derived.name, given, derived.unit)
+        try:
+            moved = derived.write(values, wanted)
+            return {p.name: p.parse(moved[p.name]) for p in self.parameters if p.name in moved}
+        except ZeroDivisionError:
+            raise InputError(f"{derived.name} cannot be {wanted:g}") from None
+        except InputError as error:
+            raise InputError(f"{derived.name} = {wanted:g} is out of reach: {error}") from None
+
+
+def _number(name: str, given: object, unit: str) -> float:
+    if isinstance(given, str):
+        try:
+            return parse_quantity(given, unit)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e300 or math.isnan(given):
+        raise InputError(f"{name} must be a finite number, not {given!r}")
+    return float(given)

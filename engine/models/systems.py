@@ -1,0 +1,13 @@
+"""The systems on offer."""
+
+from engine.errors import unknown_name
+from engine.models.circuit import CIRCUIT
+from engine.models.declaration import System
+
+SYSTEMS = {system.name: system for system in (CIRCUIT,)}
+
+
+def system_named(name: str) -> System:
+    if name not in SYSTEMS:
+        raise unknown_name("system", name, SYSTEMS)
+    return SYSTEMS[name]

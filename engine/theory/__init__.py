@@ -1,0 +1,3 @@
+"""Parameters in, curves out."""
+
+__all__: list[str] = []

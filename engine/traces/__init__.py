@@ -1,0 +1,3 @@
+"""Recording, replay, import and export."""
+
+__all__: list[str] = []

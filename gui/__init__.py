@@ -1,0 +1,3 @@
+"""The window: it shows and forwards."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Real circuits over serial and VISA, and emulators of the instruments."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The icon, themes and schematic."""
+
+__all__: list[str] = []

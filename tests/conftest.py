@@ -1,0 +1,17 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path_factory, monkeypatch):
+    """Keeps every test, and every process that it starts, out of the real user folder."""
+    folder = tmp_path_factory.mktemp("user")
+    monkeypatch.setenv("MFHN_SCOPE_HOME", str(folder))
+    return folder
