@@ -1,0 +1,3 @@
+"""The papers' results, recomputed by the engine and judged."""
+
+__all__: list[str] = []
