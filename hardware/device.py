@@ -1,0 +1,181 @@
+"""One thread that keeps a device connected, and the rules for driving anything with it."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from typing import Literal
+
+from engine.acquisition.source import Origin
+from engine.errors import InputError
+from engine.models.declaration import Values
+
+State = Literal["connecting", "running", "waiting", "lost", "ended"]
+
+EMULATED = "EMULATED"  # every emulator has this in its identity
+RECONNECTING = "; reconnecting"  # ends the status line of a fault
+_RETRY_DELAYS = (0.1, 0.3, 1.0, 2.0)  # s; the last repeats
+
+
+def origin_of(identity: str) -> Origin:
+    return "emulated" if EMULATED in identity.upper() else "measured"
+
+
+class DeviceError(Exception):
+    """A fault that reconnecting may cure. The message is one line that names the cause."""
+
+
+class Closing(Exception):
+    """Unwinds the device's thread out of a wait, because the device is being closed."""
+
+
+class Device(ABC):
+    """A subclass writes `connect`, `acquire` and `disconnect`, and `drive` and `release` if it has outputs. All five
+    run on the device's thread only, and should block for at most about 0.2 s between calls to `pause`.
+
+    DeviceError or OSError from them means a status line, disarming and reconnection. InputError means that trying
+    again is useless (an unknown model): the line stays and the thread ends.
+    """
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self.state: State = "connecting"
+        self.message = f"Connecting to {address}"
+        self.on_change: Callable[[], None] = lambda: None  # called, on any thread, after `state` or `message` moved
+        self.drivable: frozenset[str] = frozenset()  # names of parameters and actions; `connect` sets it
+        self.readback: Mapping[str, float] = {}  # what the device says that it has set, while armed
+        self.armed = False
+        self._engaged = False  # an output may be on because of us
+        self._values: Values = {}
+        self._unsent: set[str] = set()
+        self._outputs_lock = threading.Lock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name=f"device {address}", daemon=True)
+
+    @abstractmethod
+    def connect(self) -> None:
+        """Open the device and learn what it is. This never switches an output on."""
+
+    @abstractmethod
+    def acquire(self) -> None:
+        """Do one round of work, such as a capture or a read. It is called again and again, so it must wait a little."""
+
+    @abstractmethod
+    def disconnect(self, healthy: bool) -> None:
+        """Let go, even after a `connect` that failed half way. If `healthy`, first leave the device as it was found."""
+
+    def drive(self, values: Values) -> None:
+        """Set these `drivable` parameters and update `readback`. The first call after arming has all of them."""
+        raise NotImplementedError
+
+    def release(self) -> None:
+        """Switch off whatever `drive` switched on. After a fault this comes once the device is connected again."""
+        raise NotImplementedError
+
+    def arm(self) -> None:
+        """Start driving. Only the user's own press may lead here."""
+        with self._outputs_lock:
+            if not self.drivable or self.state not in ("running", "waiting"):
+                raise InputError(f"{self.address} has no outputs ready to arm")
+            self.armed = True
+            self._unsent = set(self._values)
+
+    def disarm(self) -> None:
+        with self._outputs_lock:
+            self.armed = False
+
+    def want(self, values: Values, changed: Iterable[str]) -> None:
+        """Note the knobs' positions. Of many changes between two rounds only the last is sent."""
+        with self._outputs_lock:
+            self._values = values
+            self._unsent.update(changed)
+
+    def report(self, state: State, message: str = "") -> None:
+        if (state, message) != (self.state, self.message):
+            self.state, self.message = state, message
+            self.on_change()
+
+    def pause(self, seconds: float = 0.0) -> None:
+        """Sleep on the device's thread. Raises Closing at once when the device is being closed."""
+        if self._closing.wait(seconds):
+            raise Closing
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Ask the thread to switch our outputs off, restore the device and end."""
+        self.disarm()
+        self._closing.set()
+
+    def join(self, seconds: float) -> None:
+        if self._thread.is_alive():
+            self._thread.join(max(seconds, 0))
+
+    def _run(self) -> None:
+        self._failures = 0
+        try:
+            while True:
+                try:
+                    self._stay_connected()
+                except (DeviceError, OSError) as fault:
+                    self._note_fault(fault)
+                self.pause(_RETRY_DELAYS[min(self._failures, len(_RETRY_DELAYS)) - 1])
+        except Closing:
+            self.report("ended", f"{self.address}: an output may still be on; switch it off by hand" * self._engaged)
+        except InputError as refusal:
+            self.report("ended", str(refusal))
+        except Exception as bug:
+            self.report("ended", f"{self.address}: the driver failed with {bug!r}")
+            raise
+        finally:
+            self.disarm()
+
+    def _stay_connected(self) -> None:
+        healthy = False
+        try:
+            self.connect()
+            healthy = True
+            if self.state == "connecting":  # a fault's line stays until a round has succeeded
+                self.report("waiting")
+            while True:
+                self.pause()
+                self._serve_outputs()
+                self.acquire()
+                self._failures = 0
+                if self.state == "lost":
+                    self.report("waiting")
+        except (DeviceError, OSError):
+            healthy = False
+            raise
+        finally:
+            try:
+                if healthy:
+                    self._release_if_engaged()
+            finally:
+                self.disconnect(healthy)
+
+    def _note_fault(self, fault: Exception) -> None:
+        line = " ".join(str(fault).split())
+        if self.address not in line:
+            line = f"{self.address}: {line}"
+        self._failures += 1
+        with self._outputs_lock:
+            self.armed, self.readback, self.state = False, {}, "lost"
+        self.report("lost", line + "; outputs disarmed" * self._engaged + RECONNECTING)
+
+    def _serve_outputs(self) -> None:
+        with self._outputs_lock:
+            armed = self.armed
+            due = {name: self._values[name] for name in self._unsent & self.drivable}
+            self._unsent = set()
+        if not armed:
+            self._release_if_engaged()
+            return
+        self._engaged = True
+        if due:
+            self.drive(due)
+
+    def _release_if_engaged(self) -> None:
+        if self._engaged:
+            self.release()
+            self._engaged, self.readback = False, {}

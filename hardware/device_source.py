@@ -1,0 +1,171 @@
+"""What every real source shares: a bounded queue, the probes' scaling, one status line, and honest knobs."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.acquisition.settings import ScopeSettings, Setup
+from engine.acquisition.source import Control, Source, SourceInfo, Status
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.models.circuit import CIRCUIT
+from engine.models.declaration import Values
+from engine.stream import Block, Event
+from hardware.connection import Connection
+from hardware.device import Device, origin_of
+from hardware.signal_quality import SignalQuality
+
+_QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropped and counted
+_CLOSE_SECONDS = 0.9
+# A built circuit has these parts, so a user can set them by hand. It has no delay line or noise source.
+_ON_THE_BENCH = frozenset({"R_c", "E1_1", "E1_2", "C_1", "C_2", "coupling", "R0", "gamma", "R6", "L1", "L2"})
+_MOVED_BY = {
+    "d": ("R_c",),
+    "I_1": ("E1_1",),
+    "I_2": ("E1_2",),
+    "C": ("C_1", "C_2"),
+    "eps": ("C_1", "C_2"),
+    "alpha": ("R6",),
+    "beta": ("L2",),
+}
+
+
+class DeviceSource(Device, Source):
+    """A Device that yields samples: its `connect` calls `identify`, and its `acquire` calls `deliver`."""
+
+    clipping_remedy = "scale the signal down, or shift it into the input's range"
+    sampling_remedy = "sample faster, or slow the circuit with larger L1, L2 and C"
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection.address)
+        self.connection = connection
+        self.scope: ScopeSettings = Setup.default(CIRCUIT).scope  # the screen's latest settings
+        self.supply: Device | None = None  # a second device that sets E1; give it before `open`
+        self.info = SourceInfo("real", "measured", connection.address, CIRCUIT.channels[: len(connection.probes)])
+        self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy)
+        self._lock = threading.RLock()
+        self._queue: deque[Block] = deque()
+        self._queued = self._dropped = 0
+        self._opened_at = time.monotonic()
+        self._end = 0.0  # of the last block delivered
+        self._broken = True  # the next block does not continue the last
+        self._actions: deque[str] = deque(maxlen=8)
+        self._publish()
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        return (self,) if self.supply is None else (self, self.supply)
+
+    def identify(self, identity: str, *, inputs: int, bursts: bool) -> None:
+        """Name the device, which has `inputs` channels. With only one, the default slave probe is left out."""
+        probes = self.connection.probes
+        if inputs == 1 and [probe.channel for probe in probes] == [1, 2]:
+            probes = probes[:1]
+        if (highest := max(probe.channel for probe in probes)) > inputs:
+            raise InputError(f"{identity} has no channel {highest}: it has {inputs}")
+        self.info = SourceInfo("real", origin_of(identity), identity, CIRCUIT.channels[: len(probes)], bursts)
+        self._quality.forget()
+        self._broken = True
+
+    def deliver(
+        self,
+        readings: Mapping[int, Floats],
+        interval: float,
+        *,
+        missing: int | None = 0,
+        clipped: Collection[int] = (),
+        warning: str = "",
+    ) -> None:
+        """Queue finite volts at the device's inputs, by channel from 1, and report "running".
+
+        `missing` samples were lost just before these, and count as dropped. None is a gap of unknown length, as before
+        a burst: the wall clock then places the block. `clipped` lists the channels that touched a rail.
+        """
+        probes = self.connection.probes[: len(self.info.channels)]
+        samples = np.array([readings[p.channel] * p.gain + p.offset for p in probes], np.float32)
+        count = samples.shape[1]
+        if not count:
+            return
+        if missing is None or self._broken:
+            start = max(self._end + interval, time.monotonic() - self._opened_at - count * interval)
+        else:
+            start = self._end + missing * interval
+        block = Block(start if self._end else 0.0, interval, samples, follows_gap=self._broken or missing != 0)
+        self._end, self._broken = block.end, False
+        self._quality.take(samples, [f"CH{p.channel}" for p in probes if p.channel in clipped], whole=self.info.bursts)
+        self.report("running", self._quality.warning or warning)
+        self._enqueue(block, missing or 0)
+
+    def _enqueue(self, block: Block, missing: int) -> None:
+        with self._lock:
+            self._queue.append(block)
+            self._queued += block.count
+            while self._queued > _QUEUE_SAMPLES and len(self._queue) > 1:
+                oldest = self._queue.popleft()
+                self._queued -= oldest.count
+                missing += oldest.count
+                self._queue[0] = replace(self._queue[0], follows_gap=True)
+            if missing:
+                self._dropped += missing
+                self._publish()
+
+    def _publish(self) -> None:
+        with self._lock:
+            lines = [device.message for device in self.devices if device.message]
+            self.status = Status(self.state, " · ".join(lines), self._dropped)
+
+    def perform(self, name: str) -> None:
+        """Do a `drivable` action, on the device's thread."""
+        raise NotImplementedError
+
+    def _serve_outputs(self) -> None:
+        super()._serve_outputs()
+        while self._actions:
+            name = self._actions.popleft()
+            if self.armed:
+                self.perform(name)
+
+    def open(self, setup: Setup) -> None:
+        self.scope = setup.scope
+        self._opened_at = time.monotonic()
+        self.set_values(setup.values, frozenset())
+        for device in self.devices:
+            device.on_change = self._publish
+            device.start()
+
+    def read(self, span: float) -> Sequence[Block | Event]:
+        with self._lock:
+            ready, self._queue, self._queued = self._queue, deque(), 0
+        return list(ready)
+
+    def control(self, name: str) -> Control:
+        parts = _MOVED_BY.get(name, (name,))
+        if any(device.armed and part in device.drivable for device in self.devices for part in parts):
+            return "driven"
+        return "manual" if parts[0] in _ON_THE_BENCH else "absent"
+
+    def set_values(self, values: Values, changed: frozenset[str]) -> None:
+        if values.keys() >= _ON_THE_BENCH:  # another system's numbers mean nothing to a circuit
+            for device in self.devices:
+                device.want(values, changed)
+
+    def set_scope(self, scope: ScopeSettings) -> None:
+        self.scope = scope
+
+    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
+        if name not in self.drivable:
+            super().act(name, arguments)
+        if not self.armed:
+            raise InputError(f"arm the outputs before {name}")
+        self._actions.append(name)
+
+    def close(self) -> None:
+        deadline = time.monotonic() + _CLOSE_SECONDS
+        for device in self.devices:
+            device.stop()
+        for device in self.devices:
+            device.join(deadline - time.monotonic())

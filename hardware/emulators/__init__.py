@@ -1,0 +1,3 @@
+"""Pretend instruments that serve the simulated circuit."""
+
+__all__: list[str] = []

@@ -1,0 +1,56 @@
+"""Notices when the samples cannot be trusted: a clipped input, or spikes too narrow for the sample rate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Samples
+
+LEAST_SAMPLES_PER_SPIKE = 4  # above half height; with fewer, a peak's time and height are guesses
+_LEAST_SWING = 0.8  # V; anything smaller is noise or a subthreshold hump
+_LEAST_SPIKES = 3
+_WINDOW = 500  # a stream's samples are judged in runs of at least this many
+
+
+def samples_per_spike(volts: Samples) -> float | None:
+    """Mean number of samples that one channel's spikes spend above half height; None without spikes."""
+    low, high = float(volts.min()), float(volts.max())
+    if high - low < _LEAST_SWING:
+        return None
+    above = volts > (low + high) / 2
+    # Noise chatters at a single level, so a spike counts only when it comes from the lower part of the swing.
+    decided = above[above | (volts < low + 0.35 * (high - low))]
+    spikes = np.count_nonzero(decided[1:] & ~decided[:-1])
+    return float(np.count_nonzero(above) / spikes) if spikes >= _LEAST_SPIKES else None
+
+
+class SignalQuality:
+    """`warning` describes the latest window of samples, and is empty while all is well."""
+
+    def __init__(self, clipping_remedy: str, sampling_remedy: str) -> None:
+        self._clipping_remedy, self._sampling_remedy = clipping_remedy, sampling_remedy
+        self._pending: list[Samples] = []
+        self._count = 0
+        self._clipped: set[str] = set()
+        self.warning = ""
+
+    def take(self, samples: Samples, clipped: Sequence[str], *, whole: bool) -> None:
+        """`clipped` names the channels that touched a rail; a `whole` capture is judged at once."""
+        self._pending.append(samples)
+        self._count += samples.shape[1]
+        self._clipped.update(clipped)
+        if self._clipped:
+            self.warning = f"Clipping on {' and '.join(sorted(self._clipped))}: {self._clipping_remedy}"
+        if whole or self._count >= _WINDOW:
+            if not self._clipped:
+                self.warning = self._sampling_warning(np.hstack(self._pending))
+            self.forget()
+
+    def forget(self) -> None:
+        self._pending, self._count, self._clipped = [], 0, set()
+
+    def _sampling_warning(self, samples: Samples) -> str:
+        widths = [width for row in samples if (width := samples_per_spike(row)) is not None]
+        if widths and min(widths) < LEAST_SAMPLES_PER_SPIKE:
+            return f"Only {min(widths):.0f} samples per spike: {self._sampling_remedy}"
+        return ""

@@ -1,0 +1,3 @@
+"""Oscilloscopes and DC sources that speak SCPI over VISA."""
+
+__all__: list[str] = []
