@@ -1,0 +1,173 @@
+"""Reading a hand-edited TOML file: its encoding, its format and version, and tables that know their keys."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from engine.errors import InputError, unknown_name
+from engine.models.declaration import Parameter
+
+Word = TypeVar("Word", bound=str)
+
+LARGEST_FILE = 1_000_000  # bytes; a preset takes about a thousand
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BARE_VALUE = re.compile(r"""\s*[\w.]+\s*=\s*([^\s"'\[{#][^"'#]*?)\s*(#.*)?""")
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_text(path: Path) -> str:
+    """The file's text, in whichever encoding an editor has saved it."""
+    with blaming(path):
+        try:
+            if path.exists() and not path.is_file():
+                raise InputError("not a file")
+            with path.open("rb") as file:
+                data = file.read(LARGEST_FILE + 1)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}") from None
+        if len(data) > LARGEST_FILE:
+            raise InputError(f"too large for a preset or lesson: the most is {LARGEST_FILE // 1000} kB")
+        return _decoded(data)
+
+
+def _decoded(data: bytes) -> str:
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise InputError("not a text file in a known encoding: save it as UTF-8")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_explained(str(error), text.split("\n"))) from None
+    except (RecursionError, ValueError):
+        raise InputError("not valid TOML: a value is too long or too deeply nested") from None
+
+
+def _explained(complaint: str, lines: list[str]) -> str:
+    place = re.search(r" \(at line (\d+), column \d+\)", complaint)
+    if not place:
+        return f"not valid TOML: {complaint}"
+    line = lines[int(place[1]) - 1]
+    cause = complaint[: place.start()]
+    if "overwrite" in cause:
+        cause = "this key is given twice"
+    elif re.search("[“”„‘’]", line):
+        cause = 'use straight quotes (") around a value'
+    elif (bare := _BARE_VALUE.fullmatch(line)) and bare[1].isprintable():
+        switch = bare[1].lower() in ("true", "false")
+        cause = f"write {bare[1].lower()}" if switch else f'put the value in quotes: "{bare[1][:40]}"'
+    return f"line {place[1]}, {line.strip()[:60]!r}: {cause}"
+
+
+def check_format(document: Mapping[str, Any], kind: str, newest: int) -> None:
+    """Refuse what is not a `kind` ("preset" or "lesson") of a version up to `newest`."""
+    wanted = f"mfhn-scope {kind}"
+    found = document.get("format")
+    if found is None:
+        raise InputError(f'not a {kind}: it must begin with format = "{wanted}" and version = {newest}')
+    if str(found).strip().lower() != wanted:
+        raise InputError(f"not a {kind}: its format is {found!r}, not {wanted!r}")
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"version must be a whole number from 1 to {newest}: write version = {newest}")
+    if version > newest:
+        raise InputError(
+            f"{kind} format version {version} needs a newer MFHN Scope: this one reads up to version {newest}"
+        )
+
+
+class Table:
+    """One TOML table. It refuses keys outside `keys`; each reader gives its `default` for a key that is left out."""
+
+    def __init__(self, entries: object, keys: Iterable[str], homes: Mapping[str, str] | None = None) -> None:
+        """`homes` says where keys of other tables belong, for the message about one that has strayed."""
+        if not isinstance(entries, dict):
+            raise InputError(f"must be a table of keys and values, not {entries!r}")
+        known = tuple(keys)
+        for key in entries:
+            if key not in known:
+                raise (
+                    InputError(f"{key} belongs {homes[key]}") if homes and key in homes else _unknown(key, known, homes)
+                )
+        self.entries: dict[str, Any] = entries
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.entries
+
+    def text(self, key: str, default: str = "") -> str:
+        given = self.entries.get(key, default)
+        if not isinstance(given, str):
+            raise InputError(f"{key} must be a text in quotes, not {given!r}")
+        return given
+
+    def switch(self, key: str, default: bool) -> bool:
+        given = self.entries.get(key, default)
+        if not isinstance(given, bool):
+            raise InputError(f"{key} must be true or false, not {given!r}")
+        return given
+
+    def whole(self, key: str, default: int, low: int, high: int) -> int:
+        given = self.entries.get(key, default)
+        if type(given) is not int or not low <= given <= high:
+            raise InputError(f"{key} must be a whole number from {low} to {high}, not {given!r}")
+        return given
+
+    def number(self, key: str, default: float, low: float, high: float, unit: str = "") -> float:
+        if key not in self.entries:
+            return default
+        return Parameter(key, key, unit, default, low, high, "").parse(self.entries[key])
+
+    def says(self, key: str, word: str) -> bool:
+        """Whether the key holds `word` where a number would usually stand."""
+        return str(self.entries.get(key)).strip().lower() == word
+
+    def word(self, key: str, default: Word, options: Iterable[Word]) -> Word:
+        return _one_of(key, self.entries[key], options) if key in self.entries else default
+
+    def words(self, key: str, default: tuple[str, ...], options: Iterable[str]) -> tuple[str, ...]:
+        """A list of words, or a single one."""
+        if key not in self.entries:
+            return default
+        given, known = self.entries[key], tuple(options)
+        return tuple(_one_of(key, item, known) for item in (given if isinstance(given, list) else [given]))
+
+
+def _unknown(key: str, known: tuple[str, ...], homes: Mapping[str, str] | None) -> InputError:
+    """Suggest a key of this table if one is close, and else one from anywhere in the file."""
+    nearby = unknown_name("key", key, known)
+    anywhere = unknown_name("key", key, homes or known)
+    return anywhere if "did you mean" in str(anywhere) and "did you mean" not in str(nearby) else nearby
+
+
+def _one_of(key: str, given: object, options: Iterable[Word]) -> Word:
+    by_folded = {option.casefold(): option for option in options}
+    typed = str(given).strip()
+    if typed in by_folded.values() or typed.casefold() in by_folded:
+        return by_folded[typed.casefold()]
+    raise InputError(f"{key}: {unknown_name('value', typed, by_folded.values())}")

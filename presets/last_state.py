@@ -1,0 +1,36 @@
+"""The state in which the bench was left, which comes back at the next start."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.files import replacing, user_folder
+from presets import preset_file
+from presets.document import read_text
+from presets.preset import Preset
+from presets.store import make_folder
+
+
+def _path() -> Path:
+    return user_folder() / "last-state.toml"
+
+
+def load_last() -> tuple[Preset | None, str]:
+    """The last state, or None and, if its file is damaged, a message that says so. Never raises."""
+    path = _path()
+    try:
+        return (preset_file.loads(read_text(path), str(path)) if path.exists() else None), ""
+    except (InputError, OSError) as error:
+        message = f"The last state was not restored: {error}"
+    # Set aside, because the next exit writes over it, and it may be a newer version's. If that fails, the message stands.
+    with suppress(OSError):
+        kept = path.replace(path.with_name("last-state-unread.toml"))
+        message += f" (kept as {kept.name})"
+    return None, message
+
+
+def save_last(preset: Preset) -> None:
+    """Raises InputError if the user's folder cannot be written."""
+    make_folder(user_folder())
+    with replacing(_path()) as scratch:
+        scratch.write_text(preset_file.dumps(preset), encoding="utf-8", errors="replace", newline="\n")

@@ -1,0 +1,22 @@
+"""A named, complete state of the bench."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+from engine.acquisition.settings import Setup
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str  # the file's name without its suffix
+    title: str
+    description: str
+    setup: Setup
+    panels: tuple[str, ...]
+    notes: str = ""
+
+    def with_changes(self, changes: Mapping[str, object]) -> Self:
+        """The same preset with some knobs moved. Values are numbers or texts such as `47k`."""
+        values = self.setup.system.apply(self.setup.values, changes)
+        return replace(self, setup=replace(self.setup, values=values))

@@ -1,0 +1,65 @@
+"""The preset file: versioned TOML with units. docs/presets.md is its reference."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from engine.acquisition.settings import Setup
+from engine.files import replacing
+from engine.models.systems import system_named
+from presets.document import Table, blaming, check_format, parse_toml, read_text
+from presets.preset import Preset
+from presets.setup_tables import key_homes, read_setup, table_keys, write_setup
+
+VERSION = 1
+_TOP_KEYS = ("format", "version", "name", "system", "title", "description", "panels", "notes")
+
+
+def loads(text: str, origin: str) -> Preset:
+    """Read a preset. `origin` says where the text is from: it leads every message, and names a nameless preset."""
+    with blaming(origin):
+        document = parse_toml(text)
+        check_format(document, "preset", VERSION)
+        system = system_named(str(document.get("system", "circuit")).strip().lower())
+        homes = key_homes(system) | dict.fromkeys(_TOP_KEYS, "at the top of the file, above the first [table]")
+        top = Table(document, (*_TOP_KEYS, *table_keys(system)), homes)
+        return Preset(
+            name=top.text("name", Path(origin).stem),
+            title=top.text("title"),
+            description=top.text("description"),
+            setup=read_setup(document, Setup.default(system), homes),
+            panels=tuple(dict.fromkeys(top.words("panels", system.default_panels, system.panels))),
+            notes=top.text("notes"),
+        )
+
+
+def dumps(preset: Preset) -> str:
+    """Text that `loads` reads back as the very same preset."""
+    document: dict[str, Any] = {"format": "mfhn-scope preset", "version": VERSION}
+    if preset.name:
+        document["name"] = preset.name
+    document |= {
+        "system": preset.setup.system.name,
+        "title": preset.title,
+        "description": preset.description,
+        "panels": list(preset.panels),
+        "notes": preset.notes,
+    }
+    # A multi-line string cannot hold a carriage return.
+    multiline = "\r" not in preset.name + preset.title + preset.description + preset.notes
+    return tomli_w.dumps(document | write_setup(preset.setup), multiline_strings=multiline)
+
+
+def load(path: Path) -> Preset:
+    """Read a preset file. It goes by the file's name."""
+    return replace(loads(read_text(path), str(path)), name=path.stem)
+
+
+def save(preset: Preset, path: Path) -> None:
+    """Write a preset file in one step, and only if it will open again."""
+    text = dumps(replace(preset, name=""))
+    loads(text, f"cannot save {path}")
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
