@@ -22,7 +22,7 @@ def load_last() -> tuple[Preset | None, str]:
         return (preset_file.loads(read_text(path), str(path)) if path.exists() else None), ""
     except (InputError, OSError) as error:
         message = f"The last state was not restored: {error}"
-    # Set aside, because the next exit writes over it, and it may be a newer version's. If that fails, the message stands.
+    # Set aside, as the next exit writes over it and it may be a newer version's. If that fails, the message stands.
     with suppress(OSError):
         kept = path.replace(path.with_name("last-state-unread.toml"))
         message += f" (kept as {kept.name})"
