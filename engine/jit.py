@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 import numba
+from numba.core import event
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -17,6 +18,25 @@ R = TypeVar("R")
 _log = logging.getLogger(__name__)
 # Fused multiply-add only: full fast-math would drop NaN checks and let results depend on where a loop is cut.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+
+
+class _Compilations(event.Listener):  # type: ignore[misc]
+    under_way = 0
+
+    def on_start(self, _event: object) -> None:
+        self.under_way += 1
+
+    def on_end(self, _event: object) -> None:
+        self.under_way -= 1
+
+
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
+
+
+def compiling() -> bool:
+    """Whether any thread is compiling now. Loading from the cache does not count."""
+    return _compilations.under_way > 0
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

@@ -58,7 +58,7 @@ class Source(ABC):
         return "absent"
 
     def set_values(self, values: Values, changed: frozenset[str]) -> None:  # noqa: B027
-        """The user has moved the `changed` parameters, or loaded a preset."""
+        """The user has moved the `changed` parameters. A preset is never loaded into an instrument or a file."""
 
     def set_scope(self, scope: ScopeSettings) -> None:  # noqa: B027
         """Pass the screen's settings on, where the source has a use for them."""

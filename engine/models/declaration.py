@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from engine.arrays import Floats, Samples
 from engine.errors import InputError, unknown_name
+from engine.stream import Event
 from engine.units import format_quantity, parse_quantity
 
 Values = Mapping[str, Any]  # by parameter name: a float in SI units, or a Choice's string
@@ -177,6 +178,22 @@ class System:
         """The value of a parameter or of a derived number."""
         entry = self.entry(name)
         return entry.read(values) if isinstance(entry, Derived) else values[name]
+
+    def component_of(self, name: str) -> str:
+        """The (first) parameter that a derived number moves. Any other name is its own component."""
+        entry = self.named.get(name)
+        if isinstance(entry, Derived):
+            return next(iter(entry.write(self.defaults, entry.read(self.defaults))))
+        return name
+
+    def restarts_statistics(self, event: Event) -> bool:
+        """Whether what was counted before `event` no longer describes the system."""
+        if event.kind == "set":
+            entries = map(self.named.get, event.details)
+            return any(not isinstance(entry, Parameter) or entry.role == "component" for entry in entries)
+        if event.kind == "action":
+            return all(action.restarts_statistics for action in self.actions if action.name == event.details["name"])
+        return True
 
     def apply(self, values: Values, changes: Mapping[str, object]) -> Values:
         """New values after `changes` (numbers or texts): parameters first, then derived numbers. All or nothing."""

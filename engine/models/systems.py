@@ -3,8 +3,10 @@
 from engine.errors import unknown_name
 from engine.models.circuit import CIRCUIT
 from engine.models.declaration import System
+from engine.models.delay_pair import DELAY_PAIR
+from engine.models.maps import MAPS
 
-SYSTEMS = {system.name: system for system in (CIRCUIT,)}
+SYSTEMS = {system.name: system for system in (CIRCUIT, DELAY_PAIR, MAPS)}
 
 
 def system_named(name: str) -> System:

@@ -1,0 +1,170 @@
+"""The oscilloscope proper: memory, trigger, Run/Stop, and the view through a stopped record."""
+
+import math
+import time
+from dataclasses import replace
+
+from engine.acquisition.frame import Frame, Lamp, strokes_of
+from engine.acquisition.ring import Ring
+from engine.acquisition.settings import DIVISIONS_ACROSS, ScopeSettings
+from engine.acquisition.trigger import Trigger
+from engine.analysis.measurements import Measurement, Spectrum, measure, spectrum_of
+from engine.stream import Block
+
+_SLOW_SWEEP_SECONDS = 0.15  # a sweep that takes longer is drawn as it comes
+_ERASE_DIVISIONS = 0.25  # kept blank ahead of a slow sweep
+_READOUT_SECONDS = 0.2  # between updates of the numbers, so that they can be read
+_TAIL = 1 << 14  # samples
+_MEASURED = 1 << 20
+_TRANSFORMED = 1 << 18
+_WINDOWS_PER_SPECTRUM = 16
+
+
+class Scope:
+    def __init__(self, channels: int, settings: ScopeSettings) -> None:
+        self.ring = Ring(channels)
+        self.settings = settings
+        self.running = True
+        self.clears = 0  # counts the times that persistence became untrue
+        self.changed_at = -math.inf  # the spectrum leaves out what came before the circuit last changed
+        self.measurements: tuple[Measurement, ...] = ()
+        self.spectrum: Spectrum | None = None
+        self._trigger = Trigger()
+        self._frame: Frame | None = None
+        self._held_left: float | None = None  # once the user moves through a stopped record
+        self._stale = True
+        self._measured_at = -math.inf
+        self._measured_frame: Frame | None = None
+
+    def feed(self, block: Block, speed: float, *, whole_capture: bool = False) -> None:
+        if not self.running:
+            return
+        if len(block.samples) != self.ring.channels:
+            self.ring = Ring(len(block.samples))
+            self.clear()
+        elif self.ring and block.start < self.ring.end - self.ring.interval:
+            self.clear()
+        self.ring.append(block)
+        self._trigger.feed(block, self.settings, speed, whole_capture=whole_capture)
+        self._stale = True
+        if self.settings.trigger.mode == "single" and self._trigger.single_is_done(self.settings, block.end):
+            self.frame(speed)
+            self.running, self._stale = False, True
+
+    def clear(self) -> None:
+        self.ring.clear()
+        self._trigger = Trigger()
+        self._frame = self._held_left = None
+        self.changed_at = self._measured_at = -math.inf
+        self.clears += 1
+
+    def set_running(self, running: bool) -> None:
+        if running and (not self.running or self.settings.trigger.mode == "single"):
+            self._held_left = None
+            self._trigger.arm()
+        self.running, self._stale = running, True
+
+    def set(self, settings: ScopeSettings, about: float | None = None) -> None:
+        """In a stopped record, a new time/div keeps the time at division `about` (the trigger's, or the middle)."""
+        old, self.settings, self._stale = self.settings, settings, True
+        self._measured_at = -math.inf
+        if settings.trigger.mode != old.trigger.mode:
+            self._trigger.arm()
+        if self.running or self._frame is None:
+            return
+        if (settings.time_per_div, settings.position) != (old.time_per_div, old.position):
+            trigger = self._frame.trigger
+            if about is None:
+                about = trigger if trigger is not None and 0 <= trigger <= DIVISIONS_ACROSS else DIVISIONS_ACROSS / 2
+            shift = about * (old.time_per_div - settings.time_per_div)
+            self._hold(shift + (old.position - settings.position) * settings.time_per_div)
+
+    def pan(self, divisions: float) -> None:
+        """Look later in a stopped record, or earlier for a negative number."""
+        if not self.running:
+            self._hold(divisions * self.settings.time_per_div)
+
+    def _hold(self, shift: float) -> None:
+        if self._frame is None:
+            return
+        left = self._frame.left if self._held_left is None else self._held_left
+        half = self.settings.window / 2
+        self._held_left = min(max(left + shift, self.ring.start - half), self.ring.end - half)
+        self._stale = True
+
+    def frame(self, speed: float) -> Frame | None:
+        """The same object for as long as the picture stays the same."""
+        if self.ring and self._stale:
+            self._stale = False
+            self._frame = self._live_frame(speed) if self.running else self._stopped_frame()
+        return self._frame
+
+    def _stopped_frame(self) -> Frame | None:
+        if self._frame is None:
+            return None
+        if self._held_left is None:
+            return replace(self._frame, lamp="Stop")
+        sweep = self._trigger.latest
+        aligned = sweep and not sweep.forced and self.settings.trigger.mode != "roll"
+        return self._whole(self._held_left, "Stop", sweep.time if sweep and aligned else None)
+
+    def _whole(self, left: float, lamp: Lamp, trigger_time: float | None) -> Frame:
+        trigger = None if trigger_time is None else (trigger_time - left) / self.settings.time_per_div
+        strokes = strokes_of(self.ring, self.settings, left)
+        return Frame(strokes, lamp, left, trigger, None, (self.ring.start, self.ring.end))
+
+    def _live_frame(self, speed: float) -> Frame:
+        settings, now = self.settings, self.ring.end
+        latest, before = self._trigger.latest, self._trigger.before
+        if settings.trigger.mode == "roll":
+            return self._whole(now - self.ring.interval - settings.window, "Roll", None)
+        if latest is None:
+            return Frame((), "Ready", now, settings.position, None, (self.ring.start, now))
+        lamp: Lamp = "Auto" if latest.forced else "Trig'd"
+        if settings.trigger.mode != "auto" and self._trigger.is_waiting(settings, now, speed):
+            lamp = "Ready"
+        filling = now < latest.right(settings)
+        if filling and settings.window > _SLOW_SWEEP_SECONDS * speed:
+            frame = self._whole(latest.left(settings), lamp, None if latest.forced else latest.time)
+            head = (now - frame.left) / settings.time_per_div
+            if before and before.right(settings) <= now and head + _ERASE_DIVISIONS < DIVISIONS_ACROSS:
+                old = strokes_of(self.ring, settings, before.left(settings), since=head + _ERASE_DIVISIONS)
+                frame = replace(frame, strokes=old + frame.strokes)
+            return replace(frame, head=head)
+        shown = before if filling and before else latest
+        if shown.left(settings) < self.ring.start and self._frame and self._frame.left == shown.left(settings):
+            return replace(self._frame, lamp=lamp)  # the memory has moved on while the trigger waits
+        return self._whole(shown.left(settings), lamp, None if shown.forced else shown.time)
+
+    def _shown_until(self, frame: Frame) -> float:
+        return min(frame.left + self.settings.window, self.ring.end)
+
+    def tail(self) -> Block | None:
+        """The newest raw samples, up to a screen's worth; in a stopped record, those that end the view."""
+        if self._frame is None:
+            return None
+        until = self.ring.end if self._held_left is None else self._shown_until(self._frame)
+        return self.ring.latest_unbroken(until - self.settings.window, until, _TAIL)
+
+    def update_readouts(self) -> None:
+        """Measure the last screen's worth of signal, a few times a second."""
+        frame = self._frame
+        if frame is None:
+            self.measurements, self.spectrum = (), None
+            return
+        recent = time.monotonic() - self._measured_at < _READOUT_SECONDS
+        if frame is self._measured_frame or (self.running and recent):
+            return
+        self._measured_at, self._measured_frame = time.monotonic(), frame
+        until, window = self._shown_until(frame), self.settings.window
+        shown = self.ring.latest_unbroken(
+            max(until - window, -math.inf if self.running else frame.left), until, _MEASURED
+        )
+        if shown is not None:
+            self.measurements = tuple(measure(row, shown.interval) for row in shown.samples)
+        self.spectrum = None
+        if self.settings.display == "fft":
+            until = self.ring.end if self.running else until
+            since = max(until - _WINDOWS_PER_SPECTRUM * window, min(self.changed_at, until - window))
+            if record := self.ring.latest_unbroken(since, until, _TRANSFORMED):
+                self.spectrum = spectrum_of(record, 1 / self.settings.time_per_div)

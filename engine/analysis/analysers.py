@@ -1,0 +1,13 @@
+"""Which streaming analysis suits a source."""
+
+from collections.abc import Sequence
+
+from engine.analysis.spike_analyser import SpikeAnalyser
+from engine.analysis.statistics import Analyser
+from engine.analysis.step_analyser import StepAnalyser
+from engine.models.declaration import Channel
+
+
+def analyser_for(channels: Sequence[Channel], *, discrete: bool) -> Analyser:
+    voltages = sum(not channel.recovery for channel in channels)
+    return StepAnalyser() if discrete and voltages >= 2 else SpikeAnalyser(min(max(voltages, 1), 2))
