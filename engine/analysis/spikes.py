@@ -1,0 +1,135 @@
+"""One channel's spike detector, which finds its own levels and finds them anew when the spikes stop coming."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.analysis import spike_kernel as k
+from engine.analysis.latest import Latest
+from engine.analysis.levels import Levels, Trace, find_levels, noise_of
+from engine.arrays import Floats
+
+REACH = 2**19  # samples that are looked over, and read again once the levels are known
+KEPT = REACH + k.LONGEST_SPIKE * 5 + 64  # samples that the detector may go back
+_FIRST_LOOK = 16  # samples
+_FAIR_WHILE = 20_000  # samples without any spike that make a channel silent
+
+
+class SpikeDetector:
+    """Works in sample numbers. It looks the signal over at numbers that follow from the samples alone: ever more
+    rarely while nothing happens, and soon again once the signal leaves its range.
+    """
+
+    def __init__(self, samples: Latest[np.float32], others: Sequence[Latest[np.float32]]) -> None:
+        self._samples, self._others = samples, others
+        self._state = np.zeros(k.FIELDS)
+        self._state[[k.TOP, k.MANUAL]] = math.nan
+        self._peaks = np.empty(4096)
+        self._heard = 0.0  # where the last spike ended, gaps or not
+        self._stirred = 0  # where the signal last left its range
+        self._start_stretch()
+        self._state[k.PAUSE] = _FIRST_LOOK
+
+    def _start_stretch(self) -> None:
+        self._earliest = self._samples.count
+        self._state[[k.CURSOR, k.ENDED]] = self._earliest
+        self._state[[k.ROSE, k.PEAKED, k.LOWEST, k.CEILING]] = k.UNSEEN, math.nan, math.inf, math.inf
+
+    @property
+    def threshold(self) -> float:
+        top, base, manual = self._state[k.TOP], self._state[k.BASE], self._state[k.MANUAL]
+        return float(base + k.THRESHOLD_SHARE * (top - base) if math.isnan(manual) else manual)
+
+    def set_threshold(self, level: float | None) -> None:
+        state = self._state
+        if level == state[k.MANUAL] or (level is None and math.isnan(state[k.MANUAL])):
+            return
+        state[k.MANUAL] = math.nan if level is None else level
+        # What was learnt at one threshold may be of humps, so the levels are found afresh, for new samples only.
+        state[k.TOP], state[k.PEAKED], state[k.ROSE] = math.nan, math.nan, k.UNSEEN
+        state[[k.CURSOR, k.ENDED]] = self._stirred = self._samples.count
+        state[k.PAUSE] = self._stirred + _FIRST_LOOK
+
+    @property
+    def silent(self) -> bool:
+        usual = max(self._state[k.SPACING], 8 * self._state[k.WIDTH])
+        return bool(self._samples.count - self._heard > (5 * usual or _FAIR_WHILE))
+
+    @property
+    def settled(self) -> float:
+        """No spike will yet be found before this position, unless the levels turn out to have changed."""
+        state = self._state
+        if math.isnan(state[k.TOP]):
+            return float(max(state[k.ENDED], state[k.CURSOR] - REACH))
+        return float(state[k.ROSE] if state[k.ROSE] >= 0 else state[k.CURSOR]) - 1
+
+    def advance(self) -> Floats:
+        """The positions of the peaks in the samples that have arrived since the last call."""
+        found = [self._scan(self._samples.count)]
+        while self._state[k.CURSOR] >= self._state[k.PAUSE]:
+            self._look(int(self._state[k.CURSOR]))
+            found.append(self._scan(self._samples.count))
+        return found[0] if len(found) == 1 else np.concatenate(found)
+
+    def end_stretch(self) -> Floats:
+        """A gap or the end has come: take a last look if spikes are missing, and carry nothing over but the levels."""
+        state, end = self._state, self._samples.count
+        found = np.empty(0)
+        if math.isnan(state[k.TOP]) or math.isnan(state[k.PEAKED]) or end - state[k.ENDED] > 2 * state[k.SPACING]:
+            self._look(end)
+            found = self.advance()
+        self._start_stretch()
+        return found
+
+    def _scan(self, until: int) -> Floats:
+        found = []
+        while True:
+            count = k.scan(self._samples.held, self._samples.first, self._earliest, until, self._state, self._peaks)
+            found.append(self._peaks[:count].copy())
+            if count:
+                self._heard = self._state[k.ENDED]
+            if count < len(self._peaks):
+                return found[0] if len(found) == 1 else np.concatenate(found)
+
+    def _look(self, now: int) -> None:
+        state = self._state
+        if math.isnan(state[k.CEILING]):
+            self._stirred = now
+        start = max(int(state[k.ENDED]), now - REACH)
+        waited = now - max(self._stirred, int(state[k.ENDED]))
+        known = not math.isnan(state[k.TOP])
+        # With levels in hand, a late look loses nothing, as the samples are read again.
+        state[k.PAUSE] = now + min(max(waited if known else waited // 4, _FIRST_LOOK), REACH // 2)
+        state[k.CEILING] = math.inf
+        if now - start < 2:
+            return
+        levels = self._levels_in(start, now, known)
+        if levels is None or (known and self._agree_with(levels)):
+            if not known:
+                recent = _between(self._samples, (start + now) // 2, now)
+                state[k.CEILING] = 2 * float(recent.max()) - float(recent.min())
+            return
+        state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]] = levels.base, levels.top, levels.noise, levels.width
+        state[k.CURSOR], state[k.ROSE], state[k.LOWEST] = start, k.UNSEEN, math.inf
+
+    def _levels_in(self, start: int, now: int, known: bool) -> Levels | None:
+        state = self._state
+        if not math.isnan(state[k.MANUAL]):
+            x = _between(self._samples, start, now)
+            return None if known else Levels(float(x.min()), float(x.max()), noise_of(x), 0.0)
+        # The later half alone is free of whatever ended the spikes, and of a start far from the attractor.
+        for since in ((start + now) // 2,) if known else (start, (start + now) // 2):
+            swings = [float(np.ptp(_between(other, since, now))) for other in self._others]
+            reference = max([*swings, state[k.TOP] - state[k.BASE] if known else 0.0])
+            if levels := find_levels(_between(self._samples, since, now), reference):
+                return levels
+        return None
+
+    def _agree_with(self, levels: Levels) -> bool:
+        """Reading again with the very same levels would find nothing new."""
+        return bool((self._state[[k.BASE, k.TOP, k.WIDTH]] == (levels.base, levels.top, levels.width)).all())
+
+
+def _between(samples: Latest[np.float32], start: int, stop: int) -> Trace:
+    return samples.held[start - samples.first : stop - samples.first]
