@@ -1,0 +1,85 @@
+"""Why the master is silent, and what to press or turn. Each remedy is tried on the model before it is offered."""
+
+import math
+from collections.abc import Callable
+
+from engine.errors import InputError
+from engine.models.cell import CELL
+from engine.models.circuit_simulator import RAIL, CircuitSimulator
+from engine.models.declaration import System, Values
+from engine.theory.cell_kernel import Cell
+from engine.theory.cells import cells_of, pair_values
+from engine.theory.cycle import cycle_from, limit_cycle
+from engine.theory.domains import Domain, domain_of
+from engine.theory.fixed_points import fixed_points, resting_range
+from engine.units import format_quantity
+
+_SPIKE_SWING = 1.0  # in V; a smaller cycle is a ripple
+_LONGEST_TRIAL = 1_000_000  # samples
+
+
+def explain_silence(system: System, values: Values) -> str:
+    """One line, or "" where the model sees no reason for silence. This runs kernels: not for the GUI thread."""
+    pair = pair_values(system, values)
+    if pair is None:
+        return ""
+    who, kick = ("The cell", "Kick") if system is CELL else ("The master", "Kick 1")
+    try:
+        return _explain_mutual(pair) if pair["coupling"] == "mutual" else _explain_alone(pair, who, kick)
+    except InputError as error:
+        return f"{error}: raise C."
+
+
+def _explain_alone(pair: Values, who: str, kick: str) -> str:
+    cell = cells_of(pair)[0]
+    low, high = resting_range(cell)
+    if cell.eps >= 1:
+        return f"{who} cannot oscillate with ε = {cell.eps:.3g}: turn C down until ε is well below 1."
+    domain = domain_of(cell)
+    if domain is Domain.BISTABLE and (buttons := _starters(cell, pair, kick)):
+        return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
+    if domain in (Domain.OSCILLATING_THREE_POINTS, Domain.OSCILLATING_ONE_POINT):
+        cycle = limit_cycle(cell)
+        spikes = cycle is not None and float(cycle.sampled()[:, 0].min()) < cycle.peak[0] - _SPIKE_SWING
+        return "" if spikes else f"{who} only ripples about a raised voltage: turn E1 or C down for full spikes."
+    if low >= high:
+        return f"{who} has a stable rest at every E1 with ε = {cell.eps:.3g}: turn C down."
+    if cell.bias > high:
+        return f"{who} is held at a high voltage: lower E1 below {_bias_volts(pair, high, math.floor)} to make it fire."
+    state = "bistable, but the kick is too weak to start it" if domain is Domain.BISTABLE else "excitable"
+    return f"{who} is {state}: raise E1 above {_bias_volts(pair, low, math.ceil)} and it fires by itself."
+
+
+def _starters(cell: Cell, pair: Values, kick: str) -> list[str]:
+    rest = next(point for point in fixed_points(cell) if point.stable)
+    kicked = min(max(rest.v + pair["kick"] * pair["gamma"], -RAIL), RAIL)
+    starts = {kick: (kicked, rest.w), "Reload": (pair["V0_1"], pair["W0_1"])}
+    return [button for button, start in starts.items() if cycle_from(cell, start)]
+
+
+def _bias_volts(pair: Values, bias: float, rounded: Callable[[float], int]) -> str:
+    volts = bias * pair["R6"] / (pair["gamma"] * pair["R0"])
+    return format_quantity(rounded(volts * 1e3) / 1e3, "V", trim=True)
+
+
+def _explain_mutual(pair: Values) -> str:
+    buttons = [label for label, action in (("Kick 1", "kick_1"), ("Reload", "reload")) if _sustains(pair, action)]
+    if buttons:
+        return f"The pair is at rest: press {' or '.join(buttons)} to start it."
+    return "The pair cannot keep a spike going with these values: try another E1, R_c or a longer delay."
+
+
+def _sustains(pair: Values, action: str) -> bool:
+    """Whether the master still fires long after `action` is done to the resting pair."""
+    cells = cells_of(pair)
+    rests = [fixed_points(cell)[0] for cell in cells]
+    start = (
+        {"V0_1": rests[0].v, "W0_1": rests[0].w, "V0_2": rests[1].v, "W0_2": rests[1].w} if action != "reload" else {}
+    )
+    simulator = CircuitSimulator({**pair, **start, "noise": 0.0})
+    round_trip = pair["tau_1"] + pair["tau_2"] + 40 * pair["R0"] * pair["C_1"] * max(1, 0.2 / cells[0].eps)
+    count = min(math.ceil(10 * round_trip / simulator.interval), _LONGEST_TRIAL)
+    simulator.advance(count)
+    simulator.act(action)
+    voltage = simulator.advance(count)[0, -count // 4 :] * pair["gamma"]
+    return float(voltage.max() - voltage.min()) > _SPIKE_SWING

@@ -1,0 +1,25 @@
+"""From a system's component values to its cells in the papers' numbers."""
+
+from engine.models.cell import CELL, as_pair
+from engine.models.circuit import CIRCUIT
+from engine.models.circuit_numbers import PairNumbers
+from engine.models.declaration import System, Values
+from engine.theory.cell_kernel import Cell
+
+
+def pair_values(system: System, values: Values) -> Values | None:
+    """The values as those of the circuit pair, or None for a system that is not made of MFHN cells."""
+    if system is CELL:
+        return as_pair(values)
+    return values if system is CIRCUIT else None
+
+
+def cells_of(pair: Values) -> tuple[Cell, Cell]:
+    """Master and slave, each as it would be on its own."""
+    n = PairNumbers.of(pair)
+    return Cell(n.alpha, n.beta, n.eps[0], n.bias[0]), Cell(n.alpha, n.beta, n.eps[1], n.bias[1])
+
+
+def one_way_drive(pair: Values) -> float:
+    """The factor on V₁ in the slave's equation: ±d, or 0 where the slave is not merely driven."""
+    return 0.0 if pair["coupling"] == "mutual" else PairNumbers.of(pair).drive[1]

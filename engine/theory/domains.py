@@ -1,0 +1,121 @@
+"""What one cell does across the (I, ε) plane (Jacquir, Fig. 2)."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.theory.cell_kernel import Cell
+from engine.theory.cycle import limit_cycle
+from engine.theory.fixed_points import bias_at, fixed_points, resting_range
+
+
+class Domain(IntEnum):
+    """The paper's four, then two that lie outside its figure."""
+
+    EXCITABLE = 1
+    BISTABLE = 2
+    OSCILLATING_THREE_POINTS = 3
+    OSCILLATING_ONE_POINT = 4
+    HELD_HIGH = 5
+    TWO_RESTS = 6
+
+    @property
+    def label(self) -> str:
+        return (
+            "1 excitable",
+            "2 bistable",
+            "3 oscillating, three fixed points",
+            "4 oscillating, one fixed point",
+            "held at a high voltage",
+            "two rest states",
+        )[self - 1]
+
+
+def _classify(cycle: object, low_rest: object, high_rest: object, three_points: object) -> Ints:
+    """Takes truth values, or arrays of them."""
+    cycles, low, high, three = (np.asarray(x, bool) for x in (cycle, low_rest, high_rest, three_points))
+    rests = low | high
+    return np.select(
+        [~rests & three, ~rests, cycles, low & high, high],
+        [
+            Domain.OSCILLATING_THREE_POINTS,
+            Domain.OSCILLATING_ONE_POINT,
+            Domain.BISTABLE,
+            Domain.TWO_RESTS,
+            Domain.HELD_HIGH,
+        ],
+        Domain.EXCITABLE,
+    )
+
+
+def domain_of(cell: Cell) -> Domain:
+    points = fixed_points(cell)
+    low, high = (any(point.stable and (point.v < 0) == left for point in points) for left in (True, False))
+    return Domain(int(_classify(limit_cycle(cell) is not None, low, high, len(points) > 1)))
+
+
+def cycle_edge(cell: Cell, side: int = -1, resolution: float = 1e-6) -> float:
+    """The least I (`side` −1) or the greatest (+1) with a stable cycle, at this ε, α and β. NaN if there is none."""
+
+    def cycles(bias: float) -> bool:
+        return limit_cycle(cell._replace(bias=bias), coarseness=2) is not None
+
+    low, high = resting_range(cell)
+    if low < high:
+        inside = (low + high) / 2  # nothing is stable here, so a cycle must be
+    else:
+        inside = next((bias for bias in np.linspace(high, min(high, 0), 9)[1:-1].tolist() if cycles(bias)), math.nan)
+    if math.isnan(inside):
+        return math.nan
+    edge = low if side < 0 else high
+    if low < high:
+        inside = edge
+    outside = side * max(side * edge, side * inside) + side * 0.02
+    while cycles(outside):
+        inside, outside = outside, outside + 2 * (outside - inside)
+    while abs(outside - inside) > resolution:
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if cycles(middle) else (inside, middle)
+    return (inside + outside) / 2
+
+
+@dataclass(frozen=True)
+class DomainMap:
+    """The edges in I at each ε of `eps`."""
+
+    alpha: float
+    beta: float
+    eps: Floats
+    cycle_from: Floats
+    cycle_to: Floats
+
+    def three_point_range(self) -> tuple[float, float]:
+        """The saddle exists between these values of I."""
+        cell = Cell(self.alpha, self.beta, 0.0, 0.0)
+        left, right = (math.sqrt(max(1 - slope, 0)) for slope in (self.alpha, self.beta))
+        return bias_at(cell, right), bias_at(cell, -left)
+
+    def domains(self, bias: Floats, eps: Floats) -> Ints:
+        """A Domain for each ε (rows) and I (columns). Between computed rows the cycle's edges are interpolated."""
+        low, high = np.array([resting_range(Cell(self.alpha, self.beta, each, 0.0)) for each in eps]).T[..., None]
+        first, last = (
+            np.interp(np.log(eps), np.log(self.eps), edge, right=math.nan)[:, None]
+            for edge in (self.cycle_from, self.cycle_to)
+        )
+        least, most = self.three_point_range()
+        return _classify((first < bias) & (bias < last), bias < low, bias > high, (least < bias) & (bias < most))
+
+
+@lru_cache(maxsize=16)
+def domain_map(alpha: float, beta: float) -> DomainMap:
+    """From ε = 0.001 to just under 1, beyond which nothing oscillates. The edges bend fastest at large ε."""
+    eps = np.concatenate([np.geomspace(1e-3, 0.1, 9)[:-1], np.geomspace(0.1, 0.5, 9)[:-1], np.linspace(0.5, 0.99, 20)])
+    first, last = (
+        np.array([cycle_edge(Cell(alpha, beta, each, 0.0), side, resolution) for each in eps.tolist()])
+        for side, resolution in ((-1, 5e-5), (1, 1e-3))
+    )
+    return DomainMap(alpha, beta, eps, first, last)
