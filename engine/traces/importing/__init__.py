@@ -1,0 +1,3 @@
+"""Reading what scopes, simulators, spreadsheets and sound cards write."""
+
+__all__: list[str] = []

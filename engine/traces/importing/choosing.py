@@ -1,0 +1,46 @@
+"""Which of a file's channels to take."""
+
+import re
+from collections.abc import Sequence
+
+from engine.errors import InputError, unknown_name
+from engine.traces.importing.listing import Column
+
+_NUMBERED = re.compile(r"(?:ch(?:annel)?|c|u|v)[ _]?(\d{1,3})|channel ([a-h])", re.IGNORECASE)
+
+
+def named(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
+    """The places of one or two channels, each given by its name or by its number from 1."""
+    if len(wanted) > 2:
+        raise InputError(f"choose one or two channels, not {len(wanted)}: the master, then the slave")
+    places = [_place(name.strip(), names) for name in wanted]
+    if len(set(places)) < len(places):
+        raise InputError(f"the channel {names[places[0]]} is chosen twice")
+    return places
+
+
+def _place(wanted: str, names: Sequence[str]) -> int:
+    folded = [name.casefold() for name in names]
+    for spelling in (wanted.casefold(), f"ch{wanted}"):
+        if spelling in folded:
+            return folded.index(spelling)
+    if wanted in (numbers := [str(number + 1) for number in range(len(names))]):
+        return numbers.index(wanted)
+    raise unknown_name("channel", wanted, names)
+
+
+def suggested(columns: Sequence[Column]) -> list[int]:
+    """The first two voltages: CH1 before CH2 and a master before its slave, wherever their columns stand."""
+    places = range(len(columns))
+    volts = [place for place in places if columns[place].unit == "V"]
+    if len(columns) <= 2 and len(volts) == 1 and not all(column.unit for column in columns):
+        volts = list(places)
+    candidates = volts or [place for place in places if not columns[place].unit] or list(places)
+    return sorted(candidates, key=lambda place: _rank(columns[place].name))[:2]
+
+
+def _rank(name: str) -> int:
+    if match := _NUMBERED.fullmatch(name):
+        return int(match[1]) if match[1] else ord(match[2].lower()) - ord("a") + 1
+    words = ("master", "spikeling", "slave")
+    return next((rank for rank, word in enumerate(words) if word in name.casefold()), 1000)

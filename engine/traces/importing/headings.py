@@ -1,0 +1,100 @@
+"""What a column's heading means: its name, its unit, and whether it is time."""
+
+import re
+import unicodedata
+from dataclasses import replace
+
+from engine.traces.importing.listing import Column
+
+INDEX = "index"  # the unit of a column that counts rows
+MODEL_TIME = "model units"
+TIME_UNITS = {"s": "s", MODEL_TIME: "", "steps": "steps"}  # from a column's unit to the trace's
+
+# Matched in lower case, as re-saving may change it. Nobody brings megavolts or megaseconds.
+_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "âμ": 1e-6, "n": 1e-9, "p": 1e-12}
+_LONG_PREFIXES = {"milli": 1e-3, "micro": 1e-6, "nano": 1e-9, "pico": 1e-12, "femto": 1e-15}
+_BASES = {
+    "s": ("s", "sec", "secs", "second", "seconds"),
+    "V": ("v", "volt", "volts", "v dc", "v ac", "vv"),
+    "A": ("a", "amp", "amps", "ampere", "amperes"),
+}
+_UNITS = {
+    prefix + spelling: (base, scale)
+    for base, spellings in _BASES.items()
+    for spelling in spellings
+    for prefix, scale in (_PREFIXES | _LONG_PREFIXES).items()
+} | {
+    "millis": ("s", 1e-3),
+    "micros": ("s", 1e-6),
+    **dict.fromkeys(("min", "minutes"), ("s", 60.0)),
+    **dict.fromkeys(("h", "hours"), ("s", 3600.0)),
+    **dict.fromkeys(("sequence", "index", "sample", "samples"), (INDEX, 1.0)),
+    **dict.fromkeys(("step", "steps"), ("steps", 1.0)),
+    MODEL_TIME: (MODEL_TIME, 1.0),
+    "value": ("", 1.0),
+}
+_TIME_NAME = re.compile(r"t|x-axis|(elapsed |relative )?time ?(stamp)?|zeit|temps|tiempo|tempo|tijd|время|时间|時間")
+_INDEX_NAME = re.compile(r"n|#|no\.?|nr\.?|row|(sample|point)[ _]?(number|no\.?|index|#)?|unnamed: 0")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+_SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|_| in | |(?<=\d))([^\W\d_]+)")
+_PROBE = re.compile(r"([vi])[a-z]?\((.+)\)", re.IGNORECASE)
+
+
+def tidy(cell: str) -> str:
+    """Without full-width forms, control characters and stray spaces."""
+    return " ".join("".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFKC", cell)).split())
+
+
+def known_unit(text: str) -> tuple[str, float] | None:
+    """The unit without its prefix, and the prefix's factor."""
+    return _UNITS.get(text.strip("()[] ").casefold())
+
+
+def is_bracketed(cell: str) -> bool:
+    match = _BRACKETED.fullmatch(cell)
+    return bool(match and not match[1])
+
+
+def is_probe(name: str) -> bool:
+    """A circuit simulator's name for a voltage or a current, such as V(n001)."""
+    match = _PROBE.fullmatch(name)
+    return bool(match and (known_unit(match[2]) or ("",))[0] != _probe_unit(name))
+
+
+def _probe_unit(name: str) -> str:
+    return "V" if name[0] in "vV" else "A"
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.fullmatch(name.casefold()))
+
+
+def is_index(column: Column) -> bool:
+    return column.unit == INDEX or (not column.unit and bool(_INDEX_NAME.fullmatch(column.name.casefold())))
+
+
+def with_unit(column: Column, text: str) -> Column:
+    """An unknown unit is kept as it is written."""
+    unit, scale = known_unit(text) or (text.strip("()[] "), 1.0)
+    return replace(column, unit=unit, scale=scale) if unit else column
+
+
+def read_heading(heading: str) -> Column:
+    """`Time (ms)`, `U/mV`, `time_us`, `CH1V`, `V(n001)` or just `Seconds`."""
+    if is_probe(heading):
+        return Column(heading, _probe_unit(heading))
+    if match := _BRACKETED.fullmatch(heading):
+        return with_unit(Column(match[1]), match[2])
+    if (match := _SUFFIXED.fullmatch(heading)) and _is_unit_suffix(match[1], match[2]):
+        return with_unit(Column(match[1]), match[2])
+    if known_unit(heading) and (len(heading) > 1 or heading in "vV"):
+        return with_unit(Column(heading), heading)
+    return Column(heading)
+
+
+def _is_unit_suffix(name: str, suffix: str) -> bool:
+    """The A of `Channel A` and the s of `V_s` are no units."""
+    unit, _ = known_unit(suffix) or ("", 1.0)
+    if is_time_name(name):
+        return True
+    return unit == "V" or (unit in ("A", "s") and len(suffix) > 1) or (unit == "A" and name[-1].isdigit())

@@ -1,0 +1,107 @@
+"""Finding the table in the top of a text file: its separator, its columns of numbers and its first row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from engine.errors import InputError
+from engine.traces.importing.headings import is_time_name, read_heading
+from engine.traces.importing.text_file import SPACES, is_comment, is_number, split, value_of
+
+_SEPARATORS = ("\t", ";", ",", SPACES, "|")  # the first wins a tie
+_SAMPLE = 100  # rows looked at
+_MOST_COLUMNS = 512
+_STREAK = 3  # rows of numbers in a row that no header has
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    separator: str
+    skipped: int  # lines before the first row of numbers
+    header: list[Row]  # the rows above it that are neither empty nor comments
+    comments: list[str]
+    rows: list[Row]  # the first rows of numbers, then the last ones of the file's top
+    numeric: list[int]  # the columns that mostly hold numbers
+
+
+def cell(row: Row, column: int) -> str:
+    return row[column] if 0 <= column < len(row) else ""
+
+
+def find_grid(name: str, lines: Sequence[str]) -> Grid:
+    filled = [n for n, line in enumerate(lines) if line.strip(' \t,;"\x1a\0') and not is_comment(line)]
+    latest = [lines[n] for n in filled[max(len(filled) // 2, len(filled) - _SAMPLE) :]]
+    separator = max(_SEPARATORS, key=lambda candidate: _fitness(latest, candidate))
+    sample = [row for line in latest if any(map(is_number, row := split(line, separator)))]
+    if max(map(len, sample), default=0) > _MOST_COLUMNS:
+        raise InputError(f"{name} has over {_MOST_COLUMNS} columns: each sample needs a row of its own")
+    columns = zip_longest(*sample, fillvalue="")
+    numeric = [n for n, cells in enumerate(columns) if 2 * sum(map(is_number, cells)) > len(sample)]
+    numeric = [n for n in numeric if n not in _setting_columns(lines, filled, separator)]
+    first = _first_row([lines[n] for n in filled], separator, numeric)
+    if first is None:
+        raise InputError(f"{name} holds no rows of numbers{_example(lines, filled)}")
+    shown = sorted({*filled[first : first + _SAMPLE], *filled[first:][-_SAMPLE:]})
+    return Grid(
+        separator,
+        filled[first],
+        _header([lines[n] for n in filled[:first]], separator),
+        [line for line in lines[: filled[first]] if is_comment(line)],
+        [split(lines[n], separator) for n in shown],
+        numeric,
+    )
+
+
+def _example(lines: Sequence[str], filled: Sequence[int]) -> str:
+    return f" (line {filled[-1] + 1} reads {lines[filled[-1]][:60]!r})" if filled else ""
+
+
+def _fitness(lines: Sequence[str], separator: str) -> tuple[float, int]:
+    cells = [text for line in lines for text in split(line, separator)[: _MOST_COLUMNS + 1] if text]
+    numbers = sum(map(is_number, cells))
+    return round(numbers / max(len(cells), 1), 1), numbers
+
+
+def _setting_columns(lines: Sequence[str], filled: Sequence[int], separator: str) -> set[int]:
+    """Tektronix writes settings beside the samples. In a short record their values could pass for a channel."""
+    for row in (split(lines[n], separator) for n in filled[:8]):
+        keys = [n for n, text in enumerate(row) if text.casefold() == "record length"]
+        if keys and sum(map(is_number, row)) >= 3 * len(keys):
+            return {n + 1 for n in keys}
+    return set()
+
+
+def _first_row(lines: Sequence[str], separator: str, numeric: Sequence[int]) -> int | None:
+    streak, end = 0, 0
+    for place, line in enumerate(lines):
+        cells = [cell(row, n) for row in [split(line, separator)] for n in numeric]
+        if any(map(is_number, cells)) and all(value_of(text) is not None for text in cells):
+            streak, end = streak + 1 if end == place else 1, place + 1
+            if streak == _STREAK:
+                break
+    if not streak:
+        return None
+    first = end - streak
+    while first and _is_spoilt_row(split(lines[first - 1], separator), numeric):
+        first -= 1
+    return first
+
+
+def _is_spoilt_row(row: Row, numeric: Sequence[int]) -> bool:
+    """A row of samples with a bad cell, which must be reported rather than taken for the header."""
+    if any(is_time_name(read_heading(text).name) for text in row):
+        return False
+    cells = [cell(row, n) for n in numeric]
+    return all(cells) and (is_number(cells[0]) or sum(map(is_number, cells)) > 1)
+
+
+def _header(lines: Sequence[str], separator: str) -> list[Row]:
+    joined: list[str] = []
+    for line in lines:
+        if joined and joined[-1].count('"') % 2 and line.count('"') % 2:  # a line break inside a quoted cell
+            joined[-1] += f" {line}"
+        else:
+            joined.append(line)
+    return [split(line, separator) for line in joined]

@@ -1,0 +1,35 @@
+"""Choosing a trace's format by its file name."""
+
+from pathlib import Path
+from typing import Protocol
+
+from engine.acquisition.settings import Setup
+from engine.acquisition.source import Sink, SourceInfo
+from engine.errors import InputError
+
+HDF5_SUFFIXES = (".h5", ".hdf5")
+
+
+class Writer(Sink, Protocol):
+    """Raises InputError when the disk fails, and keeps what it had written. `close` is safe after that."""
+
+    @property
+    def size(self) -> int:
+        """Bytes on the disk."""
+
+    def flush(self) -> None:
+        """Put all that was written so far on the disk."""
+
+
+def open_writer(path: Path, info: SourceInfo, setup: Setup, preset_text: str, *, overwrite: bool = False) -> Writer:
+    """A Sink that writes in the caller's thread. Only HDF5 keeps the preset, the source's identity and the events."""
+    suffix = path.suffix.lower()
+    if suffix in HDF5_SUFFIXES:
+        from engine.traces.hdf5_writer import Hdf5Writer
+
+        return Hdf5Writer(path, info, setup, preset_text, overwrite)
+    if suffix == ".csv":
+        from engine.traces.csv_writer import CsvWriter
+
+        return CsvWriter(path, info.channels, setup.system.time_unit, overwrite)
+    raise InputError(f"cannot write {path.name}: a trace's name ends in .h5 or .csv")
