@@ -1,0 +1,3 @@
+"""Drawn knobs and lit buttons."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The column of knobs and buttons."""
+
+__all__: list[str] = []

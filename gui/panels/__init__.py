@@ -1,0 +1,3 @@
+"""The panels that dock around the screen."""
+
+__all__: list[str] = []

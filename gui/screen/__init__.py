@@ -1,0 +1,3 @@
+"""The oscilloscope's screen."""
+
+__all__: list[str] = []
