@@ -1,0 +1,132 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hardware.board.text import TextBoard
+from hardware.board.text_clock import IntervalEstimator
+from hardware.board.text_lines import LineSplitter, RowGatherer, parse_line
+from hardware.device import DeviceError
+
+
+def gatherer_for(lines):
+    return RowGatherer.learn(list(filter(None, map(parse_line, lines * 6))))
+
+
+def rows(usual, lines):
+    gatherer = gatherer_for(usual)
+    return [(*row.values, row.missing) for line in lines for row in gatherer.feed(line)]
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "points", "stamps"),
+    [
+        ("1.5,-2", ("1", "2"), ((1.5, -2),), ()),
+        ("1e-3\t2 3", ("1", "2", "3"), ((0.001, 2, 3),), ()),
+        ("-70.1, 3, 912345,", ("1", "2", "3"), ((-70.1, 3, 912345),), ()),
+        ("a:1,b: 2", ("a", "b"), ((1, 2),), ()),
+        (">U1:0.5", ("U1",), ((0.5,),), ()),
+        (">U 1:1500:250§mV|np", ("U 1",), ((0.25,),), (1.5,)),
+        (">U1:10:1;20:2", ("U1",), ((1,), (2,)), (0.01, 0.02)),
+    ],
+)
+def test_readings(text, names, points, stamps):
+    line = parse_line(text)
+    assert (line.names, line.points, line.stamps) == (names, points, stamps)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["master slave", "Neuron Mode:2", "nan,1", "1e999", "ovf", ",", ">state:3|t", ">path:1:2|xy", ">:log", ">a:"],
+)
+def test_other_lines(text):
+    assert parse_line(text) is None
+
+
+@given(st.integers(1, 30))
+def test_lines_end_in_any_way_and_the_first_is_not_trusted(cut):
+    data, splitter = "23,4\r\n1,2\n3,4\r\r\n>a:1§µV\r\n5,".encode(), LineSplitter()
+    lines = [line for at in range(0, len(data), cut) for line in splitter.feed(data[at : at + cut])]
+    assert lines == ["1,2", "3,4", ">a:1§µV"]
+
+
+def test_a_damaged_line_is_a_gap_but_log_text_is_not():
+    lines = ["1,2", "Neuron Mode:2", "3,4", "5", "6,7,8", "nan,1", "\ufffd,2", "9,10"]
+    assert rows(["1,2"], lines) == [(1, 2, 0), (3, 4, 0), (9, 10, 4)]
+
+
+def test_channels_on_separate_lines_keep_their_order_wherever_we_join():
+    usual = [">U2:0", ">U1:0"]
+    lines = [
+        ">U2:9",
+        ">U1:1",
+        "7 is log text",
+        ">temp:20",
+        ">U2:2",
+        ">U1:3",
+        ">U1:5",
+        ">U2:6",
+        ">U2:8",
+        ">U1:9",
+        ">U2:0",
+    ]
+    assert rows(usual, lines) == [(1, 2, 0), (5, 6, 1), (9, 0, 1)]
+    assert rows(["b:0", "a:0"], ["b:9", "a:1", "b:2"]) == [(1, 2, 0)]
+
+
+def test_time_stamps_show_which_lines_belong_together():
+    lines = [f">{name}:{10 * step}:{step}" for step in range(8) for name in "ba"]
+    gatherer = RowGatherer.learn([parse_line(line) for line in lines[1:]])
+    assert [row.values for line in lines[1:] for row in gatherer.feed(line)] == [(n, n) for n in range(1, 8)]
+
+
+def test_batches_of_points():
+    lines = [">a:0:1;1:2", ">b:0:3;1:4"]
+    assert rows(lines, lines) == [(1, 3, 0), (2, 4, 0)]
+
+
+def test_the_rate_is_found_through_jitter_and_a_stall_and_follows_a_change():
+    random, estimator = np.random.default_rng(1), IntervalEstimator()
+    for step in range(1, 130):
+        due = step * 0.02 + random.uniform(0, 0.016)
+        estimator.mark(round(step * 0.02 / 1.03e-3), max(due, 0.5))
+        assert estimator.interval is None or step > 100
+    assert estimator.interval == pytest.approx(1.03e-3, rel=0.002)
+    for step in range(130, 2500):
+        estimator.mark(2500 + step * 10, step * 0.02)
+    assert estimator.interval == pytest.approx(2e-3, rel=0.003)
+
+
+class Script:
+    def __init__(self, usual, rate):
+        self.board = TextBoard(self, LineSplitter(), gatherer_for(usual), rate)
+
+    def read(self):
+        return self.data
+
+    def prints(self, lines):
+        self.data = "\n".join(["", *lines, ""]).encode()
+        return self.board.read()
+
+
+def test_time_stamps_give_the_rate_the_gaps_and_a_restart():
+    script = Script([">a:0:1"], None)
+    assert script.prints(f">a:{ms}:0.5" for ms in range(0, 1000, 4)) == []
+    assert script.board.warning == "Estimating the sample rate"
+    runs = script.prints(f">a:{ms}:0.5" for ms in [*range(1000, 3000, 4), *range(3040, 3100, 4)])
+    assert [(run.volts.shape[1], run.missing) for run in runs] == [(750, 0), (15, 10)]
+    assert script.board.warning == "Sample rate estimated from the board's time stamps: 250.0 S/s"
+    with pytest.raises(DeviceError, match="restart"):
+        script.prints([">a:0:1"])
+
+
+def test_a_wrong_given_rate_is_used_but_doubted():
+    script = Script([">a:0:1"], 1000)
+    script.prints(f">a:{ms}:0.5" for ms in range(0, 3000, 4))
+    assert script.board.interval == 1e-3
+    assert "arrive at 250.0 S/s, not the 1.000 kS/s given" in script.board.warning
+
+
+def test_raw_codes_at_a_rail_are_clipping():
+    (run,) = Script(["1,2,3,4"], 1000).prints(["500,1023,0,1023", "1023,2000,0.5,1023", "9,3,1,7"])
+    assert run.clipped == (1, 4)
