@@ -10,11 +10,12 @@ T = TypeVar("T", bound=np.generic)
 
 class Latest(Generic[T]):
     """Holds at least the last `keep` entries, or all of them if `keep` is None. Entries are numbered from the first
-    ever added. What `held` and `last` return is never written to again, so it can be handed out without a copy.
+    ever added. What `held` and `last` return is never written to again, so it can be handed out without a copy,
+    unless `recycle` is set: fresh memory costs several times more than the copying.
     """
 
-    def __init__(self, dtype: type[T], keep: int | None) -> None:
-        self._keep = keep
+    def __init__(self, dtype: type[T], keep: int | None, *, recycle: bool = False) -> None:
+        self._keep, self._recycle = keep, recycle
         self._store: NDArray[T] = np.empty(0, dtype)
         self._used = 0
         self.count = 0
@@ -22,7 +23,8 @@ class Latest(Generic[T]):
     def extend(self, entries: NDArray[T]) -> None:
         if self._used + len(entries) > len(self._store):
             kept = self.last()
-            self._store = np.empty(3 * len(kept) + len(entries) + 256, kept.dtype)
+            if not self._recycle or 2 * len(kept) + len(entries) > len(self._store):
+                self._store = np.empty(4 * len(kept) + len(entries) + 256, kept.dtype)
             self._used = len(kept)
             self._store[: self._used] = kept
         self._store[self._used : self._used + len(entries)] = entries

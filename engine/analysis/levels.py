@@ -1,7 +1,7 @@
 """Deciding from a stretch of samples whether a channel spikes at all, and between which levels.
 
-Gain and offset are unknown, so size alone says nothing. A stretch spikes if its largest excursions are not noise and
-are not subthreshold humps; docs/analysis.md gives the reasoning.
+Gain and offset are unknown, so no single sign decides. A stretch spikes if its largest excursions are neither noise
+nor subthreshold humps; docs/analysis.md gives the reasoning and the cases that stay out of reach.
 """
 
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.analysis.spike_kernel import RELEASE_SHARE, THRESHOLD_SHARE
+from engine.analysis.spike_shape import Shape, mean_shape
 from engine.arrays import Ints
 
 Trace = NDArray[np.float32]
@@ -17,6 +18,7 @@ Trace = NDArray[np.float32]
 _SHORTEST = 16  # samples
 _ABOVE_NOISE = 12  # white noise spans 10 rms in a million samples
 _FULL_SIZE = 0.45  # of a spike's swing; humps reach a third
+_RESOLVED = 3.5  # samples that a fall must take for its shape to be seen
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,77 @@ class Levels:
     top: float
     noise: float  # rms
     width: float  # samples
+
+    @property
+    def swing(self) -> float:
+        return self.top - self.base
+
+    @property
+    def reaches_zero(self) -> bool:
+        return self.top > -0.25 * self.swing
+
+
+@dataclass(frozen=True)
+class _Survey:
+    """A stretch's largest excursions, where they are neither noise nor chance."""
+
+    levels: Levels
+    rest: float  # the median
+    count: int
+    shape: Shape
+
+    @property
+    def rest_share(self) -> float:
+        return (self.rest - self.levels.base) / self.levels.swing
+
+    @property
+    def resolved(self) -> bool:
+        return self.shape.fall >= _RESOLVED
+
+
+def find_levels(x: Trace, other: Trace | None, before: Levels | None) -> Levels | None:
+    """The levels of the spikes in `x`, if it has any. `other` is the other channel over the same stretch, and `before`
+    describes this channel's earlier spikes.
+
+    Size against those is right unless gains differ, and reaching zero volts is right unless there is an offset. The
+    less these two speak for a spike, the plainer its shape must be.
+    """
+    own = _survey(x)
+    if own is None:
+        return None
+    levels = own.levels
+    beside = 0.0 if other is None else float(np.ptp(other))
+    size = levels.swing / max(beside, before.swing if before else 0.0, levels.swing)
+    if size >= _FULL_SIZE and levels.reaches_zero:
+        return None if _may_be_hump(own) else levels
+    if size < _FULL_SIZE and not levels.base < 0 < levels.top:
+        # Small, yet resting where the large spikes rest: the gain is the same, and so size decides.
+        rests = [] if other is None else [(_median(_thinned(other)), beside)]
+        rests += [(before.base + 0.27 * before.swing, before.swing)] if before else []
+        if any(abs(own.rest - rest) < 0.18 * swing and levels.swing < _FULL_SIZE * swing for rest, swing in rests):
+            return None
+    return levels if _plainly_spikes(own, None if other is None else _survey(other), size) else None
+
+
+def _may_be_hump(own: _Survey) -> bool:
+    shape = own.shape
+    if shape.noise > 0.02 and own.rest_share > 0.4 and own.count < 16:
+        return True
+    return own.resolved and shape.snap < 1.25 and shape.lean > 1.4 and own.rest_share > 0.22
+
+
+def _plainly_spikes(own: _Survey, other: _Survey | None, size: float) -> bool:
+    shape = own.shape
+    if shape.noise > 0.015 or own.rest_share > 0.42:
+        return False
+    if not own.resolved:
+        return own.count >= 3 and shape.lean > 0.4 and (size >= _FULL_SIZE or size < 0.2)
+    # Narrow pulses from a flat floor are no driven humps, unless they begin with the jump of a kick.
+    if own.count >= 3 and own.rest_share < 0.12 and shape.lean > 0.4:
+        return size >= _FULL_SIZE or own.levels.base < 0 < own.levels.top
+    # A slow cell's hump inherits some of the snap of the spike that drives it.
+    inherited = 0.3 * other.shape.snap if other and other.resolved else 0.0
+    return shape.snap > max(1.45 if own.count >= 12 else 2.0, inherited)
 
 
 def noise_of(x: Trace) -> float:
@@ -38,8 +111,7 @@ def noise_of(x: Trace) -> float:
     return max(_median(np.abs(np.diff(x.astype(np.float64), 4))) / 5.64, smallest / 2 if repeats else 0.0)
 
 
-def find_levels(x: Trace, reference: float) -> Levels | None:
-    """The levels of the spikes in `x`, if it has any. `reference` is the swing of spikes seen elsewhere, or 0."""
+def _survey(x: Trace) -> _Survey | None:
     if len(x) < _SHORTEST:
         return None
     base, top = float(x.min()), float(x.max())
@@ -51,14 +123,44 @@ def find_levels(x: Trace, reference: float) -> Levels | None:
     if not len(rises):
         return None
     levels = Levels(base, top, noise, _median(falls - rises))
-    if _is_chance(x, levels, rises, falls):
+    shape = mean_shape(x, rises, falls, levels.width, noise)
+    if shape is None:
         return None
-    return levels if swing >= _FULL_SIZE * reference and top > -0.25 * swing else None
+    survey = _Survey(levels, _median(_thinned(x)), len(rises), shape)
+    # Slow noise makes smooth excursions too, but they neither stand out, nor repeat, nor have a spike's very form.
+    return survey if _stands_out(x, survey) or _repeats(x, levels, rises, falls) or _is_textbook(survey) else None
 
 
-def _median(values: NDArray[np.generic]) -> float:
+def _stands_out(x: Trace, survey: _Survey) -> bool:
+    scatter = _median(np.abs(_thinned(x) - survey.rest))
+    return survey.levels.top - survey.rest > 12 * scatter and len(x) > 5 * survey.levels.width
+
+
+def _repeats(x: Trace, levels: Levels, rises: Ints, falls: Ints) -> bool:
+    """Spikes are all or none: most are as high, as deep and as wide as each other."""
+    if len(rises) < 4:
+        return False
+    tops, troughs = np.maximum.reduceat(x, rises)[:-1], np.minimum.reduceat(x, rises)[:-1]
+    slack = 0.12 * levels.swing + 4 * levels.noise
+    alike = (tops > levels.top - slack) & (troughs < levels.base + slack)
+    alike &= np.abs(falls - rises - levels.width)[:-1] <= 0.2 * levels.width + 1
+    return bool(alike.mean() >= 0.7)
+
+
+def _is_textbook(survey: _Survey) -> bool:
+    """A clean spike from a negative rest, about as far above zero as below: a capture may hold only one or two."""
+    levels, shape = survey.levels, survey.shape
+    centred = 0.33 < levels.top / levels.swing < 0.56 and survey.rest < -0.15 * levels.swing
+    return centred and levels.swing > 50 * levels.noise and shape.snap > 1.4 and shape.height > 0.85 * levels.swing
+
+
+def _thinned(x: Trace) -> Trace:
+    return x[:: len(x) // 2048 + 1]
+
+
+def _median(values: Trace | Ints | NDArray[np.float64]) -> float:
     """The upper median, at a tenth of numpy's cost on short arrays."""
-    return float(np.partition(values, len(values) // 2)[len(values) // 2].item())
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 
 def _excursions(x: Trace, threshold: float, release: float) -> tuple[Ints, Ints]:
@@ -69,22 +171,3 @@ def _excursions(x: Trace, threshold: float, release: float) -> tuple[Ints, Ints]
     ends, firsts = np.unique(np.searchsorted(downs, ups), return_index=True)
     whole = ends < len(downs)
     return ups[firsts[whole]], downs[ends[whole]]
-
-
-def _is_chance(x: Trace, levels: Levels, rises: Ints, falls: Ints) -> bool:
-    """Slow noise makes smooth excursions too, but they neither stand out nor repeat."""
-    swing = levels.top - levels.base
-    thinned = x[:: len(x) // 2048 + 1]
-    middle = _median(thinned)
-    height = levels.top - middle
-    if height > 12 * _median(np.abs(thinned - middle)) and len(x) > 5 * levels.width:
-        return False
-    if swing > 50 * levels.noise and levels.base < 0 < levels.top and middle < 0 and height > 0.58 * swing:
-        return False
-    if len(rises) < 4:
-        return True
-    tops, troughs = np.maximum.reduceat(x, rises), np.minimum.reduceat(x, rises)[:-1]
-    slack = 0.12 * swing + 4 * levels.noise
-    alike = (tops[:-1] > levels.top - slack) & (troughs < levels.base + slack)
-    alike &= np.abs(falls - rises - levels.width)[:-1] <= 0.2 * levels.width + 1
-    return bool(alike.mean() < 0.7)

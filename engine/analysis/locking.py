@@ -53,14 +53,18 @@ def _cycle(steps: Ints, lags: Floats, chained: Bools, grain: float) -> tuple[int
     depth = np.zeros(len(steps), np.int64)  # how many digits lead up to each without a gap
     for i in range(1, len(steps)):
         depth[i] = depth[i - 1] + 1 if chained[i] else 0
+    drifting_from = len(steps)  # a run that drifts is no better for being read in longer cycles
     for cycle in range(1, _LONGEST_CYCLE + 1):
         broken, confirmed = _run(steps, depth, cycle)
-        if confirmed < max(5 if broken < 0 else 12, 2 * cycle):
+        if broken >= drifting_from or confirmed < max(5 if broken < 0 else 12, 2 * cycle):
             continue
         moved, jitter, pieces = _drift(lags, depth, cycle, confirmed)
         # Noise can hide the drift of a laminar run, so a noisy run must outlast all that went before it.
         proven = 2 * broken < len(steps) or (jitter < _CLEAN and confirmed >= max(40, 4 * cycle))
-        if not proven or moved > min(5 * jitter, 0.1) * math.sqrt(pieces) + grain:
+        slack = grain * max(1, (confirmed / 150) ** 2)  # the longer a run has lasted, the less a small drift means
+        if moved > min(5 * jitter, 0.1) * math.sqrt(pieces) + slack:
+            drifting_from = broken
+        if not proven or drifting_from == broken:
             continue
         end = len(steps)
         while depth[end - 1] < cycle:
@@ -75,6 +79,7 @@ def _cycle(steps: Ints, lags: Floats, chained: Bools, grain: float) -> tuple[int
 def locking(steps: Ints, lags: Floats, chained: Bools, samples_per_period: float) -> tuple[int, int] | None:
     """(p, q) for p master spikes to q slave spikes, in the shortest cycle of the digits: 0011 is 6:4, not 3:2."""
     # Interpolation errs by a small share of a sample, and that error can beat slowly against the period.
-    grain = max(0.02 / samples_per_period, 1e-4) if samples_per_period > 0 else 1e-4
+    sample = 1 / samples_per_period if samples_per_period > 0 else 0.0
+    grain = max(sample * min(0.002 * max(1, (60 * sample) ** 3), 0.05), 2e-5)
     masters, slaves = _cycle(steps[-JUDGED:], lags[-JUDGED:], chained[-JUDGED:], grain)
     return (masters, slaves) if masters else None

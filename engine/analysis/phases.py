@@ -23,12 +23,13 @@ _LONGEST_WAIT = 2**16  # slave spikes that wait for a master
 # The state: the number of the master spike that the last slave spike answered (NaN before the first), its lag, how
 # many in a row were out of order, the period, and the last two digits (−1 where the chain is broken).
 _ANSWERED, _LAG, _SWAPPED, _PERIOD, _LAST, _BEFORE_LAST = range(6)
+_FRESH = (math.nan, math.nan, 0.0, math.nan, -1.0, -1.0)
 _TIME, _PHASE, _STEP, _TRUE_LAG, _CHAINED = range(5)
 
 
 @inlined
 def _count(state: Floats, digit: int, pairs: Ints, triples: Ints) -> None:
-    digit, last, before = min(digit, HIGHEST_COUNTED), int(state[_LAST]), int(state[_BEFORE_LAST])
+    digit, last, before = min(digit, len(pairs) - 1), int(state[_LAST]), int(state[_BEFORE_LAST])
     if last >= 0:
         pairs[last, digit] += 1
         if before >= 0:
@@ -87,6 +88,16 @@ def _read(
     return len(slaves), written
 
 
+def phases_of(masters: Floats, slaves: Floats) -> tuple[Floats, Ints, Floats, Bools]:
+    """φ, steps, lags and chaining, as a PhaseReader gives them, for two whole trains of peak times."""
+    out, written = np.empty((5, len(slaves))), 0
+    if len(slaves):
+        uncounted = np.zeros((1, 1), np.int64), np.zeros((1, 1, 1), np.int64)
+        _, written = _read(masters, 0, slaves, math.inf, np.array(_FRESH), *uncounted, out)
+    out = out[:, :written]
+    return out[_PHASE], out[_STEP].astype(np.int64), out[_TRUE_LAG], out[_CHAINED] > 0
+
+
 class PhaseReader:
     """Pairs each slave spike with the master's as soon as the master is known that far."""
 
@@ -100,13 +111,15 @@ class PhaseReader:
         self._pairs = np.zeros((HIGHEST_COUNTED + 1,) * 2, np.int64)
         self._triples = np.zeros((HIGHEST_COUNTED + 1,) * 3, np.int64)
         self._size = 0
-        self._state = np.full(6, math.nan)
+        self._state = np.array(_FRESH)
         self._start_stretch()
 
     def _start_stretch(self) -> None:
         self._masters = Latest(np.float64, _MASTERS_KEPT)
         self._waiting: Floats = np.empty(0)
-        self._state[[_ANSWERED, _LAG, _SWAPPED, _LAST, _BEFORE_LAST]] = math.nan, math.nan, 0, -1, -1
+        period = self._state[_PERIOD]  # serves a capture that holds only one master spike
+        self._state[:] = _FRESH
+        self._state[_PERIOD] = period
 
     def add(self, masters: Floats, slaves: Floats, settled: float) -> bool:
         """Take new peak times; no master spike is still to come before `settled`. True if there are new digits."""

@@ -83,10 +83,9 @@ class SpikeAnalyser:
 
     def __init__(self, channels: int, keep: int | None = 5000) -> None:
         self._keep = keep
-        self._samples = [Latest(np.float32, KEPT) for _ in range(channels)]
-        self._detectors = [
-            SpikeDetector(own, [other for other in self._samples if other is not own]) for own in self._samples
-        ]
+        self._samples = [Latest(np.float32, KEPT, recycle=True) for _ in range(channels)]
+        others = self._samples[::-1] if channels == 2 else [None]
+        self._detectors = [SpikeDetector(own, other) for own, other in zip(self._samples, others, strict=True)]
         self._clock: _Clock | None = None  # None between stretches
         self._interval = math.nan
         self._marks: list[tuple[bool, str]] = []

@@ -34,8 +34,10 @@ UNSEEN = -2.0  # no rise may count until the signal has been low
 THRESHOLD_SHARE = 0.58
 RELEASE_SHARE = 0.35
 LONGEST_SPIKE = 2**18  # samples
+LOOK_BACK = 4096  # samples before a spike in which its noise may be measured
 OVERDUE = 8  # spacings without a spike after which the levels are in doubt
-_FOLLOW = 0.25  # of the way to each new spike's values
+# The levels go these shares of the way to each new spike's: slowly inward, so that no run of humps can drag them down.
+_OUTWARD, _INWARD = 1 / 2, 1 / 16
 _FOURTH_DIFFERENCE = 6.68  # its mean size on white noise of unit rms
 
 
@@ -105,11 +107,11 @@ def _cubic_peak(x: NDArray[np.float32], left: int, right: int) -> float:
 @inlined
 def _peak(x: NDArray[np.float32], rose: int, fell: int, earliest: int, state: Floats) -> tuple[int, float, float]:
     """The peak as a sample and an offset from it, and its height. The noisier the signal, the more of the top is used."""
-    at = rose
+    at, highest = rose, x[rose]
     for i in range(rose + 1, fell):
-        if x[i] > x[at]:
-            at = i
-    height = float(x[at])
+        if x[np.uint64(i)] > highest:
+            at, highest = i, x[np.uint64(i)]
+    height = float(highest)
     cut = height - min(30 * state[NOISE], 0.3 * (height - state[BASE]))
     left, right = rose, fell - 1
     while x[left] < cut and left < at:
@@ -122,8 +124,8 @@ def _peak(x: NDArray[np.float32], rose: int, fell: int, earliest: int, state: Fl
 
 
 @inlined
-def _follow(state: Floats, field: int, value: float) -> None:
-    state[field] += _FOLLOW * (value - state[field])
+def _follow(state: Floats, field: int, value: float, share: float) -> None:
+    state[field] += share * (value - state[field])
 
 
 @inlined
@@ -133,19 +135,41 @@ def _spike(x: NDArray[np.float32], first: int, fell: int, earliest: int, state: 
     width = fell - 1 - rose
     if width > LONGEST_SPIKE or width < state[WIDTH] / 6:  # a level shift; a glitch, or noise on an edge
         return math.nan
-    quiet = rose - 6 - min((rose + first - int(state[ENDED])) // 2, 4 * width)
+    quiet = rose - 6 - min((rose + first - int(state[ENDED])) // 2, 4 * width, LOOK_BACK)
     if quiet >= earliest and quiet + 12 <= fell:
-        state[NOISE] += (_roughness(x, quiet) - state[NOISE]) / 8
+        _follow(state, NOISE, _roughness(x, quiet), 1 / 8)
     at, offset, height = _peak(x, rose, fell, earliest, state)
+    # Noise can lift a hump over the threshold. Spikes of a few samples are spared: they are uneven by their sampling.
+    margin = min(6 * state[NOISE], 0.2 * (state[TOP] - state[BASE]))
+    if math.isnan(state[MANUAL]) and state[WIDTH] > 5 and height < _levels(state)[0] + margin:
+        return math.nan
     position = (at + first) + offset
-    _follow(state, TOP, height)
-    _follow(state, WIDTH, width)
+    _follow(state, TOP, height, _OUTWARD if height > state[TOP] else _INWARD)
+    _follow(state, WIDTH, width, 1 / 4)
     if not math.isnan(state[PEAKED]):  # only then has the scan been through a whole trough
-        _follow(state, BASE, state[LOWEST])
+        _follow(state, BASE, state[LOWEST], _OUTWARD if state[LOWEST] < state[BASE] else _INWARD)
         state[SPACING] = max(position - state[PEAKED], 0.9 * state[SPACING])
     state[PEAKED], state[ENDED], state[LOWEST], state[CEILING] = position, fell + first, math.inf, math.inf
     state[PAUSE] = fell + first + math.ceil(OVERDUE * max(state[SPACING], 4 * state[WIDTH]))
     return position
+
+
+@inlined
+def _until_above(x: NDArray[np.float32], start: int, stop: int, level: float, state: Floats) -> int:
+    """Most samples pass through here. Four at a time shortens the chain of minima; unsigned indices need no check."""
+    limit, lowest = np.float32(level), np.float32(state[LOWEST])
+    i = start
+    while i + 4 <= stop:
+        a, b, c, d = x[np.uint64(i)], x[np.uint64(i + 1)], x[np.uint64(i + 2)], x[np.uint64(i + 3)]
+        if a > limit or b > limit or c > limit or d > limit:
+            break
+        lowest = min(lowest, min(min(a, b), min(c, d)))
+        i += 4
+    while i < stop and x[i] <= limit:
+        lowest = min(lowest, x[i])
+        i += 1
+    state[LOWEST] = lowest
+    return i
 
 
 @kernel
@@ -163,11 +187,7 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
             break
         threshold, release = _levels(state)
         if state[ROSE] == BELOW:
-            limit, lowest = np.float32(min(threshold, state[CEILING])), np.float32(state[LOWEST])
-            while i < stop and x[np.uint64(i)] <= limit:  # unsigned, to spare the test for a negative index
-                lowest = min(lowest, x[np.uint64(i)])
-                i += 1
-            state[LOWEST] = lowest
+            i = _until_above(x, i, stop, min(threshold, state[CEILING]), state)
             if i < stop and x[i] > np.float32(threshold):
                 state[ROSE] = i + first
             elif i < stop:
@@ -185,7 +205,7 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
                         break
                     peaks[found] = _spike(x, first, i + 1, earliest - first, state)
                     found += not math.isnan(peaks[found])
-                state[ROSE] = BELOW
+                state[ROSE], state[LOWEST] = BELOW, min(state[LOWEST], x[i])
                 i += 1
     state[CURSOR] = i + first
     return found

@@ -1,7 +1,6 @@
 """One channel's spike detector, which finds its own levels and finds them anew when the spikes stop coming."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from engine.analysis.levels import Levels, Trace, find_levels, noise_of
 from engine.arrays import Floats
 
 REACH = 2**19  # samples that are looked over, and read again once the levels are known
-KEPT = REACH + k.LONGEST_SPIKE * 5 + 64  # samples that the detector may go back
+KEPT = REACH + k.LOOK_BACK + 64  # samples that the detector may go back
 _FIRST_LOOK = 16  # samples
 _FAIR_WHILE = 20_000  # samples without any spike that make a channel silent
 
@@ -21,8 +20,8 @@ class SpikeDetector:
     rarely while nothing happens, and soon again once the signal leaves its range.
     """
 
-    def __init__(self, samples: Latest[np.float32], others: Sequence[Latest[np.float32]]) -> None:
-        self._samples, self._others = samples, others
+    def __init__(self, samples: Latest[np.float32], other: Latest[np.float32] | None) -> None:
+        self._samples, self._other = samples, other
         self._state = np.zeros(k.FIELDS)
         self._state[[k.TOP, k.MANUAL]] = math.nan
         self._peaks = np.empty(4096)
@@ -100,15 +99,16 @@ class SpikeDetector:
         waited = now - max(self._stirred, int(state[k.ENDED]))
         known = not math.isnan(state[k.TOP])
         # With levels in hand, a late look loses nothing, as the samples are read again.
-        state[k.PAUSE] = now + min(max(waited if known else waited // 4, _FIRST_LOOK), REACH // 2)
+        longest = REACH // 2 if waited < REACH else 8 * REACH  # a long silence must not cost more than spikes do
+        state[k.PAUSE] = now + min(max(waited if known else waited // 4, _FIRST_LOOK), longest)
         state[k.CEILING] = math.inf
         if now - start < 2:
             return
         levels = self._levels_in(start, now, known)
-        if levels is None or (known and self._agree_with(levels)):
+        if levels is None:
             if not known:
                 recent = _between(self._samples, (start + now) // 2, now)
-                state[k.CEILING] = 2 * float(recent.max()) - float(recent.min())
+                state[k.CEILING] = float(recent.max()) + float(np.ptp(recent)) / 2
             return
         state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]] = levels.base, levels.top, levels.noise, levels.width
         state[k.CURSOR], state[k.ROSE], state[k.LOWEST] = start, k.UNSEEN, math.inf
@@ -120,15 +120,13 @@ class SpikeDetector:
             return None if known else Levels(float(x.min()), float(x.max()), noise_of(x), 0.0)
         # The later half alone is free of whatever ended the spikes, and of a start far from the attractor.
         for since in ((start + now) // 2,) if known else (start, (start + now) // 2):
-            swings = [float(np.ptp(_between(other, since, now))) for other in self._others]
-            reference = max([*swings, state[k.TOP] - state[k.BASE] if known else 0.0])
-            if levels := find_levels(_between(self._samples, since, now), reference):
+            other = None if self._other is None else _between(self._other, since, now)
+            if levels := find_levels(_between(self._samples, since, now), other, self._levels() if known else None):
                 return levels
         return None
 
-    def _agree_with(self, levels: Levels) -> bool:
-        """Reading again with the very same levels would find nothing new."""
-        return bool((self._state[[k.BASE, k.TOP, k.WIDTH]] == (levels.base, levels.top, levels.width)).all())
+    def _levels(self) -> Levels:
+        return Levels(*self._state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]])
 
 
 def _between(samples: Latest[np.float32], start: int, stop: int) -> Trace:
