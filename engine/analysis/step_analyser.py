@@ -49,7 +49,8 @@ class _Cell:
     def train(self, threshold: float, interval: float) -> Train:
         mean = self.interval_sum / self.interval_count if self.interval_count else math.nan
         silent = self.quiet > max(_LONG_REST, 20 * int(self.intervals.max(initial=0)))
-        return Train(self.count, self.times, self.intervals * interval, mean * interval, threshold, silent)
+        intervals = self.intervals.astype(np.float64) * interval
+        return Train(self.count, self.times, intervals, mean * interval, threshold, silent)
 
 
 class StepAnalyser:

@@ -5,6 +5,8 @@ pulse going round, and the short cycle is two, evenly spaced.
 """
 
 import math
+from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,6 +24,7 @@ _EARLY = 0.01  # of τ₁ + τ₂: a peak moves on its spike while a cycle settl
 _AVERAGED_TRIPS = 8
 _SUSTAINED_TRIPS = 60
 _COUPLINGS_TRIED = np.arange(1, 31) * 0.05  # to the end of the knob
+_PRECISION = 0.002  # of the least C
 _MOST_STEPS_PER_TRIP = 65_000  # beyond this a search for the least C takes many seconds
 
 
@@ -96,7 +99,9 @@ def settled_cycle(values: Values, trips: int = 300) -> Cycle:
     return classify(tuple(Train(len(times), np.array(times), np.diff(times)) for times in rises), values)
 
 
-def least_coupling(values: Values, start: Literal["long", "short"], precision: float = 0.002) -> float:
+def least_coupling(
+    values: Values, start: Literal["long", "short"], cancelled: Callable[[], bool] = lambda: False
+) -> float:
     """The least C at which the kicks of `start` leave that cycle running.
 
     Infinite if no C up to 1.5 does; NaN if the cells need no kick, or the delays are too long to search.
@@ -105,6 +110,8 @@ def least_coupling(values: Values, start: Literal["long", "short"], precision: f
         return math.nan
 
     def sustains(coupling: float) -> bool:
+        if cancelled():
+            raise CancelledError
         cycle = settled_cycle({**values, "C": coupling, "start": start}, _SUSTAINED_TRIPS)
         return cycle.pulses == (1 if start == "long" else 2)
 
@@ -115,7 +122,7 @@ def least_coupling(values: Values, start: Literal["long", "short"], precision: f
         low = high
     else:
         return math.inf
-    while high - low > precision:
+    while high - low > _PRECISION:
         middle = (low + high) / 2
         low, high = (low, middle) if sustains(middle) else (middle, high)
     return high

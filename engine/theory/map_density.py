@@ -28,6 +28,11 @@ class Grid:
         """The part of Π that holds the attractor: it is invariant too, and stays small when Π grows without end."""
         return cls(2 * THRESHOLD * abs(numbers.stretch), numbers.corner[1], shape)
 
+    @classmethod
+    def around(cls, y: Floats, shape: tuple[int, int]) -> Self:
+        """Just large enough for the points `y`, even if they are one point."""
+        return cls(max(float(abs(y[0]).max()), 1e-6), max(float(y[1].max()), 1e-6), shape)
+
     def box_of(self, y_1: Floats, y_2: Floats) -> Ints:
         columns, rows = self.shape
         column = ((y_1 + self.width) * (columns / (2 * self.width))).astype(np.int64).clip(0, columns - 1)
