@@ -24,7 +24,7 @@ _UNREAD = 1.0  # s after which output that nobody reads is thrown away
 
 
 class BoardEmulator:
-    """Serves from the moment it is made. A circuit slow enough is streamed in real time, and any other sent in bursts.
+    """Serves once it is made, which may wait for the compiler. A slow circuit streams; a fast one comes in bursts.
 
     For faults, call `inject`, or set `plugged` (the cable, which also powers the board) or `silent` (a hung board).
     """
@@ -34,6 +34,7 @@ class BoardEmulator:
         self.program: Program = (
             FramedProgram(self.rig) if dialect == "framed" else TextProgram(self.rig, teleplot=dialect == "teleplot")
         )
+        self.rig.sample(1, self.program.interval_ns * NANOSECOND)  # compile now, not while a host waits
         self.plugged = True
         self.silent = False
         self._faults: deque[Fault] = deque()
@@ -61,7 +62,7 @@ class BoardEmulator:
 
     def close(self) -> None:
         self._closing.set()
-        self._thread.join(0.5)  # it may be in the compiler, and then tidies up by itself
+        self._thread.join()
 
     def __enter__(self) -> Self:
         return self
@@ -71,7 +72,6 @@ class BoardEmulator:
 
     def _serve(self) -> None:
         try:
-            self.rig.sample(1, self.program.interval_ns * NANOSECOND)  # compile now, not while a host waits
             while not self._closing.is_set():
                 self._run_while_plugged()
                 self._wire.unplug()

@@ -36,7 +36,7 @@ needs_ptys = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no 
 def bench(factor=1, port=None, dialect="framed", **options):
     setup = slowed(factor)
     with BoardEmulator(setup, port, dialect=dialect) as emulator:
-        emulator.rig.sample(30, PERIOD * factor)  # compile and settle before anything is timed
+        emulator.rig.sample(30, PERIOD * factor)  # let the first spike, which is taller, go by
         with watching(emulator.address, setup, **options) as watcher:
             yield emulator, watcher
 
