@@ -1,0 +1,3 @@
+"""Sweeps: one or two knobs in, a bifurcation diagram out."""
+
+__all__: list[str] = []

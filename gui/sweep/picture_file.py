@@ -1,0 +1,46 @@
+"""A diagram as a PNG on white, painted without a display."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, Qt
+from PyQt6.QtWidgets import QApplication
+
+from engine.acquisition.settings import Setup
+from engine.files import replacing
+from engine.theory.sweep.diagram import Diagram
+from engine.theory.sweep.map_picture import draw
+from engine.theory.sweep.views import View
+from gui.controls.buttons import label
+from gui.desk import Desk
+from gui.sweep.plot import DiagramPlot
+from gui.theme import Theme
+from presets.preset import Preset
+
+SIZE = 1600, 1000
+_applications: list[QApplication] = []  # ours, kept until exit, as Qt's widgets must not outlive it
+
+
+def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
+    if QApplication.instance() is None:
+        _applications.append(QApplication(["mfhn-scope", "-platform", "offscreen"]))
+    theme = Theme("light", 1.8)
+    plot = DiagramPlot(Desk(Preset("", "", "", setup, ()), theme))
+    plot.setStyleSheet(f"QLabel {{ color: {theme.color('text').name()}; background: {theme.color('screen').name()}; }}")
+    heading = label(f"{setup.system.title}, simulated: {view.title}")
+    heading.setFont(theme.font(1.1, bold=True))
+    heading.setMargin(theme.px(6))
+    plot.column.insertWidget(0, heading)
+    plot.plot.layout.setContentsMargins(*map(theme.px, (4, 8, 20, 4)))
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.resize(*SIZE)
+    plot.frame(diagram.plan.axes, view)
+    plot.restyle(theme)
+    plot.show()
+    for _ in range(2):  # the first picture settles the key and the ticks, and so the room for the second
+        plot.show_picture(draw(diagram, view, plot.canvas()))
+        QApplication.sendPostedEvents()
+    encoded = QBuffer()
+    plot.grab().save(encoded, "PNG")
+    plot.close()
+    with replacing(path) as scratch:
+        scratch.write_bytes(encoded.data().data())
