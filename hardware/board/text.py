@@ -17,6 +17,7 @@ from hardware.device import DeviceError
 _STAMP_STEP = 1e-3  # s: millis() is this coarse
 _TOP_CODES = (1023, 4095, 65535)
 _RATE_DOUBTED = 0.05
+_MOST_HELD = 200_000  # rows; more than any serial port carries while a rate is estimated
 
 
 class TextBoard:
@@ -62,6 +63,8 @@ class TextBoard:
             raise DeviceError(f"the board has sent no readings for {SILENCE:g} s")
         self._held += rows
         if not self.interval:
+            if len(self._held) > _MOST_HELD:
+                raise DeviceError("the board's time stamps do not advance: give the sample rate")
             return []
         rows, self._held = self._held, []
         return list(self._runs(rows))

@@ -120,6 +120,12 @@ def test_time_stamps_give_the_rate_the_gaps_and_a_restart():
         script.prints([">a:0:1"])
 
 
+def test_stamps_that_stand_still_do_not_fill_the_memory(monkeypatch):
+    monkeypatch.setattr("hardware.board.text._MOST_HELD", 10)
+    with pytest.raises(DeviceError, match="give the sample rate"):
+        Script([">a:0:1"], None).prints([">a:5:1"] * 11)
+
+
 def test_a_wrong_given_rate_is_used_but_doubted():
     script = Script([">a:0:1"], 1000)
     script.prints(f">a:{ms}:0.5" for ms in range(0, 3000, 4))
