@@ -119,7 +119,7 @@ def _survey(x: Trace) -> _Survey | None:
     noise = noise_of(x)
     if swing <= max(_ABOVE_NOISE * noise, 1e-5 * max(abs(base), abs(top))):  # the latter is float32's own grain
         return None
-    rises, falls = _excursions(x, base + THRESHOLD_SHARE * swing, base + RELEASE_SHARE * swing)
+    rises, falls = excursions(x, base + THRESHOLD_SHARE * swing, base + RELEASE_SHARE * swing)
     if not len(rises):
         return None
     levels = Levels(base, top, noise, _median(falls - rises))
@@ -163,7 +163,7 @@ def _median(values: Trace | Ints | NDArray[np.float64]) -> float:
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 
-def _excursions(x: Trace, threshold: float, release: float) -> tuple[Ints, Ints]:
+def excursions(x: Trace, threshold: float, release: float) -> tuple[Ints, Ints]:
     """Where each whole excursion crosses the threshold, and where it is released."""
     above, below = x > threshold, x < release
     ups, downs = np.flatnonzero(above[1:] > above[:-1]) + 1, np.flatnonzero(below[1:] > below[:-1]) + 1

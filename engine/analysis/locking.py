@@ -9,6 +9,7 @@ from engine.jit import inlined, kernel
 
 JUDGED = 1200  # the latest digits that are looked at
 _LONGEST_CYCLE = 40  # slave spikes
+_ROOT_MEAN = 1.35  # (mean √|x|)² for x the sum of four terms of unit rms
 _CLEAN = 3e-4  # rms jitter of φ below which a short run already shows whether it drifts
 
 
@@ -26,8 +27,11 @@ def _run(steps: Ints, depth: Ints, cycle: int) -> tuple[int, int]:
 
 @inlined
 def _drift(lags: Floats, depth: Ints, cycle: int, confirmed: int) -> tuple[float, float, int]:
-    """Over the later half of the run: how far the phase moved, its rms jitter, and in how many unbroken pieces."""
-    moved = squares = 0.0
+    """Over the later half of the run: how far the phase moved, its rms jitter, and in how many unbroken pieces.
+
+    A slip of the phase can leave the digits as they were. It counts as movement, and hardly at all as jitter.
+    """
+    moved = leap = roots = 0.0
     later = math.nan
     taken = bends = pieces = 0
     for i in range(len(lags) - 1, -1, -1):
@@ -36,16 +40,18 @@ def _drift(lags: Floats, depth: Ints, cycle: int, confirmed: int) -> tuple[float
             continue
         change = lags[i] - lags[i - cycle]
         moved += change
+        leap = max(leap, abs(change))
         if math.isnan(later):
             pieces += 1
         else:
-            squares += (later - change) ** 2
+            roots += math.sqrt(abs(later - change))
             bends += 1
         later = change
         taken += 1
         if taken >= max(confirmed // 2, 5):
             break
-    return abs(moved) / cycle, math.sqrt(squares / (4 * max(bends, 1))), pieces
+    jitter = (roots / max(bends, 1)) ** 2 / _ROOT_MEAN
+    return max(abs(moved) / cycle, leap / 3), jitter, pieces
 
 
 @kernel

@@ -106,7 +106,7 @@ def _cubic_peak(x: NDArray[np.float32], left: int, right: int) -> float:
 
 @inlined
 def _peak(x: NDArray[np.float32], rose: int, fell: int, earliest: int, state: Floats) -> tuple[int, float, float]:
-    """The peak as a sample and an offset from it, and its height. The noisier the signal, the more of the top is used."""
+    """The peak as a sample and an offset from it, and its height. More noise, and more of the top is used."""
     at, highest = rose, x[rose]
     for i in range(rose + 1, fell):
         if x[np.uint64(i)] > highest:
@@ -177,7 +177,7 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
     """Read on from the cursor, and return how many positions were put in `peaks`.
 
     `x[0]` is sample number `first`, and nothing before number `earliest` may be used. The scan stops at `until`, at the
-    pause, when `peaks` is full, or after a sample above the ceiling, which brings the pause there and voids the ceiling.
+    pause, or when `peaks` is full. A sample above the ceiling brings the pause there, and sets the ceiling to NaN.
     """
     found = 0
     i = int(state[CURSOR]) - first
