@@ -143,9 +143,12 @@ def first_return(c: Cell, start: Point, h: float, most_steps: int) -> tuple[floa
 
 @inlined
 def _heard(wave: Floats, phase: float) -> float:
-    place = (phase - math.floor(phase)) * (len(wave) - 1)
-    left = min(int(place), len(wave) - 2)
-    value: float = wave[left] + (place - left) * (wave[left + 1] - wave[left])
+    """Cubic interpolation, since the corners of a linear one would show in a multiplier."""
+    place = (phase - math.floor(phase)) * (len(wave) - 3)
+    left = min(int(place), len(wave) - 4)
+    x = place - left
+    outer = (x - 1) * x * ((x + 1) * wave[left + 3] - (x - 2) * wave[left]) / 6
+    value: float = outer + (x + 1) * (x - 2) * ((x - 1) * wave[left + 1] - x * wave[left + 2]) / 2
     return value
 
 
@@ -153,8 +156,8 @@ def _heard(wave: Floats, phase: float) -> float:
 def next_spikes(c: Cell, wave: Floats, period: float, h: float, patience: float, rows: Floats) -> None:
     """Take each row (phase, V, W) of a driven cell to the peak of its next spike.
 
-    `wave` is one period of the drive, both ends included, and a phase counts those periods. A spike is a whole
-    excursion above V = 0. The phase becomes NaN if none comes within `patience` periods.
+    `wave` is the drive from one sample before phase 0 to one after phase 1. A spike is a whole excursion above
+    V = 0. The phase becomes NaN if none comes within `patience` periods.
     """
     for row in range(len(rows)):
         phase, v, w = rows[row, 0], rows[row, 1], rows[row, 2]

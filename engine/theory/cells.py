@@ -23,3 +23,10 @@ def cells_of(pair: Values) -> tuple[Cell, Cell]:
 def one_way_drive(pair: Values) -> float:
     """The factor on V₁ in the slave's equation: ±d, or 0 where the slave is not merely driven."""
     return 0.0 if pair["coupling"] == "mutual" else PairNumbers.of(pair).drive[1]
+
+
+def equations_of(pair: Values) -> Values:
+    """The values that decide the motion: all but the initial conditions and the kick."""
+    return {
+        name: value for name, value in pair.items() if getattr(CIRCUIT.entry(name), "role", "component") == "component"
+    }

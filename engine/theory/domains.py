@@ -99,13 +99,14 @@ class DomainMap:
         left, right = (math.sqrt(max(1 - slope, 0)) for slope in (self.alpha, self.beta))
         return bias_at(cell, right), bias_at(cell, -left)
 
+    def edges(self, eps: Floats) -> Floats:
+        """At each ε, the I where the cycle begins and ends (interpolated), and the two of `resting_range`."""
+        cycle = [np.interp(eps, self.eps, edge, right=math.nan) for edge in (self.cycle_from, self.cycle_to)]
+        return np.vstack([cycle, np.transpose([resting_range(Cell(self.alpha, self.beta, each, 0.0)) for each in eps])])
+
     def domains(self, bias: Floats, eps: Floats) -> Ints:
-        """A Domain for each ε (rows) and I (columns). Between computed rows the cycle's edges are interpolated."""
-        low, high = np.array([resting_range(Cell(self.alpha, self.beta, each, 0.0)) for each in eps]).T[..., None]
-        first, last = (
-            np.interp(np.log(eps), np.log(self.eps), edge, right=math.nan)[:, None]
-            for edge in (self.cycle_from, self.cycle_to)
-        )
+        """A Domain for each ε (rows) and I (columns)."""
+        first, last, low, high = self.edges(eps)[..., None]
         least, most = self.three_point_range()
         return _classify((first < bias) & (bias < last), bias < low, bias > high, (least < bias) & (bias < most))
 
