@@ -1,0 +1,162 @@
+"""The (I, ε) plane with its domains, and a marker for each cell that can be dragged."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QFontMetrics, QKeyEvent
+
+from engine.acquisition.snapshot import Snapshot
+from engine.models.cell import CELL, as_pair
+from engine.models.declaration import Values
+from engine.theory.cells import cells_of, equations_of
+from engine.theory.domain_picture import DomainPicture, Frame, domain_picture, frame_for
+from engine.theory.domains import Domain
+from engine.theory.operating_points import OperatingPoint, capacitors_for, operating_points
+from gui.desk import Desk
+from gui.panels.following import Following, model_values
+from gui.panels.theory_plot import ARROWS, TheoryPlot, draw
+from gui.theme import Theme
+
+_TIP = """Drag a marker to set that cell's E1 and C. Arrow keys move the master, and with Shift the slave.
+1 excitable, 2 bistable, 3 oscillating with three fixed points, 4 oscillating with one.
+The slave's marker stands at I + d·V₁, and its ring at its own I. The bar is its swing while the master fires."""
+_LOOKS = {  # role and opacity of the ground, and the name where there is room for more than the number
+    Domain.EXCITABLE: ("dim", 0.08, "1 excitable"),
+    Domain.BISTABLE: ("warn", 0.40, "2 bistable"),
+    Domain.OSCILLATING_THREE_POINTS: ("good", 0.36, "3 oscillating"),
+    Domain.OSCILLATING_ONE_POINT: ("good", 0.15, "4 oscillating"),
+    Domain.HELD_HIGH: ("bad", 0.15, "held high"),
+    Domain.TWO_RESTS: ("bad", 0.32, "two rests"),
+}
+_KEY_STEP = (0.001, 0.005)  # of I and of ε
+_LEAST_EPS = 0.002  # the bottom of the C knob's travel
+
+
+class DomainsPanel(TheoryPlot):
+    title = "Domains"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "I", "ε", _TIP, self._key_pressed)
+        self._alone = desk.system is CELL
+        self.picture: Following[DomainPicture] = Following(self, self._draw_picture)
+        self.points: Following[tuple[OperatingPoint, OperatingPoint]] = Following(self, self._draw_points)
+        self._frame: Frame | None = None
+        self._mutual = False
+        self._ground = self.styled(pg.ImageItem(axisOrder="row-major"), self._style_ground)
+        self._edges = self.curve("dim")
+        self._names = {domain: self.text("text") for domain in Domain}
+        self._swing = self.curve("ch2", 2)
+        self._own = self.dots("ch2", 8, hollow=True)
+        self.markers = [self._marker(cell) for cell in range(1 if self._alone else 2)]
+
+    def _style_ground(self, item: Any, theme: Theme) -> None:
+        colors = [(0, 0, 0, 0), *(theme.color(role, opacity).getRgb() for role, opacity, _ in _LOOKS.values())]
+        item.setLookupTable(np.array(colors + [(0, 0, 0, 0)] * (256 - len(colors)), np.uint8))
+
+    def _marker(self, cell: int) -> Any:
+        def style(item: Any, theme: Theme) -> None:
+            item.scale = theme.px(14)
+            item.setBrush(theme.channel(cell))
+            item.setHoverBrush(theme.channel(cell))
+            item.setPen(theme.color("screen"))
+            item.setHoverPen(pg.mkPen(theme.color("text"), width=2))
+            item.viewTransformChanged()
+
+        marker = self.styled(pg.TargetItem(symbol="o"), style)
+        marker.setCursor(Qt.CursorShape.SizeAllCursor)
+        marker.hide()
+        marker.sigPositionChanged.connect(partial(self._dragged, cell))
+        return marker
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        pair = model_values(snapshot)
+        trains = (snapshot.twin or snapshot).statistics.trains
+        silent, self._mutual = bool(trains and trains[0].silent), pair["coupling"] == "mutual"
+        self.points.follow((equations_of(pair), silent), lambda _: operating_points(pair, silent))
+        self._follow_points()
+
+    def _follow_points(self) -> None:
+        if self.points.result is None:
+            return
+        points = self.points.result[: len(self.markers)]
+        if self._frame is None or not any(marker.moving for marker in self.markers):  # no frame moves under a hand
+            self._frame = frame_for(points)
+        wanted = points[0].cell.alpha, points[0].cell.beta, self._frame
+        self.picture.follow(wanted, lambda _: domain_picture(*wanted))
+        for marker, point in zip(self.markers, points, strict=True):
+            if not marker.moving:
+                marker.setPos(point.cell.bias + point.shift, point.cell.eps)
+        self._fit_names()
+
+    def _draw_picture(self) -> None:
+        picture = self.picture.result
+        self._ground.setVisible(picture is not None)
+        draw(self._edges, picture.edges if picture else None)
+        if picture:
+            low, high, top = picture.frame
+            self._ground.setImage(picture.domains.astype(np.uint8), levels=None, autoLevels=False)
+            self._ground.setRect(QRectF(low, 0, high - low, top))
+            self.plot.setRange(xRange=(low, high), yRange=(-top / 25, top), padding=0)
+        self.show_note("" if picture else self.points.problem or "Computing…")
+        self._fit_names()
+
+    def _fit_names(self) -> None:
+        picture, metrics = self.picture.result, QFontMetrics(self.desk.theme.font(0.9))
+        for domain, item in self._names.items():
+            text = ""
+            if picture and domain in picture.places:
+                bias, eps, width = picture.places[domain]
+                pixels, name = self.plot.vb.width() * width / (picture.frame[1] - picture.frame[0]), _LOOKS[domain][2]
+                text = name if metrics.horizontalAdvance(name) < pixels else name[0] if name[0].isdigit() else ""
+                item.setPos(bias, eps)
+            item.setText(text)
+
+    def _draw_points(self) -> None:
+        points = self.points.result
+        for marker in self.markers:
+            marker.setVisible(points is not None or marker.moving)
+        slave = points[1] if points and not self._alone and points[1].swing != (0, 0) else None
+        reach = (0, slave.shift) if slave and slave.steady else slave.swing if slave else ()
+        draw(self._swing, np.array([(slave.cell.bias + shift, slave.cell.eps) for shift in reach]) if slave else None)
+        draw(self._own, np.array([(slave.cell.bias, slave.cell.eps)]) if slave else None)
+        self.caption.setText(self._caption(points) if points else self.points.problem)
+        self.show_note("" if self.picture.result or self.points.problem else "Computing…")
+        self._follow_points()
+
+    def _caption(self, points: tuple[OperatingPoint, OperatingPoint]) -> str:
+        master, slave = points
+        if self._alone:
+            return f"Domain {master.domain.label}"
+        master_in, slave_in = (_LOOKS[point.domain][2] for point in points)
+        if self._mutual or slave.swing == (0, 0):
+            return f"Each alone: master {master_in}, slave {slave_in}"
+        shift = f"{slave.shift:+.4f}".replace("-", "−")
+        if slave.steady:
+            return f"Master {master_in}; slave {slave_in}, with d·V₁ = {shift}"
+        return f"Master {master_in}; the slave swings about a mean d·V₁ = {shift}"
+
+    def _dragged(self, cell: int, marker: Any) -> None:
+        if marker.moving and self.points.result and self._frame:
+            low, high, top = self._frame
+            bias = min(max(marker.pos().x(), low), high) - self.points.result[cell].shift
+            self._move(cell, bias, min(marker.pos().y(), top))
+
+    def _key_pressed(self, event: QKeyEvent) -> bool:
+        key = Qt.Key(event.key())
+        if key not in ARROWS:
+            return False
+        cell = int(bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier) and not self._alone)
+        _, _, eps, bias = cells_of(self._pair())[cell]
+        self._move(cell, bias + ARROWS[key][0] * _KEY_STEP[0], eps + ARROWS[key][1] * _KEY_STEP[1])
+        return True
+
+    def _pair(self) -> Values:
+        """With every change made so far, which a snapshot may not have yet."""
+        return as_pair(self.desk.values) if self._alone else self.desk.values
+
+    def _move(self, cell: int, bias: float, eps: float) -> None:
+        capacitors = capacitors_for(self._pair(), cell, max(eps, _LEAST_EPS))
+        self.desk.set({"I" if self._alone else f"I_{cell + 1}": bias, **capacitors}, gesture=True)

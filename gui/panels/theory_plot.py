@@ -1,0 +1,50 @@
+"""What the plots of one cell's theory share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtWidgets import QSizePolicy
+
+from engine.arrays import Floats
+from gui.controls.buttons import describe, label
+from gui.desk import Desk
+from gui.panels.base import PlotPanel
+
+ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+_ROOMY = (400, 270)  # pixels from which names fit beside what they name
+
+
+def draw(item: Any, rows: Floats | None) -> None:
+    """Give a curve or a set of dots its rows (x, y), or nothing."""
+    x, y = np.empty((2, 0)) if rows is None or not np.isfinite(rows).any() else rows.T
+    item.setData(x=x, y=y)
+
+
+class TheoryPlot(PlotPanel):
+    """A plot with a line of text under it. `keys` gets the plot's key presses, and says whether it used them."""
+
+    def __init__(
+        self, desk: Desk, x_label: str, y_label: str, tip: str, keys: Callable[[QKeyEvent], bool] | None = None
+    ) -> None:
+        super().__init__(desk, x_label, y_label)
+        describe(self.view, self.title, tip)
+        self.caption = label("", "dim")
+        self.caption.setContentsMargins(6, 0, 4, 2)
+        self.caption.setWordWrap(True)
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.column.addWidget(self.caption)
+        self._keys = keys
+        self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus if keys else Qt.FocusPolicy.NoFocus)
+        self.view.installEventFilter(self)
+
+    @property
+    def roomy(self) -> bool:
+        return self.width() >= self.desk.theme.px(_ROOMY[0]) and self.height() >= self.desk.theme.px(_ROOMY[1])
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._keys:
+            return self._keys(event)
+        return False

@@ -1,0 +1,3 @@
+"""The table of the papers' results, recomputed."""
+
+__all__: list[str] = []
