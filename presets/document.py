@@ -20,6 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Signs that bytes are not Windows' Western code page: a word in another alphabet, a foreign capital within a word,
+# a piece of UTF-8, or a byte that it lacks.
+_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{3}|[a-z][\xc0-\xde]|[\xc2\xc3\xce][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 _BARE_VALUE = re.compile(r"""\s*[\w.]+\s*=\s*([^\s"'\[{#][^"'#]*?)\s*(#.*)?""")
 
 
@@ -48,15 +51,16 @@ def read_text(path: Path) -> str:
 
 
 def _decoded(data: bytes) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError("not a text file in a known encoding: save it as UTF-8")
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8" and not _NOT_WESTERN.search(data):
+            return data.decode("cp1252")
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is in an encoding that cannot be told for sure: save it as UTF-8") from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -64,6 +68,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        if "\xa0" in text:  # no-break spaces, which come with text copied from a web page
+            return parse_toml(text.replace("\xa0", " "))
         raise InputError(_explained(str(error), text.split("\n"))) from None
     except (RecursionError, ValueError):
         raise InputError("not valid TOML: a value is too long or too deeply nested") from None
@@ -93,10 +99,10 @@ def check_format(document: Mapping[str, Any], kind: str, newest: int) -> None:
         raise InputError(f'not a {kind}: it must begin with format = "{wanted}" and version = {newest}')
     if str(found).strip().lower() != wanted:
         raise InputError(f"not a {kind}: its format is {found!r}, not {wanted!r}")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"version must be a whole number from 1 to {newest}: write version = {newest}")
-    if version > newest:
+    version = str(document.get("version")).strip()
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", version):
+        raise InputError(f"version must be a whole number: write version = {newest}")
+    if int(version) > newest:
         raise InputError(
             f"{kind} format version {version} needs a newer MFHN Scope: this one reads up to version {newest}"
         )
@@ -168,6 +174,6 @@ def _unknown(key: str, known: tuple[str, ...], homes: Mapping[str, str] | None) 
 def _one_of(key: str, given: object, options: Iterable[Word]) -> Word:
     by_folded = {option.casefold(): option for option in options}
     typed = str(given).strip()
-    if typed in by_folded.values() or typed.casefold() in by_folded:
+    if typed.casefold() in by_folded:
         return by_folded[typed.casefold()]
     raise InputError(f"{key}: {unknown_name('value', typed, by_folded.values())}")

@@ -84,13 +84,17 @@ def read_setup(tables: Mapping[str, Any], base: Setup, homes: Mapping[str, str])
     return replace(setup, scope=scope, thresholds=(levels[0], levels[1]))
 
 
+def components_moved(system: System, name: str) -> tuple[str, ...]:
+    """The parameters that change when `name` is set."""
+    entry = system.entry(name)
+    return tuple(entry.write(system.defaults, entry.read(system.defaults))) if isinstance(entry, Derived) else (name,)
+
+
 def _applied(system: System, values: Values, changes: Mapping[str, object]) -> Values:
     """As `System.apply`, but two keys that set the same component are refused: one of them would be ignored."""
     set_by: dict[str, str] = {}
     for name in changes:
-        entry = system.entry(name)
-        moved = entry.write(system.defaults, entry.read(system.defaults)) if isinstance(entry, Derived) else [name]
-        for component in moved:
+        for component in components_moved(system, name):
             if set_by.setdefault(component, name) != name:
                 raise InputError(f"{set_by[component]} and {name} both set {component}: keep one of them")
     return system.apply(values, changes)

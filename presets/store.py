@@ -1,6 +1,7 @@
 """Where presets are found: built in, in the user's folder, or at a path."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 from engine.errors import InputError, unknown_name
@@ -136,3 +137,26 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror or error}") from None
+
+
+@dataclass(frozen=True)
+class Listed:
+    name: str
+    own: bool
+    preset: Preset | None
+    problem: str = ""  # why there is no preset
+
+
+def list_presets() -> list[Listed]:
+    """Own presets, then the built-in ones. A damaged file is listed with its fault."""
+    builtin = toml_files(_BUILTIN)
+    files = [(path, True) for path in toml_files(own_folder()).values()]
+    listed = []
+    for path, own in files + [(builtin[name], False) for name in builtin_names()]:
+        try:
+            if own and _named(builtin, path.stem):
+                raise InputError(f"{path.stem!r} is the name of a built-in preset: rename this one to use it")
+            listed.append(Listed(path.stem, own, preset_file.load(path)))
+        except InputError as error:
+            listed.append(Listed(path.stem, own, None, str(error)))
+    return listed

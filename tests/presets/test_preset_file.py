@@ -162,6 +162,16 @@ def test_a_file_saved_again_by_another_editor_reads_the_same(tmp_path, encoding,
     assert load(path) == load(FROZEN)
 
 
+def test_another_code_page_is_refused_rather_than_garbled(tmp_path):
+    (tmp_path / "a.toml").write_bytes((HEAD + 'title = "Нейрон"').encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 3 .* save it as UTF-8"):
+        load(tmp_path / "a.toml")
+
+
+def test_no_break_spaces_from_a_web_page_are_spaces():
+    assert loads(HEAD + '[components]\nR_c\xa0=\xa0"33\xa0k"', "x").setup.values["R_c"] == 33e3
+
+
 def test_what_is_no_preset_is_refused(tmp_path):
     (tmp_path / "huge.toml").write_bytes(b"#" * 2_000_000)
     (tmp_path / "binary.toml").write_bytes(bytes(range(128, 256)))
