@@ -20,6 +20,7 @@ _ENVELOPE = 0.6 * (1 - np.exp(-_CLICK_TIMES / 0.3e-3)) * np.exp(-_CLICK_TIMES / 
 _CLICKS = tuple(_ENVELOPE * np.sin(2 * np.pi * pitch * _CLICK_TIMES) for pitch in PITCHES)
 _LEAD = 0.08  # s from hearing of a spike to its click, which absorbs the jitter of frames
 _MOST_LAG = 0.5  # s that the sound may fall behind the screen before it skips
+_SHORTEST_BEAT = 0.004  # s
 _LONGEST_SILENCE = 3.0  # s, in a file
 _LONGEST_FILE = 300.0  # s
 
@@ -32,6 +33,11 @@ def _mixed(starts: Sequence[Ints], count: int) -> bytes:
         for start in positions[(positions > -length) & (positions < count)] + length:
             padded[start : start + length] += click
     return (np.tanh(padded[length:-length]) * 32767).astype("<i2").tobytes()
+
+
+def too_fast(trains: Sequence[Train], speed: float) -> bool:
+    """Whether the clicks would merge into a buzz, in which no rhythm can be heard."""
+    return any(train.period < _SHORTEST_BEAT * speed for train in trains)
 
 
 class ClickStream:
@@ -51,7 +57,7 @@ class ClickStream:
         """Take in the spikes that are new. With `bursts`, a capture is played whole and those meanwhile are skipped."""
         fresh = self._fresh([train.times for train in trains[: len(PITCHES)]])
         every = np.concatenate([np.empty(0), *fresh])
-        if not every.size or (bursts and any(starts.size for starts in self._starts)):
+        if not every.size or too_fast(trains, speed) or (bursts and any(starts.size for starts in self._starts)):
             return
         first, last = float(every.min()), float(every.max())
         if bursts:
@@ -88,6 +94,8 @@ def write_wav(trains: Sequence[Train], speed: float, path: Path) -> float:
     every = np.unique(np.concatenate([np.empty(0), *times]))
     if not every.size:
         raise InputError("there are no spikes to hear yet")
+    if too_fast(trains, speed):
+        raise InputError("at this speed the clicks merge into a buzz: turn the speed down")
     heard_at = np.cumsum(np.minimum(np.diff(every, prepend=every[0]) / speed, _LONGEST_SILENCE))
     heard_at -= heard_at[np.searchsorted(heard_at, heard_at[-1] - _LONGEST_FILE)]
     starts = [np.rint(heard_at[np.searchsorted(every, cell)] * SAMPLE_RATE).astype(np.int64) for cell in times]

@@ -82,3 +82,12 @@ def test_a_scopes_capture_is_played_whole_and_the_next_is_skipped_meanwhile():
     stream.hear([train(capture)], SPEED, bursts=True)
     stream.hear([train([*capture, *(capture + 0.3)])], SPEED, bursts=True)
     assert np.diff(clicks(stream.take(4 * SAMPLE_RATE))[0]) == pytest.approx([0.2] * 4, abs=1e-4)
+
+
+def test_spikes_too_fast_for_a_rhythm_are_not_played(tmp_path):
+    stream, fast = ClickStream(), Train(100, np.arange(100) * 28e-6, period=28e-6)
+    stream.hear([train([])], 1)
+    stream.hear([fast], 1)
+    assert not any(stream.take(SAMPLE_RATE))
+    with pytest.raises(InputError, match="turn the speed down"):
+        write_wav([fast], 1, tmp_path / "a.wav")

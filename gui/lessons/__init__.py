@@ -1,0 +1,3 @@
+"""Playing a lesson, step by step."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Browsing, saving and recalling presets."""
+
+__all__: list[str] = []

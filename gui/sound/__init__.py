@@ -1,0 +1,3 @@
+"""Hearing the spikes."""
+
+__all__: list[str] = []
