@@ -1,8 +1,12 @@
 """One thread that keeps a device connected, and the rules for driving anything with it."""
 
+import atexit
+import logging
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Literal
 
 from engine.acquisition.source import Origin
@@ -14,6 +18,8 @@ State = Literal["connecting", "running", "waiting", "lost", "ended"]
 EMULATED = "EMULATED"  # every emulator has this in its identity
 RECONNECTING = "; reconnecting"  # ends the status line of a fault
 _RETRY_DELAYS = (0.1, 0.3, 1.0, 2.0)  # s; the last repeats
+_EXIT_SECONDS = 5.0
+_STILL_ON = "an output may still be on; switch it off by hand"
 
 
 def origin_of(identity: str) -> Origin:
@@ -45,6 +51,8 @@ class Device(ABC):
         self.readback: Mapping[str, float] = {}  # what the device says that it has set, while armed
         self.armed = False
         self._engaged = False  # an output may be on because of us
+        self._failures = 0  # in a row
+        self._last_try = False
         self._values: Values = {}
         self._unsent: set[str] = set()
         self._outputs_lock = threading.Lock()
@@ -78,6 +86,17 @@ class Device(ABC):
                 raise InputError(f"{self.address} has no outputs ready to arm")
             self.armed = True
             self._unsent = set(self._values)
+        # Handlers run last in, first out, so this one comes before pyvisa's, which closes every session.
+        atexit.unregister(self._switch_off_at_exit)
+        atexit.register(self._switch_off_at_exit)
+
+    def _switch_off_at_exit(self) -> None:
+        """However the program ends, and even if the device is slower than `close` would wait."""
+        self.stop()
+        if self._engaged:
+            self.join(_EXIT_SECONDS)
+        if self._engaged:
+            logging.getLogger(__name__).warning("%s: %s", self.address, _STILL_ON)
 
     def disarm(self) -> None:
         with self._outputs_lock:
@@ -96,7 +115,9 @@ class Device(ABC):
 
     def pause(self, seconds: float = 0.0) -> None:
         """Sleep on the device's thread. Raises Closing at once when the device is being closed."""
-        if self._closing.wait(seconds):
+        if self._last_try:
+            time.sleep(seconds)
+        elif self._closing.wait(seconds):
             raise Closing
 
     def start(self) -> None:
@@ -112,7 +133,6 @@ class Device(ABC):
             self._thread.join(max(seconds, 0))
 
     def _run(self) -> None:
-        self._failures = 0
         try:
             while True:
                 try:
@@ -121,7 +141,9 @@ class Device(ABC):
                     self._note_fault(fault)
                 self.pause(_RETRY_DELAYS[min(self._failures, len(_RETRY_DELAYS)) - 1])
         except Closing:
-            self.report("ended", f"{self.address}: an output may still be on; switch it off by hand" * self._engaged)
+            if self._engaged:
+                self._try_once_more_to_release()
+            self.report("ended", f"{self.address}: {_STILL_ON}" if self._engaged else "")
         except InputError as refusal:
             self.report("ended", str(refusal))
         except Exception as bug:
@@ -129,6 +151,16 @@ class Device(ABC):
             raise
         finally:
             self.disarm()
+
+    def _try_once_more_to_release(self) -> None:
+        """We were closed between a fault and the reconnection."""
+        self._last_try = True
+        with suppress(DeviceError, OSError, InputError):  # the caller reports that an output may still be on
+            try:
+                self.connect()
+                self._release_if_engaged()
+            finally:
+                self.disconnect(False)
 
     def _stay_connected(self) -> None:
         healthy = False
@@ -160,8 +192,10 @@ class Device(ABC):
             line = f"{self.address}: {line}"
         self._failures += 1
         with self._outputs_lock:
-            self.armed, self.readback, self.state = False, {}, "lost"
-        self.report("lost", line + "; outputs disarmed" * self._engaged + RECONNECTING)
+            self.armed, self.readback, self.drivable = False, {}, frozenset()
+        self.report(
+            "lost", line + ("; disarmed, but an output may still be on" if self._engaged else "") + RECONNECTING
+        )
 
     def _serve_outputs(self) -> None:
         with self._outputs_lock:

@@ -23,15 +23,6 @@ _QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropp
 _CLOSE_SECONDS = 0.9
 # A built circuit has these parts, so a user can set them by hand. It has no delay line or noise source.
 _ON_THE_BENCH = frozenset({"R_c", "E1_1", "E1_2", "C_1", "C_2", "coupling", "R0", "gamma", "R6", "L1", "L2"})
-_MOVED_BY = {
-    "d": ("R_c",),
-    "I_1": ("E1_1",),
-    "I_2": ("E1_2",),
-    "C": ("C_1", "C_2"),
-    "eps": ("C_1", "C_2"),
-    "alpha": ("R6",),
-    "beta": ("L2",),
-}
 
 
 class DeviceSource(Device, Source):
@@ -143,10 +134,10 @@ class DeviceSource(Device, Source):
         return list(ready)
 
     def control(self, name: str) -> Control:
-        parts = _MOVED_BY.get(name, (name,))
-        if any(device.armed and part in device.drivable for device in self.devices for part in parts):
+        part = CIRCUIT.component_of(name)
+        if any(device.armed and part in device.drivable for device in self.devices):
             return "driven"
-        return "manual" if parts[0] in _ON_THE_BENCH else "absent"
+        return "manual" if part in _ON_THE_BENCH else "absent"
 
     def set_values(self, values: Values, changed: frozenset[str]) -> None:
         if values.keys() >= _ON_THE_BENCH:  # another system's numbers mean nothing to a circuit

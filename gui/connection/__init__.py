@@ -1,0 +1,3 @@
+"""Connecting a real circuit, and arming its outputs."""
+
+__all__: list[str] = []

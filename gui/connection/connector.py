@@ -1,0 +1,127 @@
+"""Attaches and detaches the real source, and owns the emulator behind it if there is one."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from engine.acquisition.settings import Setup
+from engine.errors import InputError
+from engine.models.circuit import CIRCUIT
+from gui.background import Background, Task
+from gui.desk import Desk
+from hardware.connection import Connection
+from hardware.device_source import DeviceSource
+from hardware.emulators.serve import Emulator, serve
+from hardware.remembered import recall, remember
+from hardware.sources import source_for
+
+
+@dataclass(frozen=True)
+class _Made:
+    source: DeviceSource
+    setup: Setup
+    emulator: Emulator | None = None
+
+
+class Connector(QObject):
+    """Its work runs off the GUI thread, as it imports pyvisa, reads a file or waits for the compiler."""
+
+    attached = pyqtSignal()
+    refused = pyqtSignal(str)
+
+    def __init__(self, desk: Desk, parent: QObject) -> None:
+        super().__init__(parent)
+        self._desk = desk
+        self._making, self._saving = Background(self), Background(self)
+        self.emulator: Emulator | None = None
+        self._greeted: DeviceSource | None = None
+        desk.ticked.connect(self._greet)
+
+    @property
+    def source(self) -> DeviceSource | None:
+        source = self._desk.bench.source("real")
+        return source if isinstance(source, DeviceSource) else None
+
+    @property
+    def busy(self) -> bool:
+        return self._making.busy
+
+    def connect_to(self, connection: Connection) -> None:
+        setup = self._setup()
+        kept = self.emulator if self.emulator and self.emulator.address == connection.address else None
+        self._make(lambda _: _Made(source_for(connection), setup, kept))
+
+    def connect_by_address(self, address: str) -> None:
+        """With the settings that it last had."""
+        setup = self._setup()
+        self._make(lambda _: _Made(source_for(recall(address)), setup))
+
+    def emulate(self, model: str) -> None:
+        setup = self._setup(afresh=True)
+
+        def start(task: Task) -> _Made:
+            emulator = serve(model, setup)
+            if task.cancelled():
+                emulator.close()
+            connection = Connection(emulator.address, supply=getattr(emulator, "supply", None))
+            return _Made(source_for(connection), setup, emulator)
+
+        self._make(start)
+
+    def disconnect_circuit(self) -> None:
+        self.finish()
+        self._desk.do(lambda: self._desk.bench.detach("real"))
+
+    def finish(self) -> None:
+        self._making.cancel()
+        self._retire_emulator()
+
+    def _setup(self, *, afresh: bool = False) -> Setup:
+        """The real circuit's settings so far, or else the simulator's, less the delays that no bench has."""
+        bench = self._desk.bench
+        if self.source and not afresh:
+            return bench.setup_of("real")
+        setup = bench.setup_of("sim")
+        if setup.system is not CIRCUIT:
+            return Setup.default(CIRCUIT)
+        return replace(setup, values={**setup.values, "tau_1": 0.0, "tau_2": 0.0})
+
+    def _make(self, work: Callable[[Task], _Made]) -> None:
+        self._making.run(work, self._attach, failed=self._refuse)
+
+    def _attach(self, made: _Made) -> None:
+        if made.emulator is not self.emulator:
+            self._retire_emulator()
+        self.emulator = made.emulator
+        self._desk.do(lambda: self._desk.bench.attach(made.source, made.setup))
+        self.attached.emit()
+
+    def _refuse(self, error: Exception) -> None:
+        self._desk.warn(str(error))
+        self.refused.emit(str(error))
+        if not isinstance(error, InputError):
+            raise error
+
+    def _retire_emulator(self) -> None:
+        emulator, source, self.emulator = self.emulator, self.source, None
+        if emulator is None:
+            return
+
+        def retire() -> None:
+            if source:
+                source.close()  # first, so that it does not see its instrument vanish
+            emulator.close()
+
+        threading.Thread(target=retire, name="emulator closing", daemon=True).start()
+
+    def _greet(self) -> None:
+        """Once an instrument has answered, name it and remember its address."""
+        source = self.source
+        if source is None or source is self._greeted or source.status.state not in ("running", "waiting"):
+            return
+        self._greeted = source
+        self._desk.say(f"Connected to {source.info.identity}")
+        if self.emulator is None:
+            self._saving.run(lambda _: remember(source.connection), lambda _: None)

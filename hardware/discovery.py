@@ -1,0 +1,28 @@
+"""Finds addresses to offer. Both functions may wait on the system, so call them off the GUI thread."""
+
+import warnings
+
+from engine.errors import InputError
+
+
+def serial_ports() -> dict[str, str]:
+    """A description of each port, by address. It opens none and sends nothing."""
+    from serial.tools.list_ports import comports
+
+    ports = sorted(comports(), key=lambda port: (port.vid is None, port.device))  # USB boards first
+    return {port.device: "Serial port" if port.description == "n/a" else port.description for port in ports}
+
+
+def scan_visa(library: str) -> list[str]:
+    """This broadcasts on every network and takes seconds, so it is only for the user's own press of Scan."""
+    import pyvisa
+
+    from hardware.visa.transport import resource_manager
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # pyvisa-py lists the optional packages that it lacks
+            found = resource_manager(library).list_resources()
+    except (OSError, pyvisa.Error) as error:
+        raise InputError(f"the scan failed: {error}") from error
+    return [address for address in found if not address.startswith("ASRL")]

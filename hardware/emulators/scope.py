@@ -1,0 +1,139 @@
+"""What all the pretend oscilloscopes share: run, single and stop, the trigger, and a record of the rig."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from engine.arrays import Floats
+from hardware.emulators.rig import Rig
+from hardware.emulators.scpi import Instrument, Refused
+
+_MOST_POINTS = 1_500_000
+_PIECE = 0.01  # s of the circuit simulated at a time
+_BUSY = 0.2  # s of simulating for one status query, so that a slow time base does not silence the instrument
+
+
+@dataclass(frozen=True)
+class Shot:
+    interval: float
+    volts: Floats  # master, slave
+
+    @property
+    def points(self) -> int:
+        return int(self.volts.shape[1])
+
+
+class ScopeEmulator(Instrument, ABC):
+    """The master is on channel 1 and the slave on channel 2; any others are grounded."""
+
+    inputs = 4
+    divisions = 10
+    time_base = "TIM:SCAL"
+    lags = True  # the first status after arming still says "stopped"
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__()
+        self.rig = rig
+        self.mode: Literal["running", "armed", "stopped"] = "running"
+        self.shot = Shot(0.0, np.empty((2, 0)))
+        self._taking: Iterator[None] = iter(())
+        self._armed_at = 0.0
+        self._polls = 0
+        self._forced = False
+        self.commands({"*OPC?": lambda _: "1", "*WAI": lambda _: None, "*CLS": lambda _: None})
+
+    @abstractmethod
+    def depth(self) -> int: ...
+
+    @abstractmethod
+    def trigger(self) -> tuple[int, float, bool]:
+        """The channel, the level, and whether the edge rises."""
+
+    def run(self, _argument: str = "") -> None:
+        self.mode = "running"
+
+    def stop(self, _argument: str = "") -> None:
+        if self.mode == "running":
+            self._sweep()
+        self.mode = "stopped"
+
+    def single(self, _argument: str = "") -> None:
+        self.mode, self._armed_at, self._polls, self._forced = "armed", time.monotonic(), 0, False
+        self._taking = iter(()) if self.suffers("stale record") else self._wait_and_take()
+
+    def force(self, _argument: str = "") -> None:
+        self._forced = True
+
+    def poll(self) -> str:
+        """The mode as a status query sees it. A shot makes progress only here."""
+        if self.mode == "armed":
+            self._polls += 1
+            if self._polls <= 1 + self.lags and time.monotonic() - self._armed_at < 0.15:
+                return "stopped" if self.lags and self._polls == 1 else "armed"
+            if next(self._taking, "done") == "done":
+                self.mode = "stopped"
+        return self.mode
+
+    def volts(self, channel: int) -> Floats:
+        """A running scope serves each request from another sweep."""
+        if not 1 <= channel <= self.inputs:
+            raise Refused
+        if self.mode == "running":
+            self._sweep()
+        return self.shot.volts[channel - 1] if channel <= 2 else np.zeros(self.shot.points)
+
+    def framed(self, payload: bytes, *, digits: int = 9, prefix: bytes = b"", trailer: bytes = b"\n") -> bytes:
+        """Samples as a block, with any injected fault. No `digits` means as few as will do."""
+        if self.suffers("short block"):
+            payload = payload[: len(payload) // 4 * 2]
+        elif self.suffers("empty block"):
+            payload = b""
+        length = str(len(payload)).zfill(digits)
+        block = prefix + f"#{len(length)}{length}".encode() + payload + trailer
+        return block[: len(block) // 2] if self.suffers("cut block") else block
+
+    def geometry(self) -> tuple[int, float]:
+        """The points and the interval of the next record."""
+        points = min(self.depth(), _MOST_POINTS)
+        return points, self.state[self.time_base] * self.divisions / points
+
+    def _sweep(self) -> None:
+        """An untriggered record, cut short where the time base is too slow to simulate at once."""
+        points, interval = self.geometry()
+        pieces, deadline = [], time.monotonic() + 5 * _BUSY
+        for piece in self._pieces(points, interval):
+            pieces.append(piece)
+            if time.monotonic() > deadline:
+                break
+        self.shot = Shot(interval, np.hstack(pieces))
+
+    def _pieces(self, points: int, interval: float) -> Iterator[Floats]:
+        stride = max(1, int(_PIECE / interval))
+        return (self.rig.sample(min(stride, points - first), interval) for first in range(0, points, stride))
+
+    def _wait_and_take(self) -> Iterator[None]:
+        """Yields until a record with the edge in its middle, or a forced one, has been taken."""
+        while True:
+            points, interval = self.geometry()
+            pieces, deadline = [], time.monotonic() + _BUSY
+            for piece in self._pieces(points + points // 4, interval):
+                pieces.append(piece)
+                if time.monotonic() > deadline:
+                    yield
+                    deadline = time.monotonic() + _BUSY
+            volts = np.hstack(pieces)
+            channel, level, rising = self.trigger()
+            watched = volts[channel - 1, points // 2 :][: points // 4] if channel <= 2 else np.zeros(1)
+            past = (watched >= level) == rising
+            edges = np.flatnonzero(past[1:] & ~past[:-1])
+            if edges.size or self._forced:
+                while time.monotonic() - self._armed_at < points * interval:
+                    yield
+                first = int(edges[0]) + 1 if edges.size else 0
+                self.shot = Shot(interval, volts[:, first : first + points])
+                return
+            yield

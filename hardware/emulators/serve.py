@@ -1,0 +1,46 @@
+"""Starts an emulator by name. Importing this loads none of them."""
+
+from typing import TYPE_CHECKING, Any, Protocol, Self
+
+from engine.errors import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from engine.acquisition.settings import Setup
+
+MODELS = {
+    "rigol": "Rigol DS1054Z with a DP832A supply",
+    "rigol-dho": "Rigol DHO804 with a DG1062Z generator",
+    "keysight": "Keysight DSOX1204G with an E36312A supply",
+    "tektronix": "Tektronix MDO3024 with a 33522B generator",
+    "tektronix-tbs": "Tektronix TBS 1052B with a 33522B generator",
+    "siglent": "Siglent SDS1104X-E with an SPD3303X supply",
+    "siglent-hd": "Siglent SDS824X HD with an SPD3303X supply",
+    "siglent-plus": "Siglent SDS2104X Plus with an SPD3303X supply",
+    "board": "Serial board that sets R_c, E1 and C",
+}
+
+
+class Emulator(Protocol):
+    address: str  # for `--source`
+    notes: list[str]  # lines for the user, such as the supply's address
+
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *exception: Any) -> None: ...
+
+
+def serve(model: str, setup: "Setup", port: int = 0) -> Emulator:
+    """Serve `setup`'s circuit until closed. Port 0 takes any that is free. This may wait for the compiler."""
+    if model not in MODELS:
+        raise unknown_name("emulator", model, MODELS)
+    if not 0 <= port < 65536:
+        raise InputError(f"the port must be from 0 to 65535, not {port}")
+    if model == "board":
+        from hardware.emulators.board import BoardEmulator
+
+        return BoardEmulator(setup, port or None)
+    from hardware.emulators.scope_bench import ScopeBench
+
+    return ScopeBench(model, setup, port)

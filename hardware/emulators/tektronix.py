@@ -1,0 +1,123 @@
+"""A pretend Tektronix MDO3024 and TBS 1052B."""
+
+from engine.arrays import Floats
+from hardware.emulators.rig import Rig, quantise
+from hardware.emulators.scope import ScopeEmulator
+from hardware.emulators.scpi import Refused, short_form, switch, word
+
+_CODES_PER_DIV = 25
+
+
+class MDO(ScopeEmulator):
+    """Quirks: replies that repeat their command until HEADER 0; a data window left from earlier use; a block whose
+    digit count varies; YOFF in codes; and no reply at all for a channel that is off.
+    """
+
+    identity = "TEKTRONIX,MDO3024,{},CF:91.1CT FV:v1.30"
+    time_base = "HOR:SCA"
+    lags = False
+    preamble = "WFMOutpre"
+    trigger_group = "TRIGger:A"
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        channels = "|".join(f"CH{n}" for n in range(1, self.inputs + 1))
+        self.settings(
+            {
+                "HEADer": True,
+                "SELect:CH#": False,
+                "CH#:SCAle": 1.0,
+                "CH#:POSition": 0.0,
+                "CH#:COUPling": "DC|AC|GND",
+                "ACQuire:MODe": "SAMple|PEAKdetect|AVErage",
+                "ACQuire:STOPAfter": "RUNSTop|SEQuence",
+                f"{self.trigger_group}:TYPe": "EDGe|PULSe",
+                f"{self.trigger_group}:MODe": "AUTO|NORMal",
+                f"{self.trigger_group}:EDGE:SOUrce": channels,
+                f"{self.trigger_group}:EDGE:SLOpe": "RISe|FALL",
+                "DATa:SOUrce": channels,
+                "DATa:ENCdg": "RPBinary|RIBinary|SRIbinary",
+                "DATa:WIDth": "1|2",
+                "DATa:STARt": 1,
+                "DATa:STOP": 500,
+                **self.own_settings(),
+            },
+            self.inputs,
+        )
+        self.state["SEL:CH1"] = True
+        self.commands(
+            {
+                "ACQuire:STATE": self._set_running,
+                "ACQuire:STATE?": lambda _: self.show(self.poll() != "stopped"),
+                "TRIGger:STATE?": lambda _: {"running": "AUTO", "armed": "READY", "stopped": "SAVE"}[self.poll()],
+                "TRIGger": lambda argument: self.force(word(argument, "FORCe")),
+                f"{self.preamble}:NR_Pt?": lambda _: str(len(self._window())),
+                f"{self.preamble}:XINcr?": lambda _: self.show(self.shot.interval),
+                f"{self.preamble}:XZEro?": lambda _: self.show(-self.shot.interval * self.shot.points / 2),
+                f"{self.preamble}:PT_Off?": lambda _: "0",
+                f"{self.preamble}:YMUlt?": lambda _: self.show(self._own("SCA") / _CODES_PER_DIV / self._per_byte()),
+                f"{self.preamble}:YOFf?": lambda _: self.show(self._zero_code() * self._per_byte()),
+                f"{self.preamble}:YZEro?": lambda _: self.show(0.0),
+                "CURVe?": self._curve,
+            }
+        )
+
+    def own_settings(self) -> dict[str, int | float]:
+        return {"HORizontal:SCAle": 1e-5, "HORizontal:RECOrdlength": 10_000, "TRIGger:A:LEVel:CH#": 0.0}
+
+    def depth(self) -> int:
+        return max(int(self.state["HOR:RECO"]), 1000)
+
+    def trigger(self) -> tuple[int, float, bool]:
+        group = short_form(self.trigger_group)
+        source = self.state[f"{group}:EDGE:SOU"]
+        level = self.state.get(f"{group}:LEV:{source}", self.state.get(f"{group}:LEV"))
+        return int(source[-1]), level, self.state[f"{group}:EDGE:SLO"] == "RIS"
+
+    def labelled(self, header: str, reply: str) -> str:
+        return f":{header.strip(':?').upper()} {reply}" if self.state["HEAD"] and header[0] != "*" else reply
+
+    def _set_running(self, argument: str) -> None:
+        if not switch({"RUN": "1", "STOP": "0"}.get(argument.upper(), argument)):
+            self.stop()
+        elif self.state["ACQ:STOPA"] == "SEQ":
+            self.single()
+        else:
+            self.run()
+
+    def _own(self, setting: str) -> float:
+        if not self.state[f"SEL:{self.state['DAT:SOU']}"]:
+            raise Refused
+        return float(self.state[f"{self.state['DAT:SOU']}:{setting}"])
+
+    def _per_byte(self) -> int:
+        return 256 if self.state["DAT:WID"] == "2" else 1
+
+    def _zero_code(self) -> float:
+        return self._own("POS") * _CODES_PER_DIV + 128 * (self.state["DAT:ENC"] == "RPB")
+
+    def _window(self) -> Floats:
+        return self.volts(int(self.state["DAT:SOU"][-1]))[max(self.state["DAT:STAR"] - 1, 0) : self.state["DAT:STOP"]]
+
+    def _curve(self, _argument: str) -> bytes:
+        per_div, encoding = self._own("SCA"), self.state["DAT:ENC"]
+        codes = quantise(self._window(), -self._own("POS") * per_div, per_div / _CODES_PER_DIV, -127, 127)
+        codes = (codes + 128 * (encoding == "RPB")) * self._per_byte()
+        dtype = {"RPB": ">u", "RIB": ">i", "SRI": "<i"}[encoding] + self.state["DAT:WID"]
+        return self.framed(codes.astype(dtype).tobytes(), digits=0, prefix=b":CURVE " * self.state["HEAD"])
+
+
+class TBS(MDO):
+    """2500 points, and the older names for the preamble, the time base and the trigger."""
+
+    identity = "TEKTRONIX,TBS 1052B,{},CF:91.1CT FV:v3.25"
+    inputs = 2
+    time_base = "HOR:MAI:SCA"
+    preamble = "WFMPre"
+    trigger_group = "TRIGger:MAIn"
+
+    def own_settings(self) -> dict[str, int | float]:
+        return {"HORizontal:MAIn:SCAle": 1e-5, "TRIGger:MAIn:LEVel": 0.0}
+
+    def depth(self) -> int:
+        return 2500

@@ -1,0 +1,80 @@
+"""What all real sources share, without any device."""
+
+import numpy as np
+import pytest
+
+from engine.acquisition.settings import Setup
+from engine.errors import InputError
+from engine.models.circuit import CIRCUIT
+from hardware.connection import Connection, Probe, Supply
+from hardware.device_source import DeviceSource
+from hardware.emulators.rig import Rig
+from hardware.remembered import recall, remember, remembered
+from hardware.signal_quality import samples_per_spike
+
+
+class Fed(DeviceSource):
+    connect = acquire = disconnect = None
+
+
+def fed(identity="ACME,Scope,1,2"):
+    source = Fed(Connection("test"))
+    source.identify(identity, inputs=2, bursts=False)
+    return source
+
+
+def test_lost_and_unread_samples_are_counted_and_leave_a_gap(monkeypatch):
+    monkeypatch.setattr("hardware.device_source._QUEUE_SAMPLES", 30)
+    source = fed()
+    for missing in (0, 0, 0, 5):
+        source.deliver({1: np.zeros(10), 2: np.ones(10)}, 1.0, missing=missing)
+    assert [(block.start, block.follows_gap) for block in source.read(1)] == [(10, True), (20, False), (35, True)]
+    assert source.status.dropped_samples == 15
+
+
+def test_only_an_emulators_identity_is_called_emulated():
+    assert [fed(f"ACME,Scope,{serial},2").info.origin for serial in ("A17", "EMULATED")] == ["measured", "emulated"]
+
+
+def test_spike_width_is_counted_in_samples_and_noise_has_none():
+    spikes = np.tile(np.repeat([-1.0, 1.0], [20, 3]), 10)
+    assert samples_per_spike(spikes) == 3
+    assert samples_per_spike(np.random.default_rng(1).normal(-1, 0.02, 5000)) is None
+
+
+def test_the_rig_does_not_depend_on_how_its_samples_are_cut():
+    whole, pieces = (Rig(Setup.default(CIRCUIT), noise=0) for _ in range(2))
+    cut = np.hstack([pieces.sample(count, 3.3e-7, skew=1e-6) for count in (1, 7, 292)])
+    assert cut == pytest.approx(whole.sample(300, 3.3e-7, skew=1e-6), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: Probe(1, gain=0),
+        lambda: Probe(1, offset=float("nan")),
+        lambda: Connection("a", (Probe(1), Probe(1))),
+        lambda: Connection("a", depth=10),
+        lambda: Supply("a", (1, 1)),
+        lambda: Supply("a", (None, None)),
+        lambda: Supply("a", divider=0.1),
+        lambda: Supply("a", max_volts=0),
+    ],
+)
+def test_impossible_wiring_is_refused(make):
+    with pytest.raises(InputError):
+        make()
+
+
+def test_connections_are_remembered_whole_and_newest_first():
+    full = Connection("COM3", (Probe(2, 10, -1.5),), "@ivi", 6000, Supply("GPIB::5", (None, 2), 10, 6), 9600, 500.0)
+    for connection in (Connection("COM3"), Connection("COM4"), full):
+        remember(connection)
+    assert remembered() == [full, Connection("COM4")]
+    assert (recall("COM3"), recall("COM9")) == (full, Connection("COM9"))
+
+
+@pytest.mark.parametrize("text", ["{", "3", "[{}]", '[{"probes": [1]}]'])
+def test_a_damaged_memory_counts_as_empty(user_folder, text):
+    (user_folder / "connections.json").write_text(text)
+    assert remembered() == []

@@ -1,0 +1,63 @@
+import time
+from contextlib import ExitStack
+
+import pytest
+
+from engine.acquisition.settings import Setup
+from engine.models.circuit import CIRCUIT
+from hardware.connection import Connection
+from hardware.emulators.serve import serve
+from hardware.sources import source_for
+
+
+class Station:
+    """An emulated scope and supply, and the real driver that is connected to them."""
+
+    def __init__(self, stack, model, setup):
+        self._stack = stack
+        self.setup = setup or Setup.default(CIRCUIT)
+        self.emulator = stack.enter_context(serve(model, self.setup))
+        self.scope, self.dc_source, self.rig = self.emulator.scope, self.emulator.dc_source, self.emulator.rig
+        self.lines = []  # every status line that was shown
+
+    def connect(self, **options):
+        self.source = source_for(Connection(self.emulator.address, **options))
+        publish = self.source._publish
+
+        def publish_and_note():
+            publish()
+            self.lines.append(self.source.status.message)
+
+        self.source._publish = publish_and_note
+        self._stack.callback(self.disconnect)
+        self.source.open(self.setup)
+        return self
+
+    def disconnect(self):
+        self.source.close()
+        for device in self.source.devices:
+            device.join(20)
+
+    def until(self, condition):
+        deadline = time.monotonic() + 40
+        while not (result := condition()):
+            assert time.monotonic() < deadline, self.lines
+            time.sleep(0.01)
+        return result
+
+    def block(self, wanted=lambda _: True):
+        return self.until(lambda: [block for block in self.source.read(1) if wanted(block)])[0]
+
+    def said(self, text):
+        return self.until(lambda: [line for line in self.lines if text in line])[0]
+
+
+@pytest.fixture
+def station():
+    with ExitStack() as stack:
+        yield lambda model, setup=None: Station(stack, model, setup)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr("hardware.visa.transport.REPLY_TIMEOUT", 1.0)
