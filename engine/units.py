@@ -88,3 +88,12 @@ def floor_125(value: float) -> float:
 
 def ceil_125(value: float) -> float:
     return step_125(index_125(value * (1 - 1e-6)) + 1)
+
+
+def parse_speed(text: str) -> float:
+    """Whatever the speed knob shows can be typed: 1/2000, 0.5 ×, real time, 30 steps/s."""
+    plain = re.sub(r"\s*[×x]?\s*(real time|(steps|units)/s)?\s*$", "", text, count=1)
+    above, _, below = (plain or ("1" if "real time" in text else text)).partition("/")
+    if (divisor := parse_quantity(below or "1")) == 0:
+        raise InputError(f"{text!r} divides by zero")
+    return parse_quantity(above) / divisor

@@ -61,13 +61,14 @@ class Desk(QObject):
     ticked = pyqtSignal()  # `snapshot` is new: once a frame, and a few times a second while stopped
     touched = pyqtSignal(str)  # the name of the knob under the mouse or being turned, or ""
     pointed_at = pyqtSignal(str)  # the name of the control that a lesson highlights, or ""
+    stirred = pyqtSignal()  # the Bench has been told something, so a new picture may be coming
     said = pyqtSignal(str, str)  # text, and its role in the theme
 
     def __init__(self, preset: Preset, theme: Theme | None = None) -> None:
         super().__init__()
         self.bench = Bench(preset.setup)
         self.theme = theme or Theme()
-        self.loaded = preset  # what a double-click on a knob returns to
+        self.loaded = preset
         self.panels = preset.panels  # the names of those that are open; the window keeps this true
         self.snapshot: Snapshot = self.bench.snapshot
         self.undo_stack = QUndoStack(self)
@@ -89,6 +90,11 @@ class Desk(QObject):
     def values(self) -> Values:
         """What the knobs show: in compare mode, the twin's values."""
         return self.bench.setup_of(self.bench.steered).values
+
+    @property
+    def preset_setup(self) -> Setup:
+        """What a double-click returns a knob to."""
+        return self.loaded.setup if self.loaded.setup.system is self.system else Setup.default(self.system)
 
     @property
     def exponent(self) -> Exponent | None:
@@ -139,6 +145,11 @@ class Desk(QObject):
         channels[index] = replace(channels[index], **changes)
         self.set_scope(channels=tuple(channels))
 
+    def set_threshold(self, index: int, level: float | None) -> None:
+        master, slave = self.setup.thresholds
+        if level != self.setup.thresholds[index]:
+            self.do(lambda: self.bench.set_thresholds((master, level) if index else (level, slave)))
+
     def select_channel(self, index: int) -> None:
         self.channel = index
         self.setup_changed.emit()
@@ -173,8 +184,12 @@ class Desk(QObject):
 
     def sync(self) -> None:
         """Announce whatever has changed on the Bench, by our hand or by a source's."""
+        self.stirred.emit()
         if self.bench.snapshot.run != self.snapshot.run:
             self.snapshot = self.bench.snapshot
+        self._announce()
+
+    def _announce(self) -> None:
         before, self._seen = self._seen, self._state()
         self.channel = min(self.channel, len(self.snapshot.info.channels) - 1)
         if (before[0], before[3]) != (self._seen[0], self._seen[3]):
@@ -186,7 +201,7 @@ class Desk(QObject):
 
     def tick(self) -> None:
         self.snapshot = self.bench.snapshot
-        self.sync()
+        self._announce()
         while not self.bench.problems.empty():
             self.warn(self.bench.problems.get())
         self.ticked.emit()

@@ -202,6 +202,11 @@ class Bench:
         """Run some thousands of spikes as fast as possible."""
         self._post(self._lanes[kind or self.kind].fast_forward)
 
+    def jump(self, move: Callable[[], float]) -> None:
+        """Go elsewhere in the file: `move` repositions its source, and returns how much to show from there."""
+        lane = self._lanes["file"]
+        self._post(lambda: lane.jump(move))
+
     def _on_screen(self, job: Callable[[Lane], object]) -> None:
         lane = self._lanes[self.kind]
         self._post(lambda: job(lane))
@@ -209,8 +214,11 @@ class Bench:
     # Taking data out
 
     def add_sink(self, sink: Sink) -> None:
-        """Give `sink` the stream of the source on screen. It is closed when removed, or when that source goes."""
-        self._on_screen(lambda lane: lane.sinks.append(sink))
+        """Give `sink` the stream of the source on screen. It is closed when removed, or when that source goes.
+
+        The analysis starts afresh, so that a replay of what the sink took finds the digits that were seen live.
+        """
+        self._on_screen(lambda lane: lane.add_sink(sink))
 
     def remove_sink(self, sink: Sink) -> None:
         def remove() -> None:

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -39,6 +39,7 @@ class Lane:
         self._wanted_lock = threading.Lock()
         self._now = 0.0
         self._skipped = False  # blocks went by unanalysed
+        self._finished = False
         self._restarts = 0
         self._events: deque[tuple[Event, Values]] = deque(maxlen=100_000)  # each with the values before it
         self._statistics: Statistics | None = None
@@ -49,6 +50,28 @@ class Lane:
         self._channels = self.source.info.channels
         self._analyser = analyser_for(self._channels, discrete=self.setup.system.discrete)
         self._analyser.set_thresholds(self.setup.thresholds)
+
+    def start_afresh(self) -> None:
+        """Forget the signal's levels too, so that the same samples from here on give the same digits."""
+        self._new_analyser()
+        self._restarts += 1
+        self._statistics = None
+
+    def add_sink(self, sink: Sink) -> None:
+        self.sinks.append(sink)
+        self.start_afresh()
+
+    def jump(self, move: Callable[[], float]) -> None:
+        """Let `move` reposition a paced source, then show the span that it returns, even while stopped."""
+        span, running = move(), self.scope.running
+        self.scope.clear()
+        self.start_afresh()
+        self.scope.set_running(True)
+        while span > 0 and (covered := self.read(span)):
+            span -= covered
+        self.scope.frame(self.speed)
+        self.scope.set_running(running)
+        self.pace = Pace()
 
     def want(self, **changes: Any) -> None:
         with self._wanted_lock:
@@ -81,6 +104,10 @@ class Lane:
             elif item.count:
                 self._take(item)
                 covered += item.count * item.interval
+                self._finished = False
+        if self.source.status.state == "ended" and not self._finished:
+            self._analyser.finish()
+            self._finished = True
         return covered
 
     def catch_up(self, now: float, deadline: float) -> bool:
@@ -111,6 +138,7 @@ class Lane:
             sink.write(block)
         if block.start < self._now - block.interval:
             self._events.clear()
+            self.start_afresh()
         self._now = block.end
         if not self.scope.running and not self.source.paced:
             self._skipped = True

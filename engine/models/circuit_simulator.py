@@ -16,7 +16,7 @@ DELAY_TRAVEL = 100e-6  # s of past always kept, so that a delay knob finds a tru
 _NO_NOISE = np.empty((0, 2))
 
 
-def _resting_voltage(alpha: float, bias: float) -> float:
+def resting_voltage(alpha: float, bias: float) -> float:
     """V at the leftmost crossing of the cubic with the nullcline's left branch."""
     roots = np.roots([1 / 3, 0, alpha - 1, -bias])
     return float(roots.real[abs(roots.imag) < 1e-6].min())
@@ -52,7 +52,7 @@ class CircuitSimulator(Simulator):
         n = self._numbers
         self._now = np.array([self._values[name] for name in ("V0_1", "W0_1", "V0_2", "W0_2")])
         self._random = np.random.default_rng(self._seed)
-        past = _resting_voltage(n.alpha, n.bias[0]), _resting_voltage(n.alpha, n.bias[1])
+        past = resting_voltage(n.alpha, n.bias[0]), resting_voltage(n.alpha, n.bias[1])
         self._history = History(n.step, self._span, past)
         self._aim_taps()
 

@@ -179,12 +179,13 @@ class System:
         entry = self.entry(name)
         return entry.read(values) if isinstance(entry, Derived) else values[name]
 
-    def component_of(self, name: str) -> str:
-        """The (first) parameter that a derived number moves. Any other name is its own component."""
+    def components_of(self, name: str) -> tuple[str, ...]:
+        """The parameters that a derived number moves. Any other name is its own component."""
         entry = self.named.get(name)
-        if isinstance(entry, Derived):
-            return next(iter(entry.write(self.defaults, entry.read(self.defaults))))
-        return name
+        return tuple(entry.write(self.defaults, entry.read(self.defaults))) if isinstance(entry, Derived) else (name,)
+
+    def component_of(self, name: str) -> str:
+        return self.components_of(name)[0]
 
     def restarts_statistics(self, event: Event) -> bool:
         """Whether what was counted before `event` no longer describes the system."""

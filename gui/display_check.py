@@ -1,0 +1,35 @@
+"""Whether there is a display, asked before Qt is, because Qt aborts when there is none."""
+
+import os
+import sys
+
+from engine.errors import InputError
+
+_HEADLESS = "simulate, analyze, sweep, reproduce, capture, emulate, fit and export"
+
+
+def require_display() -> None:
+    if sys.platform in ("win32", "darwin"):
+        return
+    if not any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")):
+        raise InputError(f"there is no display to open the window on; these commands need none: {_HEADLESS}")
+
+
+def explain_fatal_start() -> None:
+    """A display may be named and yet not answer. Qt's last words are then turned into one line and exit status 2."""
+    from PyQt6.QtCore import QtMsgType, qInstallMessageHandler
+
+    heard: list[str] = []
+
+    def listen(kind: QtMsgType, _context: object, message: str | None) -> None:
+        heard.append(" ".join((message or "").split()))
+        if kind == QtMsgType.QtFatalMsg:
+            cause = heard[0].rstrip(".")
+            print(
+                f"mfhn-scope: cannot open the display ({cause}); these commands need none: {_HEADLESS}",
+                file=sys.stderr,
+                flush=True,
+            )
+            os._exit(2)
+
+    qInstallMessageHandler(listen)

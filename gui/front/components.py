@@ -1,0 +1,96 @@
+"""The dialog in which every value of a system can be typed."""
+
+from dataclasses import replace
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+
+from engine.errors import InputError
+from engine.models.declaration import Choice, Derived, Parameter
+from engine.units import format_quantity
+from gui.controls.buttons import button, describe, label, row
+from gui.desk import Desk
+
+_DIODE_NOTE = (
+    "R7 and E2 are not free: the equations take R7 = R6·L2/L1, and an E2 that cancels the diode's drop. "
+    "Multiplying L1, L2 and both capacitors by k slows the circuit k times."
+)
+_LARGEST_SEED = 2**63 - 1
+
+
+class ComponentsDialog(QDialog):
+    """Several values are taken together, so that a change such as slowing the circuit is never half made."""
+
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._system = desk, desk.system
+        self.setWindowTitle(f"{self._system.title}: all values")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fields: dict[str, QLineEdit] = {}
+        forms: dict[str, QFormLayout] = {}
+        for entry in self._system.named.values():
+            if not isinstance(entry, Choice):
+                self.fields[entry.name] = field = QLineEdit()
+                describe(field, entry.name, entry.help)
+                forms.setdefault(_group(entry), QFormLayout()).addRow(entry.name, field)
+        self.seed = QLineEdit()
+        describe(self.seed, "seed", "The same seed gives the same noise. Changing it starts the run again")
+        if "noise" in self._system.named:
+            forms["Start and stimulus"].addRow("seed", self.seed)
+        self.problem = label("", "bad")
+        self.problem.setWordWrap(True)
+        note = label(_DIODE_NOTE if "L2" in self._system.named else "", "dim")
+        note.setWordWrap(True)
+        apply = button("Apply", "Take all the edited values at once", self.apply)
+        apply.setDefault(True)
+        groups, column = QHBoxLayout(), QVBoxLayout(self)
+        groups.setSpacing(desk.theme.px(20))
+        for title, form in forms.items():
+            heading = label(title.upper())
+            heading.setObjectName("heading")
+            form.insertRow(0, heading)
+            groups.addLayout(form)
+        column.addLayout(groups)
+        column.addWidget(note)
+        column.addWidget(self.problem)
+        column.addLayout(row(None, apply, button("Close", "Close without taking further edits", self.close)))
+        desk.setup_changed.connect(self._mirror)
+        self._mirror()
+
+    def _mirror(self) -> None:
+        if self._desk.system is not self._system:
+            self.close()
+            return
+        for name, field in self.fields.items():
+            entry, control = self._system.entry(name), self._desk.bench.control(name)
+            field.setEnabled(control in ("driven", "manual"))
+            if not field.isModified() and not isinstance(entry, Choice):
+                text = format_quantity(self._system.read(self._desk.values, name), entry.unit, 7, trim=True)
+                field.setText("—" if control == "absent" else text)
+        self.seed.setEnabled(self._desk.bench.kind == "sim")
+        if not self.seed.isModified():
+            self.seed.setText(str(self._desk.setup.seed))
+
+    def apply(self) -> None:
+        changes = {name: field.text() for name, field in self.fields.items() if field.isModified()}
+        seed = self.seed.text().strip()
+        try:
+            self._system.apply(self._desk.values, changes)
+            if not seed.isdecimal() or len(seed) > len(str(_LARGEST_SEED)) or int(seed) > _LARGEST_SEED:
+                raise InputError(f"seed must be a whole number from 0 to {_LARGEST_SEED}")
+        except InputError as error:
+            self.problem.setText(str(error))
+            return
+        self.problem.clear()
+        self._desk.set(changes)
+        if int(seed) != self._desk.setup.seed and self._desk.bench.kind == "sim":
+            self._desk.do(lambda: self._desk.bench.load(replace(self._desk.setup, seed=int(seed))))
+        for field in (*self.fields.values(), self.seed):
+            field.setModified(False)
+        self._mirror()
+
+
+def _group(entry: Parameter | Derived) -> str:
+    if isinstance(entry, Derived):
+        return "Derived"
+    return "Components" if entry.role == "component" else "Start and stimulus"

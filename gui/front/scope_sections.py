@@ -1,0 +1,212 @@
+"""The oscilloscope's own controls: vertical, horizontal and trigger."""
+
+from functools import partial
+
+from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, Setup
+from engine.models.declaration import Channel
+from engine.units import floor_125, parse_speed
+from gui.controls.buttons import Selector, Switch, button, describe, light, row
+from gui.controls.scales import Scale
+from gui.desk import Desk
+from gui.front.section import Section
+from gui.front.setting_knob import Setting, SettingKnob
+from gui.screen.timebase import timebase_scale
+from gui.wording import speed_text
+
+_MOST_CHANNELS = 4
+_REACH = 10  # divisions that a position or level can be turned either way
+_MODES = {
+    "auto": ("Auto", "Sweep on a trigger, or without one when none comes"),
+    "normal": ("Normal", "Sweep only on a trigger"),
+    "roll": ("Roll", "No trigger: the trace moves from right to left, like a chart"),
+}
+
+
+def _settings(setup: Setup, index: int) -> ChannelSettings:
+    return setup.scope.channels[min(index, len(setup.scope.channels) - 1)]
+
+
+def _channel(desk: Desk, index: int) -> Channel:
+    channels = desk.snapshot.info.channels
+    return channels[min(index, len(channels) - 1)]
+
+
+class VerticalSection(Section):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "Vertical")
+        self.channel_buttons = [button(str(n + 1), "", partial(self._press, n)) for n in range(_MOST_CHANNELS)]
+        self.per_div = SettingKnob(
+            desk,
+            Setting(
+                "per_div",
+                "Scale",
+                "How much of the chosen channel one division stands for",
+                lambda setup: _settings(setup, desk.channel).per_div,
+                lambda value: desk.set_channel(desk.channel, per_div=value),
+                lambda: _channel(desk, desk.channel).unit,
+                lambda: (
+                    Scale(1e-6, 1.0, "1-2-5") if _channel(desk, desk.channel).unit == "A" else Scale(1e-4, 1e3, "1-2-5")
+                ),
+            ),
+        )
+        self.position = SettingKnob(
+            desk,
+            Setting(
+                "position",
+                "Position",
+                "Where the chosen channel's zero is, in divisions above the centre",
+                lambda setup: _settings(setup, desk.channel).position,
+                lambda value: desk.set_channel(desk.channel, position=value),
+                lambda: "div",
+                lambda: Scale(-_REACH, _REACH, notches=200),
+            ),
+        )
+        self.body.addLayout(row(*self.channel_buttons, spacing=2))
+        self.body.addLayout(row(self.per_div, self.position, spacing=0), 1)
+
+    def _press(self, index: int) -> None:
+        """As on a scope: the first press chooses a channel and shows it, the next hides it."""
+        chosen = self.desk.channel == index
+        self.desk.select_channel(index)
+        self.desk.set_channel(index, shown=not (chosen and self.desk.setup.scope.channels[index].shown))
+
+    def mirror(self) -> None:
+        desk, channels = self.desk, self.desk.snapshot.info.channels
+        self.heading.setText(f"VERTICAL · CH{desk.channel + 1}")
+        for n, made in enumerate(self.channel_buttons):
+            there = n < len(channels)
+            made.setEnabled(there)
+            what = channels[n].label if there else "not on this source"
+            describe(
+                made, f"Channel {n + 1}", f"CH{n + 1}, {what}. Press to show it and give it the knobs; again to hide it"
+            )
+            light(made, desk.theme, f"ch{n + 1}" if there and desk.setup.scope.channels[n].shown else None)
+        for knob in (self.per_div, self.position):
+            knob.mirror(f"ch{desk.channel % 4 + 1}")
+
+
+class HorizontalSection(Section):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "Horizontal")
+        self.time_per_div = SettingKnob(
+            desk,
+            Setting(
+                "time_per_div",
+                "Time/div",
+                "How much time one division stands for",
+                lambda setup: setup.scope.time_per_div,
+                lambda value: desk.set_scope(time_per_div=value),
+                lambda: desk.system.time_unit,
+                lambda: timebase_scale(desk.snapshot),
+            ),
+        )
+        self.position = SettingKnob(
+            desk,
+            Setting(
+                "trigger-position",
+                "Position",
+                "Where the trigger point is, in divisions from the left edge",
+                lambda setup: setup.scope.position,
+                lambda value: desk.set_scope(position=value),
+                lambda: "div",
+                lambda: Scale(0, DIVISIONS_ACROSS),
+            ),
+        )
+        self.speed = SettingKnob(
+            desk,
+            Setting(
+                "speed",
+                "Speed",
+                "How fast the simulator or a recording plays, from slow motion to real time",
+                lambda setup: setup.speed,
+                lambda value: desk.do(lambda: desk.bench.set_speed(value)),
+                lambda: "",
+                lambda: Scale(desk.system.speed.low, desk.system.speed.high, "1-2-5"),
+                lambda value: "live" if desk.bench.kind == "real" else speed_text(value, desk.system.time_unit),
+                parse_speed,
+            ),
+        )
+        self.fast_forward = button(
+            "Fast-forward ▸▸", "Run some thousands of spikes at once, to fill the panels", self.press_fast_forward
+        )
+        self.fast_forward.setObjectName("fast-forward")
+        self.body.addWidget(self.fast_forward)
+        self.body.addLayout(row(self.time_per_div, self.position, self.speed, spacing=0), 1)
+
+    def press_fast_forward(self) -> None:
+        self.desk.do(lambda: self.desk.bench.fast_forward(self.desk.bench.steered))
+
+    def mirror(self) -> None:
+        for knob in (self.time_per_div, self.position, self.speed):
+            knob.mirror()
+        self.speed.setEnabled(self.desk.bench.kind != "real")
+        self.fast_forward.setEnabled(self.desk.bench.steered != "real")
+
+
+class TriggerSection(Section):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "Trigger")
+        self.modes = Switch(_MODES)
+        self.modes.chosen.connect(self._choose_mode)
+        self.source = Selector("Trigger source", "The channel whose edge starts a sweep")
+        self.source.chosen.connect(lambda index: desk.set_trigger(source=index))
+        self.slope = Switch(
+            {"rising": ("↗", "Trigger on a rising edge"), "falling": ("↘", "Trigger on a falling edge")}
+        )
+        self.slope.chosen.connect(lambda slope: desk.set_trigger(slope=slope))
+        for slope, made in self.slope.buttons.items():
+            made.setAccessibleName(f"{slope.title()} edge")
+        settings = (
+            Setting(
+                "level",
+                "Level",
+                "The level that the source must cross; its tag on the screen can be dragged too",
+                lambda setup: setup.scope.trigger.level,
+                lambda value: desk.set_trigger(level=value),
+                lambda: _channel(desk, desk.setup.scope.trigger.source).unit,
+                self._level_scale,
+            ),
+            Setting(
+                "hysteresis",
+                "Hysteresis",
+                "How far the source must fall back before it can trigger again; more rejects noise",
+                lambda setup: setup.scope.trigger.hysteresis,
+                lambda value: desk.set_trigger(hysteresis=value),
+                lambda: "div",
+                lambda: Scale(0, 4, notches=80),
+            ),
+            Setting(
+                "holdoff",
+                "Holdoff",
+                "The least time from one trigger to the next; it makes a repeating pattern stand still",
+                lambda setup: setup.scope.trigger.holdoff,
+                lambda value: desk.set_trigger(holdoff=value),
+                lambda: desk.system.time_unit,
+                lambda: Scale(0, 5 * desk.setup.scope.window, notches=500),
+            ),
+        )
+        self.level, self.hysteresis, self.holdoff = (SettingKnob(desk, setting) for setting in settings)
+        self.top.addWidget(self.modes)
+        self.top.addSpacing(6)
+        self.top.addWidget(self.source)
+        self.top.addWidget(self.slope)
+        self.body.addLayout(row(self.level, self.hysteresis, self.holdoff, spacing=0), 1)
+
+    def _level_scale(self) -> Scale:
+        channel = _settings(self.desk.setup, self.desk.setup.scope.trigger.source)
+        middle, reach = -channel.position * channel.per_div, floor_125(channel.per_div) * _REACH
+        return Scale(middle - reach, middle + reach, notches=200)
+
+    def _choose_mode(self, mode: str) -> None:
+        self.desk.set_trigger(mode=mode)
+        self.desk.do(lambda: self.desk.bench.set_running(True))
+
+    def mirror(self) -> None:
+        trigger = self.desk.setup.scope.trigger
+        self.modes.show_choice(trigger.mode)
+        self.slope.show_choice(trigger.slope)
+        self.source.set_options({n: f"CH{n + 1}" for n in range(len(self.desk.snapshot.info.channels))})
+        self.source.show_choice(trigger.source)
+        self.level.mirror(f"ch{trigger.source % 4 + 1}")
+        self.hysteresis.mirror()
+        self.holdoff.mirror()

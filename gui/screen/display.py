@@ -1,0 +1,215 @@
+"""The glass: graticule, traces and handles, with the mouse and keys that act on them."""
+
+from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PyQt6.QtWidgets import QWidget
+
+from engine import jit
+from engine.acquisition.settings import DIVISIONS_ACROSS
+from engine.acquisition.snapshot import Snapshot
+from gui.controls.buttons import describe
+from gui.controls.lettering import draw_fitted
+from gui.desk import Desk
+from gui.screen import markers
+from gui.screen.afterglow import Afterglow
+from gui.screen.cursors import Cursors
+from gui.screen.curves import curves_of
+from gui.screen.graticule import Graticule
+from gui.screen.ink import Curve, draw_curve
+from gui.screen.timebase import timebase_scale
+
+_ARROWS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_ZOOMS: dict[int, int] = {Qt.Key.Key_Plus: -1, Qt.Key.Key_Equal: -1, Qt.Key.Key_Minus: 1}
+_HELP = (
+    "Drag the tags at the edges, and the cursors. Scroll, or press + and −, for time/div. When stopped, drag or use "
+    "← and → to move through the record. With cursors on, the arrows move one and Enter picks the other."
+)
+
+
+class Display(QWidget):
+    traced = pyqtSignal()  # a new trace has been painted
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.cursors = Cursors()
+        self.afterglow = Afterglow()
+        self.snapshot: Snapshot = desk.snapshot
+        self.curves: list[Curve] = []  # as last painted
+        self._fresh = False
+        self._message = ""
+        self._held: str | None = None  # a handle's name
+        self._panned_from: float | None = None
+        self._scrolled = 0
+        describe(self, "Oscilloscope screen", _HELP)
+        self.setToolTip("")  # it would cover the trace whenever the lecturer points at it
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setMinimumSize(200, 120)
+
+    @property
+    def grid(self) -> Graticule:
+        margin = self.desk.theme.px(markers.MARGIN)
+        return Graticule(QRectF(self.rect().adjusted(margin + 2, margin // 2 + 1, -margin - 3, -4)))
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        last, self.snapshot = self.snapshot, snapshot
+        message = _message(snapshot)
+        fresh = snapshot.frame is not last.frame or snapshot.spectrum is not last.spectrum
+        if fresh or snapshot.setup is not last.setup or snapshot.restarts != last.restarts or message != self._message:
+            self._fresh |= fresh
+            self._message = message
+            self.update()
+
+    def handles(self) -> list[markers.Handle]:
+        return markers.handles_of(self.desk, self.snapshot, self.grid, self.cursors)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        theme, grid, snapshot = self.desk.theme, self.grid, self.snapshot
+        self.curves = curves_of(snapshot, grid)
+        self._keep_afterglow(grid)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.color("screen"))
+            grid.paint(painter, theme)
+            self.afterglow.paint(painter)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setClipRect(grid.box.toRect())
+            for curve in self.curves:
+                draw_curve(painter, curve, theme.channel(curve.channel), theme.trace_width, grid.box)
+            painter.setClipping(False)
+            self._paint_record_bar(painter, grid)
+            markers.paint_digits(painter, snapshot, grid, theme)
+            for handle in self.handles():
+                markers.paint_handle(painter, handle, theme, held=handle.name == self._held)
+            channel = min(self.desk.channel, len(snapshot.info.channels) - 1)
+            markers.paint_caption(painter, self.cursors.readings(snapshot, channel), grid.box.bottomLeft(), theme)
+            if self._message:
+                band = QRectF(0, 0, grid.box.width() * 0.94, theme.px(44))
+                band.moveCenter(grid.box.center())
+                painter.fillRect(band, theme.color("screen", 0.85))
+                draw_fitted(painter, band, self._message, theme.font(1.5), theme.color("warn"))
+        if self._fresh and self.curves:
+            self.traced.emit()
+        self._fresh = False
+
+    def _keep_afterglow(self, grid: Graticule) -> None:
+        snapshot, theme = self.snapshot, self.desk.theme
+        scope = snapshot.setup.scope
+        if not scope.persistence or (scope.trigger.mode == "roll" and scope.display == "yt"):
+            self.afterglow.drop()
+            return
+        meaning = (
+            snapshot.run,
+            snapshot.clears,
+            scope.channels,
+            scope.time_per_div,
+            scope.position,
+            scope.display,
+            scope.xy,
+        )
+        self.afterglow.hold_for((meaning, theme.scale), self.size(), self.devicePixelRatioF())
+        if self._fresh and snapshot.running:
+            self.afterglow.add(self.curves, theme, grid.box, scope.persistence)
+
+    def _paint_record_bar(self, painter: QPainter, grid: Graticule) -> None:
+        """When stopped: the whole memory as a line, and the part that is on screen."""
+        frame, theme = self.snapshot.frame, self.desk.theme
+        if frame is None or self.snapshot.running:
+            return
+        start, end = frame.record
+        ends = (frame.left, frame.left + self.snapshot.setup.scope.window)
+        first, last = (grid.x(min(max((t - start) / (end - start), 0.0), 1.0) * DIVISIONS_ACROSS) for t in ends)
+        y = grid.box.bottom()
+        for role, left, right in (("edge", grid.box.left(), grid.box.right()), ("warn", first - 1, last + 1)):
+            painter.setPen(QPen(theme.color(role), 5, cap=Qt.PenCapStyle.RoundCap))
+            painter.drawLine(QPointF(left, y), QPointF(right, y))
+
+    def _handle_at(self, point: QPointF) -> markers.Handle | None:
+        return next((h for h in reversed(self.handles()) if h.zone.adjusted(-3, -3, 3, 3).contains(point)), None)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        if handle := self._handle_at(event.position()):
+            self._held = handle.name
+            self.update()
+        elif not self.snapshot.running:
+            self._panned_from = self.grid.across(event.position())
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event is None:
+            return
+        across, up = self.grid.across(event.position()), self.grid.up(event.position())
+        if held := next((handle for handle in self.handles() if handle.name == self._held), None):
+            held.drag(across, up)
+            self.update()
+        elif self._panned_from is not None:
+            self._pan(self._panned_from - across)
+            self._panned_from = across
+        elif self._handle_at(event.position()):
+            self.setCursor(Qt.CursorShape.SizeAllCursor)
+        else:
+            self.setCursor(Qt.CursorShape.ArrowCursor if self.snapshot.running else Qt.CursorShape.OpenHandCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        self._held = self._panned_from = None
+        self.update()
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            self._scrolled += event.angleDelta().y()
+            notches = int(self._scrolled / 120)
+            self._scrolled -= 120 * notches
+            self._zoom(-notches, self.grid.across(event.position()))
+
+    def _zoom(self, notches: int, about: float | None = None) -> None:
+        if notches:
+            per_div = timebase_scale(self.snapshot).turned(self.desk.setup.scope.time_per_div, notches)
+            self.desk.set_scope(time_per_div=per_div, about=about)
+
+    def _pan(self, divisions: float) -> None:
+        self.afterglow.drop()
+        self.desk.do(lambda: self.desk.bench.pan(divisions))
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event is None:
+            return
+        cursors = self.cursors
+        if event.key() in _ZOOMS:
+            self._zoom(_ZOOMS[event.key()])
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            cursors.chosen = 1 - cursors.chosen
+        elif event.key() in _ARROWS:
+            right, up = _ARROWS[event.key()]
+            step = 0.005 if self.desk.fine or event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 0.1
+            if cursors.volts_on:
+                cursors.move_up(cursors.chosen, cursors.up[cursors.chosen] + up * step)
+            if cursors.time_on:
+                cursors.move_across(cursors.chosen, cursors.across[cursors.chosen] + right * step)
+            elif right and not self.snapshot.running:
+                self._pan(right * step * 10)
+            self.update()
+        else:
+            super().keyPressEvent(event)
+
+
+def _message(snapshot: Snapshot) -> str:
+    """What to say across the screen, when the picture needs explaining."""
+    if snapshot.frame is None:
+        if jit.compiling():
+            return "Compiling the simulator. This happens at the first start only."
+        if snapshot.info.kind == "real":
+            return "Waiting for the instrument…"
+        return "" if snapshot.running else "Stopped, and the memory is empty. Press Run."
+    scope = snapshot.setup.scope
+    if scope.display == "xy" and max(scope.xy) >= len(snapshot.info.channels):
+        return "XY needs two channels."
+    if snapshot.info.kind == "sim" and snapshot.status.message:
+        return snapshot.status.message
+    return "Waiting for a trigger…" if not snapshot.frame.strokes and scope.display == "yt" and snapshot.running else ""

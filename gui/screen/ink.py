@@ -1,0 +1,103 @@
+"""Thick, smooth traces at a cost that does not grow with the signal.
+
+Qt strokes a wide polyline slowly but fills single wide lines quickly, so a trace is thinned to its bends and drawn as
+separate lines. One too dense for that is filled in as a band, a column of pixels at a time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6 import sip
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen
+
+from engine.arrays import Floats
+
+_BEND = 1.3  # √(turn · length) between kept points: the line then strays by about a fifth of a pixel
+_MOST_LINES = 1800
+_MOST_INK = 55  # screen heights of line
+_BAND_OPACITY = 0.75  # so that the master shows through the slave
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Pixels. A curve of bins has a `bottom` as well, and `y` is then each bin's top."""
+
+    channel: int
+    x: Floats
+    y: Floats
+    bottom: Floats | None = None
+    doubles_back: bool = False  # as in XY
+
+    def path(self) -> tuple[Floats, Floats]:
+        """One line through every bin's both ends, taken in the direction that the signal is going."""
+        if self.bottom is None:
+            return self.x, self.y
+        going_down = np.diff(self.y + self.bottom, append=0.0) >= 0
+        ends = np.where(going_down, [self.y, self.bottom], [self.bottom, self.y])
+        return np.repeat(self.x, 2), ends.T.ravel()
+
+
+def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Without the points that lie on a nearly straight line. Every peak and trough stays."""
+    if len(x) < 8:
+        return x, y
+    dx, dy = np.diff(x), np.diff(y)
+    lengths = np.hypot(dx, dy)
+    turns = np.abs(np.arctan2(dx[:-1] * dy[1:] - dy[:-1] * dx[1:], dx[:-1] * dx[1:] + dy[:-1] * dy[1:]))
+    bend = np.sqrt(turns * (lengths[:-1] + lengths[1:]) / 2)
+    passes = np.diff(np.floor(np.cumsum(bend) / _BEND), prepend=0.0) > 0
+    kept = np.concatenate([[True], passes | (np.sign(dy[:-1]) != np.sign(dy[1:])), [True]])
+    return x[kept], y[kept]
+
+
+def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF) -> None:
+    x, y = thinned(*curve.path())
+    if len(x) > _MOST_LINES or np.abs(np.diff(np.clip(y, box.top(), box.bottom()))).sum() > _MOST_INK * box.height():
+        if curve.doubles_back:
+            draw_hairline(painter, x, y, color)
+        else:
+            _draw_band(painter, curve, color, width, box)
+    elif np.ptp(x) + np.ptp(y) < width:
+        painter.setPen(QPen(color, 2 * width, cap=Qt.PenCapStyle.RoundCap))
+        painter.drawPoint(QPointF(x[0], y[0]))
+    else:
+        lines = sip.array(QLineF, len(x) - 1)
+        np.frombuffer(lines, np.float64).reshape(-1, 4).T[:] = x[:-1], y[:-1], x[1:], y[1:]  # type: ignore[call-overload]
+        painter.setPen(QPen(color, width, cap=Qt.PenCapStyle.SquareCap))
+        painter.drawLines(lines)
+
+
+def draw_hairline(painter: QPainter, x: Floats, y: Floats, color: QColor) -> None:
+    polygon = pg.functions.create_qpolygonf(len(x))
+    pg.functions.ndarray_from_qpolygonf(polygon).T[:] = x, y
+    painter.setPen(QPen(color, 0))
+    painter.drawPolyline(polygon)
+
+
+def _draw_band(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF) -> None:
+    first, last = max(int(curve.x[0]), int(box.left())), min(int(curve.x[-1]), int(box.right()))
+    if last < first:
+        return
+    edges = np.arange(first, last + 2, dtype=np.float64)
+    starts = np.minimum(np.searchsorted(curve.x, edges), len(curve.x) - 1)
+    filled = np.diff(starts) > 0
+    lower = curve.y if curve.bottom is None else curve.bottom
+    at_edges = np.interp(edges, curve.x, (curve.y + lower) / 2)  # joins each column to its neighbours
+    spans = []
+    for extreme, values in ((np.minimum, curve.y), (np.maximum, lower)):
+        crossing = extreme(at_edges[:-1], at_edges[1:])
+        spans.append(np.where(filled, extreme(crossing, extreme.reduceat(values, starts)[:-1]), crossing))
+    top, bottom = (
+        np.clip(span + side * width / 2, box.top() - 1, box.bottom() + 1).astype(np.int16)
+        for span, side in zip(spans, (-1, 1), strict=True)
+    )
+    rows = np.arange(top.min(), bottom.max() + 1, dtype=np.int16)[:, None]
+    red, green, blue = (round(part * _BAND_OPACITY) for part in (color.red(), color.green(), color.blue()))
+    pixels = ((rows >= top) & (rows <= bottom)) * np.uint32(
+        round(255 * _BAND_OPACITY) << 24 | red << 16 | green << 8 | blue
+    )
+    height, across = pixels.shape
+    image = QImage(pixels.data, across, height, 4 * across, QImage.Format.Format_ARGB32_Premultiplied)
+    painter.drawImage(first, int(rows[0, 0]), image)

@@ -1,0 +1,186 @@
+"""What is drawn over the traces: the handles at the edges, the z digits and the cursors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from engine.acquisition.settings import DIVISIONS_ACROSS
+from engine.acquisition.snapshot import Snapshot
+from gui.desk import Desk
+from gui.screen.cursors import Cursors
+from gui.screen.curves import shown_channels
+from gui.screen.graticule import TOP, Graticule
+from gui.theme import Theme
+
+MARGIN = 15  # beside the graticule, where the handles are
+_LEVEL_STEP = 0.02  # divisions; a dragged level lands on a round number
+
+
+@dataclass(frozen=True)
+class Handle:
+    """Something on the screen that can be dragged."""
+
+    name: str
+    zone: QRectF
+    color: QColor
+    drag: Callable[[float, float], object]  # to (across, up), in divisions
+    letter: str = ""
+    tip: QPointF | None = None  # where its tag points
+    line: QLineF | None = None
+    line_always: bool = False  # otherwise the line shows only while the handle is held
+
+
+def _rounded(divisions: float) -> float:
+    return round(round(divisions / _LEVEL_STEP) * _LEVEL_STEP, 6) + 0.0
+
+
+def _on_screen(up: float) -> float:
+    return min(max(up, -TOP), TOP)
+
+
+def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors) -> list[Handle]:
+    """Later ones lie on top."""
+    handles = _cursor_handles(desk, grid, cursors)
+    scope, theme, box = snapshot.setup.scope, desk.theme, grid.box
+    if scope.display != "yt":
+        return handles
+    size = theme.px(MARGIN)
+
+    def tag(x: float, up: float) -> QRectF:
+        return QRectF(x, grid.y(_on_screen(up)) - size / 2, size, size)
+
+    for n in shown_channels(snapshot):
+        channel = scope.channels[n]
+
+        def level_at(up: float, n: int = n) -> float:
+            return _rounded(_on_screen(up) - scope.channels[n].position) * scope.channels[n].per_div
+
+        if n < 2 and (threshold := snapshot.setup.thresholds[n]) is not None:
+            line = grid.level(_on_screen(threshold / channel.per_div + channel.position))
+
+            def set_threshold(_: float, up: float, n: int = n) -> None:
+                desk.set_threshold(n, level_at(up, n))
+
+            handles.append(
+                Handle(
+                    f"threshold {n + 1}",
+                    _near(line, size),
+                    theme.channel(n),
+                    set_threshold,
+                    line=line,
+                    line_always=True,
+                )
+            )
+
+        def set_position(_: float, up: float, n: int = n) -> None:
+            desk.set_channel(n, position=_rounded(_on_screen(up)))
+
+        zone = tag(box.left() - size, channel.position)
+        tip = QPointF(box.left() + size / 3, zone.center().y())
+        handles.append(Handle(f"zero {n + 1}", zone, theme.channel(n), set_position, str(n + 1), tip))
+        if n == scope.trigger.source and scope.trigger.mode != "roll":
+            up = _on_screen(scope.trigger.level / channel.per_div + channel.position)
+
+            def set_level(_: float, up: float, n: int = n) -> None:
+                desk.set_trigger(level=level_at(up, n))
+
+            tip = QPointF(box.right() - size / 3, grid.y(up))
+            handles.append(Handle("level", tag(box.right(), up), theme.channel(n), set_level, "T", tip, grid.level(up)))
+    if snapshot.frame and (across := snapshot.frame.trigger) is not None and 0 <= across <= DIVISIONS_ACROSS:
+
+        def set_trigger_position(across: float, _: float) -> None:
+            desk.set_scope(position=round(min(max(across, 0), DIVISIONS_ACROSS), 1))
+
+        zone = QRectF(grid.x(across) - size / 2, box.top() - size / 2, size, size / 2)
+        tip = QPointF(grid.x(across), box.top() + size / 3)
+        handles.append(
+            Handle("position", zone, theme.color("warn"), set_trigger_position, "", tip, grid.upright(across))
+        )
+    return sorted(handles, key=lambda handle: handle.name == f"zero {desk.channel + 1}")
+
+
+def _near(line: QLineF, size: float) -> QRectF:
+    return QRectF(line.p1(), line.p2()).adjusted(-size / 2, -size / 2, size / 2, size / 2)
+
+
+def _cursor_handles(desk: Desk, grid: Graticule, cursors: Cursors) -> list[Handle]:
+    handles, size = [], desk.theme.px(MARGIN)
+    for which, letter in enumerate("AB"):
+
+        def move_across(across: float, _: float, which: int = which) -> None:
+            cursors.move_across(which, across)
+
+        def move_up(_: float, up: float, which: int = which) -> None:
+            cursors.move_up(which, up)
+
+        color = desk.theme.color("text")
+        if cursors.time_on:
+            line = grid.upright(cursors.across[which])
+            handles.append(Handle(f"time {letter}", _near(line, size), color, move_across, letter, None, line, True))
+        if cursors.volts_on:
+            line = grid.level(cursors.up[which])
+            handles.append(Handle(f"volts {letter}", _near(line, size), color, move_up, letter, None, line, True))
+    return handles
+
+
+def paint_handle(painter: QPainter, handle: Handle, theme: Theme, *, held: bool) -> None:
+    painter.setFont(theme.font(0.85, bold=True))
+    if handle.line is not None and (held or handle.line_always):
+        painter.setPen(QPen(handle.color, 0, Qt.PenStyle.DashLine))
+        painter.drawLine(handle.line)
+        if handle.tip is None:
+            painter.drawText(handle.line.p2() + QPointF(-theme.px(11), -theme.px(4)), handle.letter)
+    if handle.tip is not None:
+        zone = handle.zone
+        corners = [zone.topLeft(), zone.topRight(), zone.bottomRight(), zone.bottomLeft()]
+        facing = 2 if handle.tip.x() > zone.right() else 4 if handle.tip.x() < zone.left() else 3
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(handle.color)
+        painter.drawPolygon(QPolygonF([*corners[:facing], handle.tip, *corners[facing:]]))
+        painter.setPen(theme.color("on_light"))
+        painter.drawText(zone, Qt.AlignmentFlag.AlignCenter, handle.letter)
+
+
+def digits_on_screen(snapshot: Snapshot, grid: Graticule, room: float) -> list[tuple[float, int]]:
+    """Each slave spike's place in pixels and its z; none if two would come closer than `room`."""
+    frame, statistics, scope = snapshot.frame, snapshot.statistics, snapshot.setup.scope
+    if frame is None or snapshot.setup.system.discrete or "digits" not in snapshot.setup.system.panels:
+        return []
+    if scope.display != "yt" or 1 not in shown_channels(snapshot):
+        return []
+    found: list[tuple[float, int]] = []
+    for stroke in frame.strokes:
+        ends = np.clip(stroke.x[[0, -1]], 0, DIVISIONS_ACROSS) * scope.time_per_div + stroke.left
+        first, stop = np.searchsorted(statistics.symbol_times, ends)
+        if (len(found) + stop - first) * room > grid.box.width():
+            return []
+        places = grid.x((statistics.symbol_times[first:stop] - stroke.left) / scope.time_per_div)
+        if len(places) > 1 and np.diff(places).min() < room * 0.7:
+            return []
+        found += zip(places.tolist(), statistics.symbols[first:stop].tolist(), strict=True)
+    return found
+
+
+def paint_digits(painter: QPainter, snapshot: Snapshot, grid: Graticule, theme: Theme) -> None:
+    size = theme.px(24)
+    painter.setFont(theme.font(1.55, bold=True))
+    for x, digit in digits_on_screen(snapshot, grid, size * 0.75):
+        painter.setPen(theme.digit(digit))
+        painter.drawText(QRectF(x - size, grid.box.top() + 3, 2 * size, size), Qt.AlignmentFlag.AlignCenter, str(digit))
+
+
+def paint_caption(painter: QPainter, lines: list[str], corner: QPointF, theme: Theme) -> None:
+    """A few lines in a box whose bottom left is at `corner`."""
+    if lines:
+        painter.setFont(theme.font(1.05))
+        text, pad = "\n".join(lines), theme.px(5)
+        box = painter.boundingRect(QRectF(), Qt.AlignmentFlag.AlignLeft, text)
+        box.moveBottomLeft(corner + QPointF(2 * pad, -2 * pad))
+        painter.setPen(QPen(theme.color("edge"), 0))
+        painter.setBrush(theme.color("screen", 0.88))
+        painter.drawRect(box.adjusted(-pad, -pad / 2, pad, pad / 2))
+        painter.setPen(theme.color("text"))
+        painter.drawText(box, Qt.AlignmentFlag.AlignLeft, text)

@@ -1,0 +1,62 @@
+"""The oscilloscope's screen: the glass with its readouts."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
+
+from gui.desk import Desk
+from gui.screen.curves import shown_channels
+from gui.screen.display import Display
+from gui.screen.readouts import Line, channel_words, heading
+
+_MOST_CHANNELS = 4
+_ROOM_FOR_TWO = 800  # the width at which two channels' readouts stand side by side
+
+
+class ScopeScreen(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.setObjectName("screen")
+        self.setAccessibleName("Oscilloscope")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.heading = Line(desk, "Trigger, time base and speed")
+        self.display = Display(desk)
+        self.channel_lines = [Line(desk, f"Channel {n + 1} readout") for n in range(_MOST_CHANNELS)]
+        self._footer = QGridLayout()
+        self._arrangement: tuple[list[int], int] | None = None
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 2, 0, 2)
+        column.setSpacing(0)
+        column.addWidget(self.heading)
+        column.addWidget(self.display, 1)
+        column.addLayout(self._footer)
+        for line in self.channel_lines:
+            line.setParent(self)
+        desk.ticked.connect(self._refresh)
+        self._refresh()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self._desk.theme.color("screen"))
+
+    def _refresh(self) -> None:
+        snapshot = self._desk.snapshot
+        shown = shown_channels(snapshot)
+        if snapshot.setup.scope.display == "xy":
+            shown = sorted({n for n in snapshot.setup.scope.xy if n < len(snapshot.info.channels)})
+        shown = [n for n in shown if n < _MOST_CHANNELS]
+        self._arrange(shown, 2 if self.width() >= self._desk.theme.px(_ROOM_FOR_TWO) else 1)
+        self.heading.show_words(heading(snapshot))
+        for n in shown:
+            self.channel_lines[n].show_words(channel_words(snapshot, n))
+        self.display.show_snapshot(snapshot)
+
+    def _arrange(self, shown: list[int], columns: int) -> None:
+        if (shown, columns) != self._arrangement:
+            self._arrangement = shown, columns
+            for n, line in enumerate(self.channel_lines):
+                self._footer.removeWidget(line)
+                line.setVisible(n in shown)
+            for place, n in enumerate(shown):
+                self._footer.addWidget(self.channel_lines[n], *divmod(place, columns))

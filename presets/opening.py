@@ -1,0 +1,50 @@
+"""What the window opens with."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from engine.errors import InputError, unknown_name
+from presets.last_state import load_last
+from presets.lesson_file import is_lesson
+from presets.preset import Preset
+from presets.store import find_preset, preset_path
+
+_DEFAULT = "circuit"
+
+
+def opening_state(
+    words: Sequence[str], changes: Mapping[str, object], panels: Sequence[str] | None
+) -> tuple[Preset, tuple[Path, ...], str]:
+    """From the command line's words: the preset, the files for the window to open, and any warning.
+
+    With no preset named, the last state comes back; but `changes` always start from the default, so that a script
+    means the same every time.
+    """
+    presets = [word for word in words if _names_a_preset(word)]
+    if len(presets) > 1:
+        raise InputError(f"give one preset, not {' and '.join(presets)}")
+    last, warning = (None, "") if presets or changes or panels is not None else load_last()
+    preset = (last or find_preset(presets[0] if presets else _DEFAULT)).with_changes(changes)
+    if panels is not None:
+        for name in panels:
+            if name not in preset.setup.system.panels:
+                raise unknown_name("panel", name, preset.setup.system.panels)
+        preset = replace(preset, panels=tuple(dict.fromkeys(panels)))
+    return preset, tuple(Path(word) for word in words if word not in presets), warning
+
+
+def _names_a_preset(word: str) -> bool:
+    """Anything else is a trace or a lesson. A file that is not there is refused now, before a window opens."""
+    suffix = Path(word).suffix.lower()
+    try:
+        path = preset_path(word)
+    except InputError:
+        if suffix:
+            raise InputError(f"cannot read {word}: there is no such file") from None
+        raise
+    if path.suffix.lower() == ".toml":
+        return not is_lesson(path)
+    if not path.is_file():
+        raise InputError(f"cannot read {word}: there is no such file")
+    return False
