@@ -19,8 +19,8 @@ from engine.acquisition.settings import (
     TriggerSettings,
 )
 from engine.errors import InputError
-from engine.models.declaration import Derived, Parameter, System, Values
-from engine.units import format_exact, parse_quantity
+from engine.models.declaration import Parameter, System, Values
+from engine.units import format_exact, parse_speed
 from presets.document import Table, blaming
 
 _TINY, _HUGE = 1e-12, 1e9  # what no screen setting goes beyond, in any unit
@@ -84,17 +84,11 @@ def read_setup(tables: Mapping[str, Any], base: Setup, homes: Mapping[str, str])
     return replace(setup, scope=scope, thresholds=(levels[0], levels[1]))
 
 
-def components_moved(system: System, name: str) -> tuple[str, ...]:
-    """The parameters that change when `name` is set."""
-    entry = system.entry(name)
-    return tuple(entry.write(system.defaults, entry.read(system.defaults))) if isinstance(entry, Derived) else (name,)
-
-
 def _applied(system: System, values: Values, changes: Mapping[str, object]) -> Values:
     """As `System.apply`, but two keys that set the same component are refused: one of them would be ignored."""
     set_by: dict[str, str] = {}
     for name in changes:
-        for component in components_moved(system, name):
+        for component in system.components_of(name):
             if set_by.setdefault(component, name) != name:
                 raise InputError(f"{set_by[component]} and {name} both set {component}: keep one of them")
     return system.apply(values, changes)
@@ -105,19 +99,15 @@ def _read_run(given: Table, base: Setup) -> Setup:
     longest = _LONGEST_HEAD_START * system.speed.high
     return replace(
         base,
-        speed=system.speed.parse(_divided(given.entries["speed"])) if "speed" in given else base.speed,
+        speed=system.speed.parse(_speed(given.entries["speed"])) if "speed" in given else base.speed,
         seed=given.whole("seed", base.seed, 0, 2**63 - 1),
         head_start=given.number("head_start", base.head_start, 0, longest, system.time_unit),
     )
 
 
-def _divided(speed: object) -> object:
-    """The screen says 1/2000, so a file may too."""
-    if not isinstance(speed, str) or "/" not in speed:
-        return speed
+def _speed(given: object) -> object:
     with blaming("speed"):
-        above, below = (parse_quantity(part) for part in speed.split("/", 1))
-    return above / below if below else math.inf
+        return parse_speed(given) if isinstance(given, str) else given
 
 
 def _read_scope(given: Table, base: ScopeSettings, system: System) -> ScopeSettings:

@@ -1,6 +1,7 @@
 """Takes the bench through a lesson's steps, and watches for their goals."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QObject, pyqtSignal
@@ -76,7 +77,7 @@ class Player(QObject):
         step = self.lesson.steps[index]
         if not carry_on:
             self._desk.bench.compare(False)
-            self._desk.load_preset(step.preset)
+            self._desk.load_preset(replace(step.preset, title=self.lesson.title))
             self._run, self._to_press = self._desk.snapshot.run, step.press
         elif step.preset.panels != self._desk.panels:
             self._shell.docks.show_panels(step.preset.panels)

@@ -14,7 +14,6 @@ from gui.panels import schematic_equations as equations
 from gui.panels.base import Panel
 from gui.panels.schematic_equations import Equations, Line, Readings
 from gui.panels.schematic_pen import Pen, Point
-from presets.setup_tables import components_moved
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ class SchematicPanel(Panel):
 
     def _lit(self) -> frozenset[str]:
         system = self._readings.system
-        return frozenset(components_moved(system, self._touched) if self._touched in system.named else ())
+        return frozenset(system.components_of(self._touched) if self._touched in system.named else ())
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         sheet, readings = self._sheet, self._readings

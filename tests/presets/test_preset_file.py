@@ -132,7 +132,7 @@ def test_a_short_file_takes_defaults_and_values_as_people_type_them():
         (HEAD + '[run]\nnotes = "x"', "notes belongs at the top of the file"),
         (HEAD + "[component]", "did you mean components?"),
         (HEAD + "scope = 3", "[scope]: must be a table"),
-        (HEAD + '[run]\nspeed = "1/0"', "speed must be a finite number"),
+        (HEAD + '[run]\nspeed = "1/0"', "[run]: speed: "),
         (HEAD + "[run]\nseed = -1", "seed must be a whole number from 0 to"),
         (HEAD + "[scope]\nposition = 11", "[scope]: position must be from 0 to 10, not 11"),
         (HEAD + '[scope]\nxy = ["CH1"]', "xy must name two channels"),
