@@ -1,8 +1,8 @@
 """The samples that a fit uses: the latest unbroken stretches, at no finer a step than the model needs."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from engine.analysis.levels import excursions, noise_of
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.stream import Block
+from engine.stream import Block, Event
 from engine.units import format_quantity
 
 _MOST = 16_000  # samples: more adds time, and nothing that the model's own faults do not swamp
@@ -59,6 +59,21 @@ class FitData:
         """Samples since each one's stretch began."""
         numbers = np.arange(len(self.fresh), dtype=np.float64)
         return numbers - np.maximum.accumulate(np.where(self.fresh, numbers, 0))
+
+
+def since_last_change(items: Iterable[Block | Event]) -> list[Block]:
+    """The last blocks with no knob moved between them. A kick or a reload counts as a gap."""
+    blocks: list[Block] = []
+    moved = jolted = False
+    for item in items:
+        if isinstance(item, Event):
+            moved |= item.kind == "set"
+            jolted |= item.kind == "action"
+        else:
+            blocks = [] if moved else blocks
+            blocks.append(replace(item, follows_gap=True) if jolted else item)
+            moved = jolted = False
+    return blocks
 
 
 def _latest_stretches(blocks: Sequence[Block], most: int) -> list[Floats]:

@@ -3,6 +3,7 @@
 from engine.analysis.statistics import Statistics
 
 IRREGULAR = "irregular"
+TOO_FEW = "too few spikes"
 _ENOUGH = 24  # digits; fewer may be a transient
 
 
@@ -18,5 +19,5 @@ def verdict(statistics: Statistics) -> str:
     if (slave.silent and statistics.symbol_count < _ENOUGH) or (not slave.count and master.count >= 8):
         return "slave silent"
     if statistics.symbol_count < _ENOUGH:
-        return "too few spikes"
+        return TOO_FEW
     return "slave silent" if slave.silent else IRREGULAR

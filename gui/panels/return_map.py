@@ -1,0 +1,97 @@
+"""The spiking phase against the one before it."""
+
+import math
+
+import numpy as np
+
+from engine.acquisition.snapshot import Snapshot
+from engine.analysis.series import Successive, successive, usual_highest
+from engine.analysis.statistics import Statistics
+from gui.controls.buttons import button
+from gui.desk import Desk
+from gui.panels.base import PlotPanel
+from gui.panels.counting import why_empty
+from gui.panels.point_cloud import PointCloud
+from gui.panels.response_curve import ResponseCurveOverlay
+from gui.theme import Theme
+
+_COBWEB_STEPS = 6
+_DIGIT_COLORS = 8
+
+
+class ReturnMapPanel(PlotPanel):
+    title = "Return map"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.wrap = button("mod 1", "Show only the lag behind the last master spike, without the whole periods")
+        self.wrap.setCheckable(True)
+        self.wrap.toggled.connect(lambda: self.refresh(desk.snapshot))
+        self.tools.append(self.wrap)
+        self.view.setToolTip("<p>Each slave spike's phase against the one before, in the colour of its z digit</p>")
+        self.diagonal = self.curve("dim", dashed=True, opacity=0.7)
+        self.overlay = ResponseCurveOverlay(self)
+        self.cobweb = self.curve("text", opacity=0.55)
+        self.twin_points = self.styled(PointCloud(), _style_twin)
+        self.points = self.styled(PointCloud(), _style_points)
+        self.latest = self.dots("text", 9)
+        self.legend = self.text("dim", anchor=(1, 0), size=0.85)
+        self._shown: object = None
+        self._axes: tuple[bool, int] | None = None
+
+    def restyle(self, theme: Theme) -> None:
+        super().restyle(theme)
+        self._shown = self._axes = None
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        wrapped = self.wrap.isChecked()
+        found, twin = snapshot.statistics, snapshot.twin.statistics if snapshot.twin else None
+        key = wrapped, found.revision, twin and twin.revision
+        if key != self._shown:
+            self._shown = key
+            self._draw(found, twin, wrapped)
+        self.show_note("" if len(self.points.x_values) or len(self.twin_points.x_values) else why_empty(snapshot))
+        self.overlay.refresh(snapshot, wrapped)
+
+    def _draw(self, found: Statistics, twin: Statistics | None, wrapped: bool) -> None:
+        own, twins = _pairs(found, wrapped), _pairs(twin or Statistics(), wrapped)
+        self.points.set_points(own.now, own.following, own.digits)
+        self.twin_points.set_points(twins.now, twins.following, twins.digits)
+        self.cobweb.setData(*own.cobweb(_COBWEB_STEPS))
+        self.latest.setData(own.now[-1:], own.following[-1:])
+        top = math.floor(max(usual_highest(own.following), usual_highest(twins.following))) + 1
+        self._set_axes(wrapped, top)
+        beyond = np.count_nonzero(own.following > top)
+        self.legend.setText("   ".join(["grey: twin"] * bool(twin) + [f"{beyond} beyond"] * bool(beyond)))
+
+    def _set_axes(self, wrapped: bool, top: int) -> None:
+        if (wrapped, top) == self._axes:
+            return
+        self._axes = wrapped, top
+        self.plot.setRange(xRange=(0, top), yRange=(0, top), padding=0.025)
+        self.diagonal.setData([0, top], [0, top])
+        self.legend.setPos(top, top)
+        suffix = " mod 1" if wrapped else ""
+        self.set_labels(f"φ<sub>n</sub>{suffix}", f"φ<sub>n+1</sub>{suffix}")
+        for side in ("bottom", "left"):
+            self.plot.getAxis(side).setTicks([whole_ticks(top) if top > 1 else [(0, "0"), (0.5, "0.5"), (1, "1")]])
+
+
+def whole_ticks(top: int) -> list[tuple[float, str]]:
+    """At most six or so round whole numbers from 0 to `top`."""
+    decade = 10 ** max(len(str(top)) - 2, 0)
+    step = next(decade * n for n in (1, 2, 5, 10, 20) if top <= 5 * decade * n)
+    return [(at, str(at)) for at in range(0, top + 1, step)]
+
+
+def _pairs(found: Statistics, wrapped: bool) -> Successive:
+    return successive(found, found.phase % 1 if wrapped else found.phase)
+
+
+def _style_points(cloud: PointCloud, theme: Theme) -> None:
+    cloud.set_style([theme.digit(digit) for digit in range(_DIGIT_COLORS)], 2.3 * theme.scale)
+
+
+def _style_twin(cloud: PointCloud, theme: Theme) -> None:
+    """Wider, so that it still shows from under the circuit's points where the two agree."""
+    cloud.set_style([theme.color("edge")], 4.2 * theme.scale)
