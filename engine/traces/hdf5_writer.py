@@ -141,7 +141,8 @@ def _describe(file: h5py.File, info: SourceInfo, setup: Setup, preset_text: str)
         discrete=int(setup.system.discrete),
         preset=_storable(preset_text),
     )
-    file.create_group("parameters").attrs.update(setup.values)
+    # Nothing is known of the circuit behind an imported file, whatever the knobs happen to show.
+    file.create_group("parameters").attrs.update({} if info.origin == "imported" else setup.values)
     channels = file.create_group("channels").attrs
     for key in ("name", "label", "unit"):
         channels[key] = [_storable(getattr(channel, key)) for channel in info.channels]

@@ -24,8 +24,9 @@ class CancelledError(InputError):
 class Questions:
     """What a file leaves open."""
 
-    channels: tuple[str, ...] = ()  # all that it holds, if there are more than two to choose from
+    channels: tuple[str, ...] = ()  # all that it holds
     suggested: tuple[str, ...] = ()
+    too_many: bool = False  # some of them must be chosen
     lacks_time: str = ""  # why it needs a sample rate, or nothing
 
 
@@ -64,10 +65,9 @@ def questions_about(paths: Sequence[Path]) -> Questions:
         if _is_recording(paths):
             return Questions()
         files = ForeignFiles(paths)
-    if len(files.columns) <= 2 or files.system:
-        return Questions(lacks_time=files.lacks_time)
     names = tuple(column.name for column in files.columns)
-    return Questions(names, tuple(names[place] for place in choosing.suggested(files.columns)), files.lacks_time)
+    suggested = tuple(names[place] for place in choosing.suggested(files.columns))
+    return Questions(names, suggested, len(names) > 2 and not files.system, files.lacks_time)
 
 
 @contextmanager

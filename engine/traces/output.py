@@ -88,7 +88,7 @@ class StagedFile(io.RawIOBase):
         for offset, content in (*self._patches, (self.size, self._tail)):
             low, high = max(offset, self._place), min(offset + len(content), self._place + len(view))
             if low < high:
-                view[low - self._place : high - self._place] = content[low - offset : high - offset]
+                view[low - self._place : high - self._place] = bytes(content[low - offset : high - offset])
         self._place += len(view)
         return len(view)
 

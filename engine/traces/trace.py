@@ -66,7 +66,7 @@ class Trace:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def items(self, first: int = 0, stop: int | None = None) -> Iterator[Block | Event]:
+    def items(self, first: int = 0, stop: int | None = None, longest: int = _BLOCK) -> Iterator[Block | Event]:
         """The stream from one position up to another. Consecutive ranges give every event once."""
         stop = self.count if stop is None else stop
         upcoming = self.events_before(first)
@@ -76,7 +76,7 @@ class Trace:
                 yield self.events[upcoming].event
                 upcoming += 1
             next_event = self.events[upcoming].position if upcoming < len(self.events) else stop
-            block = self._block(position, min(stop, next_event, position + _BLOCK))
+            block = self._block(position, min(stop, next_event, position + longest))
             position += block.count
             yield block
         if first < stop == self.count:
@@ -106,6 +106,10 @@ class Trace:
         played = min(max(played, 0.0), self.duration)
         run = int(np.searchsorted(self._played, played, "right")) - 1
         return int(self.runs.first[run] + round((played - self._played[run]) / self.runs.interval[run]))
+
+    @cached_property
+    def has_thresholds(self) -> bool:
+        return any(placed.event.kind == "thresholds" for placed in self.events)
 
     @property
     def duration(self) -> float:

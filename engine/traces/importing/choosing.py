@@ -7,6 +7,7 @@ from engine.errors import InputError, unknown_name
 from engine.traces.importing.listing import Column
 
 _NUMBERED = re.compile(r"(?:ch(?:annel)?|c|u|v)[ _]?(\d{1,3})|channel ([a-h])", re.IGNORECASE)
+_DIGITS = re.compile(r"\d{1,9}")
 
 
 def named(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
@@ -35,12 +36,13 @@ def suggested(columns: Sequence[Column]) -> list[int]:
     volts = [place for place in places if columns[place].unit == "V"]
     if len(columns) <= 2 and len(volts) == 1 and not all(column.unit for column in columns):
         volts = list(places)
-    candidates = volts or [place for place in places if not columns[place].unit] or list(places)
-    return sorted(candidates, key=lambda place: _rank(columns[place].name))[:2]
+    names = [column.name for column in columns]
+    return sorted(volts or places, key=lambda place: _rank(names[place], names))[:2]
 
 
-def _rank(name: str) -> int:
+def _rank(name: str, names: Sequence[str]) -> tuple[int, int, list[int]]:
     if match := _NUMBERED.fullmatch(name):
-        return int(match[1]) if match[1] else ord(match[2].lower()) - ord("a") + 1
-    words = ("master", "spikeling", "slave")
-    return next((rank for rank, word in enumerate(words) if word in name.casefold()), 1000)
+        return int(match[1]) if match[1] else ord(match[2].lower()) - ord("a") + 1, 0, []
+    role = next((rank for rank, word in enumerate(("master", "spikeling", "slave")) if word in name.casefold()), 1000)
+    family = [_DIGITS.sub("", other) for other in names].index(_DIGITS.sub("", name))
+    return role, family, [int(digits) for digits in _DIGITS.findall(name)]

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.models.declaration import Channel, System
 from engine.models.systems import SYSTEMS
 from engine.traces.importing import choosing
-from engine.traces.importing.listing import Column, Listing, Report, Table
+from engine.traces.importing.listing import Column, Listing, Report, Table, counted
 from engine.traces.importing.repair import clip_over_range, without_rows
 from engine.traces.importing.time_base import find_runs
 from engine.traces.trace import Trace
@@ -63,6 +63,8 @@ class ForeignFiles:
         if not wanted and len(chosen) < len(names):
             taken = " and ".join(names[place] for place in chosen)
             notes.append(f"took {taken} of {len(names)} channels; --channels chooses others")
+        elif not (wanted or system) and chosen != sorted(chosen):
+            notes.append(f"took {names[chosen[0]]} as the master; --channels chooses otherwise")
         columns = self._filled([self.columns[place] for place in chosen], table, insist=bool(wanted or system))
         for column, values in zip(columns, table.samples, strict=True):
             notes += clip_over_range(column.name, values)
@@ -70,11 +72,13 @@ class ForeignFiles:
         report(1.0)
         runs, samples = timed.runs, timed.samples
         notes += timed.notes
-        if (missing := np.isnan(samples).any(axis=0)).any():
+        if (missing := np.asarray(np.isnan(samples).any(axis=0))).any():
             if missing.all():
                 raise InputError(f"{self._name} has no row with a value for each channel; choose one with --channels")
             runs, samples = without_rows(runs, missing), samples[:, ~missing]
-            notes.append(f"{np.count_nonzero(missing)} rows have a blank cell; nothing is counted across these gaps")
+            notes.append(
+                f"left out {counted(int(missing.sum()), 'row')} with a blank cell; nothing is counted across a gap"
+            )
         channels = system.channels if system else self._channels(columns, samples, notes)
         return Trace(
             SourceInfo("file", "imported", self._name, channels),
@@ -104,7 +108,7 @@ class ForeignFiles:
 
     def _filled(self, columns: list[Column], table: Table, insist: bool) -> list[Column]:
         """Leave out a channel that has no values at all, unless it was asked for."""
-        filled = np.isfinite(table.samples).any(axis=1)
+        filled = np.array([np.isfinite(values).any() for values in table.samples])
         for column in (column for column, kept in zip(columns, filled, strict=True) if not kept):
             if insist or not filled.any():
                 raise InputError(f"{self._name}: the channel {column.name} holds no values")

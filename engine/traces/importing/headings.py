@@ -15,7 +15,7 @@ _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "âμ": 1e-6, 
 _LONG_PREFIXES = {"milli": 1e-3, "micro": 1e-6, "nano": 1e-9, "pico": 1e-12, "femto": 1e-15}
 _BASES = {
     "s": ("s", "sec", "secs", "second", "seconds"),
-    "V": ("v", "volt", "volts", "v dc", "v ac", "vv"),
+    "V": ("v", "volt", "volts", "vdc", "vac"),
     "A": ("a", "amp", "amps", "ampere", "amperes"),
 }
 _UNITS = {
@@ -30,13 +30,13 @@ _UNITS = {
     **dict.fromkeys(("h", "hours"), ("s", 3600.0)),
     **dict.fromkeys(("sequence", "index", "sample", "samples"), (INDEX, 1.0)),
     **dict.fromkeys(("step", "steps"), ("steps", 1.0)),
-    MODEL_TIME: (MODEL_TIME, 1.0),
-    "value": ("", 1.0),
+    "modelunits": (MODEL_TIME, 1.0),
+    **dict.fromkeys(("value", "-"), ("", 1.0)),
 }
 _TIME_NAME = re.compile(r"t|x-axis|(elapsed |relative )?time ?(stamp)?|zeit|temps|tiempo|tempo|tijd|время|时间|時間")
 _INDEX_NAME = re.compile(r"n|#|no\.?|nr\.?|row|(sample|point)[ _]?(number|no\.?|index|#)?|unnamed: 0")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
-_SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|_| in | |(?<=\d))([^\W\d_]+)")
+_SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|_| in | |(?<=\d))([^\W\d_]+)", re.IGNORECASE)
 _PROBE = re.compile(r"([vi])[a-z]?\((.+)\)", re.IGNORECASE)
 
 
@@ -47,7 +47,7 @@ def tidy(cell: str) -> str:
 
 def known_unit(text: str) -> tuple[str, float] | None:
     """The unit without its prefix, and the prefix's factor."""
-    return _UNITS.get(text.strip("()[] ").casefold())
+    return _UNITS.get(text.strip("()[] ").replace(" ", "").casefold())
 
 
 def is_bracketed(cell: str) -> bool:
@@ -74,8 +74,8 @@ def is_index(column: Column) -> bool:
 
 
 def with_unit(column: Column, text: str) -> Column:
-    """An unknown unit is kept as it is written."""
-    unit, scale = known_unit(text) or (text.strip("()[] "), 1.0)
+    """An unknown unit is kept as it is written, unless the column has one."""
+    unit, scale = known_unit(text) or ("" if column.unit else text.strip("()[] "), 1.0)
     return replace(column, unit=unit, scale=scale) if unit else column
 
 
@@ -87,7 +87,7 @@ def read_heading(heading: str) -> Column:
         return with_unit(Column(match[1]), match[2])
     if (match := _SUFFIXED.fullmatch(heading)) and _is_unit_suffix(match[1], match[2]):
         return with_unit(Column(match[1]), match[2])
-    if known_unit(heading) and (len(heading) > 1 or heading in "vV"):
+    if known_unit(heading) and " " not in heading and (len(heading) > 1 or heading in "vV"):
         return with_unit(Column(heading), heading)
     return Column(heading)
 

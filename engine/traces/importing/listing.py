@@ -22,6 +22,10 @@ def too_many_rows(name: str) -> InputError:
     return InputError(f"{name} holds more than {MOST_ROWS // 10**6} million samples a channel: save a shorter part")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 @dataclass(frozen=True)
 class Column:
     name: str

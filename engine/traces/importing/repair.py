@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Samples
+from engine.arrays import Bools, Samples
+from engine.traces.importing.listing import counted
 from engine.traces.trace import Runs
 
 
-def clip_over_range(name: str, values: Floats | Samples) -> list[str]:
+def clip_over_range(name: str, values: Samples) -> list[str]:
     """Hold one channel's over-range samples at its extremes, as the scope's screen showed them."""
     over = np.isinf(values)
     if not over.any():
         return []
     finite = values[np.isfinite(values)]
     values[over] = np.where(values[over] > 0, finite.max(), finite.min()) if len(finite) else np.nan
-    return [f"{np.count_nonzero(over)} samples of {name} are over range; they were set to its highest or lowest value"]
+    return [f"{name} is over range in {counted(int(over.sum()), 'sample')}, shown at its highest or lowest value"]
 
 
 def without_rows(runs: Runs, missing: Bools) -> Runs:

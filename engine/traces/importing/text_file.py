@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from engine.errors import InputError
 from engine.traces.importing.headings import tidy
@@ -50,12 +51,12 @@ def encoding_of(path: Path) -> str:
 
 
 @contextmanager
-def reading(path: Path, encoding: str) -> Iterator[io.TextIOWrapper]:
+def reading(path: Path, encoding: str) -> Iterator[TextIO]:
     with io.TextIOWrapper(path.open("rb"), encoding, errors="replace") as file:
         yield file
 
 
-def next_lines(file: io.TextIOWrapper, name: str) -> str:
+def next_lines(file: TextIO, name: str) -> str:
     """Some more whole lines, each ending in a line feed; nothing at the end of the file."""
     text = file.read(_PIECE)
     rest = file.readline(LONGEST_LINE)

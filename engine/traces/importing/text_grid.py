@@ -86,7 +86,9 @@ def _first_row(lines: Sequence[str], separator: str, numeric: Sequence[int]) -> 
     first = end - streak
     while first and _is_spoilt_row(split(lines[first - 1], separator), numeric):
         first -= 1
-    return first
+    # Samples further up must not vanish into the header either.
+    whole = (all(is_number(cell(row, n)) for n in numeric) for row in (split(x, separator) for x in lines[:first]))
+    return next((place for place, is_whole in enumerate(whole) if is_whole and len(numeric) > 1), first)
 
 
 def _is_spoilt_row(row: Row, numeric: Sequence[int]) -> bool:

@@ -5,17 +5,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median_high
 
 from engine.errors import InputError
 from engine.traces.importing import headings
 from engine.traces.importing.headings import TIME_UNITS, is_index, is_time_name, known_unit, read_heading, with_unit
 from engine.traces.importing.listing import Column
-from engine.traces.importing.text_file import is_number, split, value_of
+from engine.traces.importing.text_file import SPACES, is_number, split, value_of
 from engine.traces.importing.text_grid import Grid, Row, cell
 
 _SETTING = re.compile(r"record length|sample |vertical |horizontal |model|serial n|software|firmware|label$")
 _RATE = re.compile(r"sampl(?:e|ing) ?rate\W+([\d.]+(?:e[+-]?\d+)?)\s*([kmg]?)(?:hz|sa?/s)", re.IGNORECASE)
 _CHANNEL_LIST = re.compile(r"channels \(\d+/\d+\):(.*)", re.IGNORECASE)
+_SPACED_HEADING = re.compile(r"\S+(?: [(\[][^)\]]*[)\]]| in \S+)?", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"(t0|tinc)\s*=\s*(\S+?)s?", re.IGNORECASE)
 
 
@@ -35,16 +37,17 @@ class Layout:
 
 def read_layout(name: str, grid: Grid) -> Layout:
     names, units = _heading_rows(grid)
-    width = max(len(row) for row in (names, units, *grid.rows[:50]))
+    width = max(len(names), len(units), max(grid.numeric) + 1, median_high(map(len, grid.rows)))
     columns = _columns(name, grid, names, units)
     settings = dict(_settings(grid, names, units))
     notes: list[str] = []
     stated = settings.get("increment", settings.get("tinc", settings.get("sample interval")))
     stated = stated if stated and 0 < stated < math.inf else _stated_rate_interval(grid)
-    time = _time_column(name, grid, columns)
+    time = _time_column(name, grid, columns, stated)
     index = next((place for place, column in columns.items() if is_index(column)), None)
     if time is not None and _counts_rows(grid, time, columns[time], stated):
-        time, index = None, time if _steps_by_one(grid, time) else None
+        index = time if _steps_by_one(grid, time) else None
+        time = None
         columns = {p: c for p, c in columns.items() if p == index or not is_time_name(c.name)}
     channels = _channels(grid, columns, time if time is not None else index, notes)
     if not channels:
@@ -54,7 +57,7 @@ def read_layout(name: str, grid: Grid) -> Layout:
         start = settings.get("start", settings.get("t0", 0.0))
         return Layout(width, channels, index, True, start, stated, "s", stated, "" if stated else cause, notes)
     clock = columns[time]
-    if not clock.unit:
+    if not (clock.unit or stated or any(headings.is_probe(column.name) for column in channels.values())):
         notes.append(f"column {time + 1} was taken as time in seconds")
     return Layout(width, channels, time, False, 0.0, clock.scale, TIME_UNITS[clock.unit or "s"], stated, "", notes)
 
@@ -62,21 +65,33 @@ def read_layout(name: str, grid: Grid) -> Layout:
 def _heading_rows(grid: Grid) -> tuple[Row, Row]:
     """The row of names and the row of units. Either may be empty."""
     above, last = [[], [], *grid.header][-2:]
-    if not last and grid.comments:  # as numpy.savetxt writes a header
-        last = split(grid.comments[-1].lstrip("#%/ "), grid.separator)
-        return (last if len(last) == max(grid.numeric) + 1 and ":" not in grid.comments[-1] else []), []
+    above, last = _with_spaced_units(above, grid), _with_spaced_units(last, grid)
     above = above if _could_name(above, grid) else []
     cells = [text for place in grid.numeric if (text := cell(last, place))]
     all_units = all(known_unit(text) or headings.is_bracketed(text) for text in cells)
-    under_time = any(
-        is_time_name(read_heading(cell(above, p)).name) and known_unit(cell(last, p)) for p in grid.numeric
-    )
-    if cells and (all_units or under_time):
+    under_time = any(is_time_name(name := read_heading(text).name) or name in ("x", "X") for text in above)
+    if cells and (all_units or (under_time and any(map(known_unit, cells)))):
         return above, last
-    return (last if _could_name(last, grid) else []), []
+    if _could_name(last, grid):
+        return last, []
+    comment = grid.comments[-1] if grid.comments else ""  # as numpy.savetxt writes a header
+    names = _with_spaced_units(split(comment.lstrip("#%/ "), grid.separator), grid)
+    return (names if len(names) == max(grid.numeric) + 1 and comment and ":" not in comment else []), []
+
+
+def _with_spaced_units(row: Row, grid: Grid) -> Row:
+    """Where spaces part the cells, `time (s)` is still one heading."""
+    if grid.separator != SPACES or len(row) <= max(grid.numeric) + 1:
+        return row
+    joined = _SPACED_HEADING.findall(" ".join(row))
+    if len(joined) > max(grid.numeric) + 1 and is_time_name(read_heading(joined[0]).name):
+        return [joined[0], *[""] * max(grid.numeric)]  # names of several words cannot be told apart
+    return joined
 
 
 def _could_name(row: Row, grid: Grid) -> bool:
+    if grid.separator == SPACES and len(row) != median_high(map(len, grid.rows)):
+        return False  # a title's words
     cells = [cell(row, place).casefold() for place in grid.numeric]
     named = sum(map(bool, cells))
     enough = named >= min(2, len(cells)) or any(map(is_time_name, cells)) or (named and not cells[0])
@@ -113,8 +128,8 @@ def _is_blank_channel(grid: Grid, place: int, heading: str, below: str) -> bool:
 
 def _settings(grid: Grid, names: Row, units: Row) -> Iterator[tuple[str, float]]:
     """Numbers that stand beside their key, below it, or after an equals sign."""
-    pairs = [pair for row in (*grid.header, *grid.rows[:20]) for pair in pairwise(row) if pair[0][:7] == "Sample "]
-    pairs += [pair for row in grid.header for pair in pairwise(row) if pair[0].casefold() == "sample interval"]
+    beside = (pair for row in (*grid.header, *grid.rows[:20]) for pair in pairwise(row))
+    pairs = [pair for pair in beside if pair[0].casefold() == "sample interval"]
     for above, below in pairwise(grid.header[-2:]):
         pairs += zip(above, below, strict=False)
     pairs += [(match[1], match[2]) for text in (*names, *units) if (match := _ASSIGNMENT.fullmatch(text))]
@@ -135,7 +150,7 @@ def _numbers(grid: Grid, place: int) -> list[float]:
     return [value for value in values if value is not None and math.isfinite(value)]
 
 
-def _time_column(name: str, grid: Grid, columns: dict[int, Column]) -> int | None:
+def _time_column(name: str, grid: Grid, columns: dict[int, Column], stated: float | None) -> int | None:
     filled = {place: column for place, column in columns.items() if place in grid.numeric}
     named = [place for place, column in filled.items() if is_time_name(column.name) and column.unit != headings.INDEX]
     timed = [place for place, column in filled.items() if column.unit in TIME_UNITS]
@@ -143,7 +158,16 @@ def _time_column(name: str, grid: Grid, columns: dict[int, Column]) -> int | Non
         if (unit := columns[place].unit) and unit not in TIME_UNITS:
             raise InputError(f"{name}: the time's unit {unit!r} is not known; write s, ms, us or ns in the header")
         return place
-    # With no heading to say so, only a first column that keeps rising can be time.
+    for place, column in filled.items():
+        values = _numbers(grid, place)[:20]
+        if (
+            stated
+            and len(values) > 2
+            and not column.name
+            and abs(values[-1] - values[0] - stated * (len(values) - 1)) < stated / 10
+        ):
+            return place
+    # With nothing else to say so, only a first column that keeps rising can be time.
     for place, column in filled.items():
         if not is_index(column):
             values = _numbers(grid, place)
@@ -172,7 +196,7 @@ def _channels(grid: Grid, columns: dict[int, Column], clock: int | None, notes: 
         if place == clock or repeats_time or is_index(column) or column.unit in TIME_UNITS or is_time_name(column.name):
             continue
         if column.name.casefold().endswith("peak detect"):
-            notes.append(f"the column {column.name} was left out")
+            notes.append("the peak-detect columns were left out")
         else:
             channels[place] = column
     listed = [name.strip() for line in grid.comments for m in _CHANNEL_LIST.findall(line) for name in m.split(",")]

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, Samples
 from engine.errors import InputError
-from engine.traces.importing.listing import MOST_ROWS, SampleRateNeededError, Table
+from engine.traces.importing.listing import MOST_ROWS, SampleRateNeededError, Table, counted
 from engine.traces.trace import Runs
 from engine.units import format_quantity
 
@@ -47,12 +47,12 @@ def find_runs(name: str, table: Table, time_unit: str) -> Timed:
     if not parts:
         raise InputError(f"{name}: time runs backwards; sort the rows")
     if len(restarts):
-        notes.append(f"time starts again {len(restarts)} times; the parts follow one another, with gaps between")
+        notes.append(f"time starts again {counted(len(restarts), 'time')}; the parts follow one another, with gaps")
     if steps := [part.runs.interval[0] for part in parts if part.resampled]:
         step = format_quantity(min(steps), time_unit, trim=True)
         notes.append(f"the time steps are uneven; the samples were interpolated linearly to steps of {step}")
-    if jumps := sum(np.count_nonzero(part.runs.follows_gap[1:]) for part in parts):
-        notes.append(f"the time column jumps {jumps} times; nothing is counted across these gaps")
+    if jumps := sum(int(part.runs.follows_gap[1:].sum()) for part in parts):
+        notes.append(f"the time column jumps {counted(jumps, 'time')}; nothing is counted across a gap")
     samples = parts[0].samples if len(parts) == 1 else np.concatenate([part.samples for part in parts], axis=1)
     return Timed(_chained(parts), samples, list(dict.fromkeys(notes)))
 
@@ -76,15 +76,17 @@ def _part(name: str, table: Table, rows: slice, notes: list[str]) -> _Part:
     if times[-1] == times[0]:
         raise SampleRateNeededError(name, "its time column stands still")
     step = (times[-1] - times[0]) / (len(times) - 1)
-    for interval in (table.stated_interval, float(f"{step:.9g}"), step):
-        if interval and _fits(times, times[0], interval, 0.01 if interval != step else _JITTER):
+    round_step = float(f"{step:.3g}")  # what a scope meant, where its times have passed through single precision
+    meant = round_step if abs(round_step / step - 1) < 2**-22 else None
+    for interval, jitter in ((table.stated_interval, 0.01), (meant, 0.01), (float(f"{step:.13g}"), _JITTER)):
+        if interval and _fits(times, times[0], interval, jitter):
             return _Part(Runs.single(times[0], interval), samples)
     steps = np.diff(times)
     if not table.simulated:
         if runs := _behind_rounding(times, steps, table.stated_interval):
             notes.append("the printed times are rounded; the samples were taken as evenly spaced")
             return _Part(runs, samples)
-        if runs := _even_stretches(times, steps, np.isnan(samples).all(axis=0)):
+        if runs := _even_stretches(times, steps, np.asarray(np.isnan(samples).all(axis=0))):
             return _Part(runs, samples)
         if np.count_nonzero(steps == 0) > len(steps) / 20:
             raise SampleRateNeededError(name, "its times repeat and fit no even spacing")
@@ -169,7 +171,7 @@ def _even_stretches(times: Floats, steps: Floats, blank: Bools) -> Runs | None:
 
 def _tidied(intervals: Floats) -> Floats:
     """Without the last digits, which differ from run to run by rounding alone."""
-    scale = 10.0 ** (10 - np.floor(np.log10(intervals)))
+    scale = 10.0 ** (12 - np.floor(np.log10(intervals)))
     tidy: Floats = np.rint(intervals * scale) / scale
     return tidy
 

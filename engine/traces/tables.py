@@ -1,0 +1,69 @@
+"""Spikes and transitions as CSV tables. Numbers are written in full, with a decimal point whatever the locale."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from engine.acquisition.settings import Thresholds
+from engine.analysis.spike_analyser import SpikeAnalyser
+from engine.analysis.statistics import Statistics
+from engine.analysis.symbols import transitions
+from engine.errors import InputError
+from engine.files import replacing
+from engine.models.declaration import Channel, System
+from engine.stream import Block, Event
+from engine.traces.csv_writer import as_text, csv_text, time_heading
+
+Row = Sequence[object]
+
+
+def spike_table(stretches: Iterable[Statistics], channels: Sequence[Channel], time_unit: str) -> list[Row]:
+    """A row for each spike, in order of time. A slave spike has φ and z once it has a master spike to refer to."""
+    rows: list[Row] = []
+    for found in stretches:
+        digits = zip(found.phase.tolist(), found.symbols.tolist(), strict=True) if len(found.phase) else iter(())
+        read = dict(zip(found.symbol_times.tolist(), digits, strict=False))
+        spikes = sorted((time, cell) for cell, train in enumerate(found.trains) for time in train.times.tolist())
+        names = [as_text(channel.name) for channel in channels]
+        rows += [(time, names[cell], *(read.get(time, ("", "")) if cell else ("", ""))) for time, cell in spikes]
+    if not rows:
+        raise InputError("there are no spikes to export yet")
+    return [(time_heading(time_unit), "channel", "phi", "z"), *rows]
+
+
+def stretches_of(
+    items: Iterable[Block | Event], system: System, channels: Sequence[Channel], thresholds: Thresholds
+) -> Iterator[Statistics]:
+    """Every spike of a stream: the statistics as they stood before each restart, and at the end."""
+    analyser = SpikeAnalyser(min(sum(not channel.recovery for channel in channels), 2), keep=None)
+    analyser.set_thresholds(thresholds)
+    for item in items:
+        if isinstance(item, Block):
+            analyser.feed(item)
+            continue
+        if item.kind == "thresholds":
+            analyser.set_thresholds(tuple(item.details["levels"]))
+        if system.restarts_statistics(item):
+            yield analyser.statistics()
+            analyser.restart()
+    analyser.finish()
+    yield analyser.statistics()
+
+
+def transition_table(found: Statistics) -> list[Row]:
+    """A row for each pair of symbols. The uncertainty is half the width of Wilson's 68 % interval."""
+    if not found.pairs.any():
+        raise InputError("there are no transitions to export yet")
+    table = transitions(found.pairs, most=None)
+    rows: list[Row] = [("from", "to", "count", "probability", "uncertainty")]
+    for a, before in enumerate(table.symbols):
+        for b, after in enumerate(table.symbols):
+            shares = (float(column[a, b]) for column in (table.probabilities, table.errors))
+            rows.append((before, after, int(table.counts[a, b]), *("" if math.isnan(x) else x for x in shares)))
+    return rows
+
+
+def write_table(path: Path, rows: Sequence[Row]) -> None:
+    with replacing(path) as scratch:
+        text = csv_text(rows)
+        scratch.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))

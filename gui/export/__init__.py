@@ -1,0 +1,3 @@
+"""Tables and pictures for reports."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Recording, opening and replaying traces."""
+
+__all__: list[str] = []

@@ -1,0 +1,80 @@
+import csv
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PyQt6.QtGui import QAction, QGuiApplication, QImage
+from PyQt6.QtWidgets import QFileDialog
+
+from gui.export.picture_dialog import Picture, PictureDialog
+
+
+def choose(window, entry):
+    next(action for action in window.findChildren(QAction) if action.text() == entry).trigger()
+
+
+def save_as(window, path):
+    dialog = next(dialog for dialog in window.findChildren(QFileDialog) if dialog.isVisible())
+    dialog.fileSelected.emit(str(path))
+    dialog.reject()
+
+
+def lightness(image):
+    grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
+    return np.frombuffer(grey.constBits().asstring(grey.sizeInBytes()), np.uint8)
+
+
+def test_the_three_tables_hold_what_is_on_screen(window, until, tmp_path):
+    desk = window.desk
+    until(lambda: desk.snapshot.statistics.symbol_count > 10)
+    desk.bench.set_running(False)
+    until(lambda: not desk.snapshot.running)
+    found = desk.snapshot.statistics
+    for entry in ("Samples", "Spikes", "Transitions"):
+        messages = []
+        desk.said.connect(lambda text, _, messages=messages: messages.append(text))
+        choose(window, f"{entry}…")
+        save_as(window, tmp_path / entry)
+        until(lambda messages=messages: any(text.startswith("Exported") for text in messages))
+    samples = np.loadtxt(tmp_path / "Samples.csv", delimiter=",", skiprows=1)
+    assert np.array_equal(samples[-50:, 1:].T.astype(np.float32), desk.snapshot.tail.samples[:, -50:])
+    spikes = csv.DictReader((tmp_path / "Spikes.csv").read_text().splitlines())
+    assert [int(row["z"]) for row in spikes if row["z"]] == found.symbols.tolist()
+    assert np.loadtxt(tmp_path / "Transitions.csv", delimiter=",", skiprows=1, usecols=2).sum() == found.pairs.sum()
+
+
+def test_a_suffix_that_is_added_never_overwrites(window, tmp_path):
+    messages = []
+    window.desk.said.connect(lambda text, _: messages.append(text))
+    (tmp_path / "run.1.csv").write_text("precious")
+    choose(window, "Samples…")
+    save_as(window, tmp_path / "run.1")
+    assert "already exists" in messages[-1]
+
+
+@pytest.mark.parametrize("subject", ["screen", "return-map"])
+def test_a_picture_is_drawn_on_white_at_the_chosen_width(window, until, tmp_path, subject):
+    for suffix in (".png", ".svg", ".pdf"):
+        Picture(window.shell, subject, width=1500).save(tmp_path / f"figure{suffix}")
+        until((tmp_path / f"figure{suffix}").exists)
+    image = QImage(str(tmp_path / "figure.png"))
+    assert (image.width(), np.median(lightness(image)), lightness(image).min() < 120) == (1500, 255, True)
+    assert "simulated" in image.text("Title")
+    drawn = {element.tag.rpartition("}")[2] for element in ElementTree.parse(tmp_path / "figure.svg").iter()}
+    assert "text" in drawn
+    assert drawn & {"path", "polyline"}
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+    assert window.desk.theme.name == "dark"
+
+
+def test_the_dialog_copies_the_window_as_it_looks(window):
+    choose(window, "Picture…")
+    dialog = window.findChild(PictureDialog)
+    dialog.subject.setCurrentText("Whole window")
+    dialog.pixels.setValue(800)
+    dialog.on_white.setChecked(False)
+    dialog.copy_button.click()
+    image = QGuiApplication.clipboard().image()
+    assert (image.width(), image.height()) == (800, round(800 * window.height() / window.width()))
+    assert np.median(lightness(image)) < 80
+    QGuiApplication.clipboard().clear()
