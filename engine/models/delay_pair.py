@@ -4,7 +4,7 @@ from engine.models.declaration import Action, Channel, Choice, Knob, Parameter, 
 from engine.models.delay_simulator import DELAY_TRAVEL, DelaySimulator
 
 _LONGEST_DELAY = 200  # at the finest step its history fills 64 MB
-_STARTS = {"long": "Long cycle", "short": "Short cycle", "rest": "Rest"}
+_STARTS = {"long": "Start: long", "short": "Start: short", "rest": "Start: rest"}
 
 
 def _delay(name: str, label: str, default: float, route: str) -> Parameter:

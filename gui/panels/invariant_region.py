@@ -12,11 +12,11 @@ from engine.theory.map_orbit import invariant_region
 from gui.controls.buttons import describe
 from gui.desk import Desk
 from gui.panels.map_plot import MapPlot
+from gui.panels.theory_plot import ARROWS
 from gui.theme import Theme
 
 _ALPHA = 0.01, 0.9  # the parameter's limits
 _KEY_STEP = 0.002
-_KEYS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Down: (0, -1), Qt.Key.Key_Up: (0, 1)}
 
 
 def _style_marker(marker: Any, theme: Theme) -> None:
@@ -80,7 +80,7 @@ class InvariantRegionPanel(MapPlot):
         self.desk.set({name: round(float(value), 4) for name, value in wanted.items()}, gesture=True)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        for key, (across, up) in _KEYS.items():
+        for key, (across, up) in ARROWS.items():
             if event and event.key() == key:
                 values = self.desk.values
                 self._move_to(values["alpha"] + across * _KEY_STEP, values["d"] + up * _KEY_STEP)

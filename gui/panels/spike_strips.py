@@ -37,9 +37,10 @@ class SpikeStripsPanel(Panel):
         theme, statistics = self.desk.theme, self._statistics
         painter = QPainter(self)
         painter.fillRect(self.rect(), theme.color("screen"))
-        left, right, height = theme.px(48), self.width() - theme.px(6), self.height() / 2
-        steps = int(min(max(self._window, _FEWEST_STEPS), max((right - left) // _LEAST_PIXELS, 1)))
-        pitch = (right - left) / steps
+        left, right, height = theme.px(48), self.width() - theme.px(18), self.height() / 2
+        span = self.width() - theme.px(6)  # the graticule's width, so that a docked strip lines up with a rolling trace
+        steps = int(min(max(self._window, _FEWEST_STEPS), max(span // _LEAST_PIXELS, 1)))
+        pitch = span / steps
         ends = [statistics.symbol_times, *(train.times for train in statistics.trains)]
         now = max((float(times[-1]) for times in ends if len(times)), default=0.0)
         for cell in range(2):
@@ -47,5 +48,5 @@ class SpikeStripsPanel(Panel):
             draw_fitted(painter, QRectF(0, cell * height, left, height), f"cell {cell + 1}", theme.font(), color)
             painter.fillRect(QRectF(left, top + height - 6, right - left, 1), theme.channel(cell, 0.45))
             for train in statistics.trains[cell : cell + 1]:
-                for time in train.times[train.times > now - steps]:
+                for time in train.times[train.times > now + 1 - (right - left) / pitch]:
                     painter.fillRect(QRectF(right - (now - time + 1) * pitch, top, pitch, height - 5), color)
