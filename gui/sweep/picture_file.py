@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, Qt
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QLayout
 
 from engine.acquisition.settings import Setup
 from engine.files import replacing
@@ -32,6 +32,7 @@ def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
     plot.column.insertWidget(0, heading)
     plot.plot.layout.setContentsMargins(*map(theme.px, (4, 8, 20, 4)))
     plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.column.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)  # or the offscreen platform complains
     plot.resize(*SIZE)
     plot.frame(diagram.plan.axes, view)
     plot.restyle(theme)

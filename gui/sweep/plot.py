@@ -114,7 +114,7 @@ class DiagramPlot(PlotPanel):
     def _label(self, x: float, y: float, text: str, *, on_map: bool) -> Any:
         theme = self.desk.theme
         ground = theme.color("screen", 0.7) if on_map else None
-        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_map else (0.5, 0.95), fill=ground)
+        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_map else (0.8, 1.0), fill=ground)
         item.textItem.document().setDocumentMargin(theme.px(2))
         item.setFont(theme.font(0.9, bold=True))
         item.setPos(x, y)

@@ -97,30 +97,30 @@ class Stepper:
         self._require_drive()
         self._move(now)
 
-    @property
-    def settling(self) -> bool:
-        """What the statistics hold now may be from before the step."""
-        return self.active and (self._restarts is None or self._bench.snapshot.restarts <= self._restarts)
+    def settling(self, snapshot: Snapshot) -> bool:
+        """What the snapshot's statistics hold may be from before the step."""
+        return self.active and (self._restarts is None or snapshot.restarts <= self._restarts)
 
     def tick(self, snapshot: Snapshot, now: float) -> None:
         """Raises InputError, and is over, if the knob has stopped being driven or was moved by someone else."""
         self._require_drive()
+        if self._bench.setup.values != self._wanted:
+            self.active = False
+            raise InputError("Stepping stopped, because a knob was moved")
         if self._restarts is None:
             if snapshot.setup.values == self._wanted and snapshot.tail is not self._tail:
                 self._tail, self._records = snapshot.tail, self._records + 1
             if self._records >= _FRESH_RECORDS and now - self._since >= _SETTLE_SECONDS:
                 self._restarts, self._since = snapshot.restarts, now
                 self._bench.clear()
-        elif snapshot.restarts > self._restarts:
-            if _spikes(snapshot) >= _ENOUGH_SPIKES or now - self._since > _PATIENCE_SECONDS:
-                self.done += 1
-                if self.done < len(self.values):
-                    self._move(now)
-                else:
-                    self.stop()
-        if self.active and self._bench.setup.values != self._wanted:
-            self.active = False
-            raise InputError("Stepping stopped, because a knob was moved")
+        elif snapshot.restarts > self._restarts and (
+            _spikes(snapshot) >= _ENOUGH_SPIKES or now - self._since > _PATIENCE_SECONDS
+        ):
+            self.done += 1
+            if self.done < len(self.values):
+                self._move(now)
+            else:
+                self.stop()
 
     def stop(self) -> None:
         """Put the knob back where it was, if it is still ours to move."""

@@ -44,7 +44,6 @@ def sweep_to_file(
         draw(diagram, view, out)
     else:
         WRITERS[suffix](diagram, out)
-    return (
-        f"{out}: {plan.total:,} simulated point{'s' * (plan.total != 1)} over {' and '.join(a.name for a in axes)},"
-        f" {plan.periods:,} {'steps' if setup.system.discrete else 'periods'} each, in {time.perf_counter() - began:.1f} s"
-    )
+    knobs, unit = " and ".join(axis.name for axis in axes), "steps" if setup.system.discrete else "periods"
+    points = f"{plan.total:,} simulated point{'s' * (plan.total != 1)}"
+    return f"{out}: {points} over {knobs}, {plan.periods:,} {unit} each, in {time.perf_counter() - began:.1f} s"

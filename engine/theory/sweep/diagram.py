@@ -69,6 +69,8 @@ class Diagram:
 
     def put(self, branch: int, index: int, point: Point) -> None:
         with self._lock:
+            if self.done[branch, index]:  # a resumed run repeats the task that was cut short
+                return
             for name, number in point.numbers.items():
                 if name not in self.numbers:
                     self.numbers[name] = np.full(self.done.shape, np.nan)

@@ -52,7 +52,9 @@ _PANCHUK = {"a": 1.3, "eps": 0.01, "C": 0.5, "tau_1": 3, "tau_2": 1}
 _MAPS = {"alpha": 0.2, "b": 4.95, "d": 0.74}
 
 _KAZANTSEV_D = (Axis("d", 0.064, 0.072, 2000),)
-_TONGUES = Axis("R_c", 15e3, 120e3, 129, log=True), Axis("E1_2", 0.3, 0.44, 97)
+_PANCHUK_C = (Axis("C", 0.02, 1, 50),)
+_TONGUES = Axis("R_c", 25e3, 400e3, 129, log=True), Axis("E1_2", 0.17, 0.31, 97)
+_CHAOS = Axis("R_c", 20e3, 120e3, 129, log=True), Axis("E1_2", 0.3, 0.38, 97)
 
 
 def _chaotic_d(count: int) -> tuple[Axis]:
@@ -66,9 +68,11 @@ _FIGURES = {
         _figure("Lyapunov exponent against d", "lyapunov", (Axis("d", 0.064, 0.072, 1000),), _KAZANTSEV),
         _figure("Devil's staircase (Jacquir, Fig. 6)", "locking", (Axis("d", 0.012, 0.026, 1000),), _JACQUIR, 80),
         _figure("The built circuit: phase against R_c", "phase", (Axis("R_c", 36e3, 56e3, 2000),), _CIRCUIT),
-        _figure("Arnold tongues in R_c and E1", "locking", _TONGUES, _CIRCUIT),
-        _figure("Chaos in R_c and E1", "lyapunov", _TONGUES, _CIRCUIT),
-        _figure("Hysteresis of the master", "period", (Axis("E1_1", 0.32, 0.4, 161),), _CIRCUIT, 20, "both"),
+        _figure("Arnold tongues in R_c and E1", "locking", _TONGUES, _JACQUIR, 40),
+        _figure("Chaos in R_c and E1", "lyapunov", _CHAOS, _CIRCUIT),
+        _figure(
+            "Hysteresis: the master's E1 up and down", "swing", (Axis("E1_1", 0.32, 0.4, 161),), _CIRCUIT, 20, "both"
+        ),
     ),
     "cell": (
         _figure(
@@ -82,7 +86,14 @@ _FIGURES = {
         _figure("The threshold of a kick", "swing", (Axis("kick", 0, 0.6, 201),), {**_BUILT, "E1": 0.332}),
     ),
     "delay": (
-        _figure("Periods against C (Panchuk, Fig. 5b, 8b)", "cycles", (Axis("C", 0.02, 1, 50),), _PANCHUK),
+        _figure("Both periods against C", "cycles", _PANCHUK_C, _PANCHUK),
+        _figure("Long period against C (Panchuk, Fig. 5b)", "period", _PANCHUK_C, {**_PANCHUK, "start": "long"}),
+        _figure(
+            "Short period against C (Panchuk, Fig. 8b)",
+            "period",
+            (Axis("C", 0.2, 1, 41),),
+            {**_PANCHUK, "start": "short"},
+        ),
         _figure("Periods against τ₁ (Panchuk, Fig. 5a, 8a)", "cycles", (Axis("tau_1", 0, 4, 41),), _PANCHUK),
         _figure(
             "Where the cycles exist (Panchuk, Fig. 3, 6)",

@@ -2,11 +2,13 @@
 
 import json
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from engine.files import replacing
+from engine.theory.sweep.bench_points import BenchPoint
 from engine.theory.sweep.diagram import Diagram
 
 FORMAT = "mfhn-scope sweep"
@@ -27,6 +29,15 @@ def write_csv(diagram: Diagram, path: Path) -> None:
             table = np.array([*plan.coordinates(), *(column[branch] for column in diagram.numbers.values())]).T
             for row in table[diagram.done[branch]][:: -1 if direction == "down" else 1]:
                 file.write(",".join([*map(_cell, row.tolist()), *filter(None, [direction])]) + "\n")
+
+
+def write_bench_csv(points: Sequence[BenchPoint], knobs: Sequence[str], origin: str, path: Path) -> None:
+    """Points of a real circuit or a recording, each row saying where its data came from."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join([*knobs, *points[0].point.numbers, "origin"]) + "\n")
+        for entry in sorted(points, key=lambda entry: entry.knobs):
+            numbers = (*entry.knobs, *entry.point.numbers.values())
+            file.write(",".join([*(_cell(float(number)) for number in numbers), origin]) + "\n")
 
 
 def write_hdf5(diagram: Diagram, path: Path) -> None:
@@ -51,6 +62,7 @@ def write_hdf5(diagram: Diagram, path: Path) -> None:
             dataset.attrs["unit"] = getattr(plan.system.entry(axis.name), "unit", "")
         for branch, direction in enumerate(plan.branches):
             group = file.create_group(direction or "points")
+            group["done"] = diagram.done[branch].reshape(plan.shape)
             for name, column in diagram.numbers.items():
                 group[name] = column[branch].reshape(plan.shape)
             for name, series in diagram.series.items():

@@ -121,11 +121,29 @@ def _step_pair(p: Lanes, i: int) -> None:
 
 
 @inlined
+def _stride(p: Lanes, used: int, shared: bool) -> None:
+    _use_widest_vectors()
+    used = min(used, WIDTH)  # a bound that the compiler can see
+    if shared:
+        for _ in range(STRIDE):
+            heard = _step_cell(p, 0, 0, (0.0, 0.0, 0.0, 0.0))
+            for i in range(used):
+                _step_cell(p, 1, i, heard)
+        v, y = p.v[0, 0], p.y[0, 0]
+        for i in range(used):
+            p.v[0, i], p.y[0, i] = v, y
+    else:
+        for _ in range(STRIDE):
+            for i in range(used):
+                _step_pair(p, i)
+
+
+@inlined
 def _look(p: Lanes, cell: int, count: int) -> int:
     """Note V and its slope in every lane, and say how many lanes have just passed a high peak."""
     _use_widest_vectors()
     found = 0
-    for i in range(count):
+    for i in range(min(count, WIDTH)):
         v, before = p.v[cell, i], p.slope[cell, i]
         slope = STRIDE * p.fast[WHOLE, cell, i] * _rates(p, cell, i, (v, p.y[cell, i]), p.v[1 - cell, i])[0]
         p.old_seen[cell, i], p.old_slope[cell, i] = p.seen[cell, i], before
@@ -206,22 +224,9 @@ def advance_lanes(
     """
     _use_widest_vectors()
     p = lanes[0]
-    count = min(count, WIDTH)  # a bound that the compiler can see
-    used = min(2 * count if shadowed else count, WIDTH)
     soonest = 0.0
     for number in range(look + 1, look + looks + 1):
-        if shared:
-            for _ in range(STRIDE):
-                heard = _step_cell(p, 0, 0, (0.0, 0.0, 0.0, 0.0))
-                for i in range(used):
-                    _step_cell(p, 1, i, heard)
-            v, y = p.v[0, 0], p.y[0, 0]
-            for i in range(used):
-                p.v[0, i], p.y[0, i] = v, y
-        else:
-            for _ in range(STRIDE):
-                for i in range(used):
-                    _step_pair(p, i)
+        _stride(p, 2 * count if shadowed else count, shared)
         step = number * STRIDE
         if _look(p, 1, count):
             for i in range(count):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.analysis.locking import locking
-from engine.analysis.phases import PhaseReader
+from engine.analysis.phases import phases_of
 from engine.arrays import Floats
 from engine.models.circuit import CIRCUIT
 from engine.models.circuit_numbers import PairNumbers
@@ -107,15 +107,11 @@ def _read_lane(p: Any, lane: int, peaks: Floats, numbers: PairNumbers) -> Point:
     if counts[1] == peaks.shape[2]:  # the slave ran out of room, so the record ends there for the master too
         trains[0] = trains[0][trains[0] <= trains[1][-1]]
     masters, slaves = (train[train.searchsorted(start) :] * numbers.step for train in trains)
-    periods = tuple((t[-1] - t[0]) / (len(t) - 1) if len(t) > 1 else math.nan for t in (masters, slaves))
+    periods = tuple(float(t[-1] - t[0]) / (len(t) - 1) if len(t) > 1 else math.nan for t in (masters, slaves))
     phi, locked = np.empty(0), None
     if len(masters) > 1 and len(slaves):
-        reader = PhaseReader(None)
-        reader.add(masters, slaves, math.inf)
-        phi = reader.phase.last()
-        if len(phi) and masters[-1] - slaves[-1] < 5 * np.fmax(periods[1], periods[0]):
-            locked = locking(
-                reader.steps.last(), reader.lags.last(), reader.chained.last(), periods[0] / numbers.interval
-            )
+        phi, steps, lags, chained = phases_of(masters, slaves)
+        if len(phi) and masters[-1] - slaves[-1] < 5 * max(periods):  # the slave has not fallen silent
+            locked = locking(steps, lags, chained, periods[0] / numbers.interval)
     ratio = len(slaves) / len(masters) if len(masters) else math.nan
     return spiking_point((len(masters), len(slaves)), periods, ratio, locked, phi, slaves[1:] - slaves[:-1])

@@ -68,13 +68,10 @@ def _shade(
 
     def colours(x: Floats) -> Pixels:
         if not signed:
-            shades: Pixels = canvas.ramp[np.interp(x, (low, high), (0, 255)).astype(np.int64)]
-            return shades
+            return np.take(canvas.ramp, np.interp(x, (low, high), (0, 255)).astype(np.int64), axis=0)
         # Zero to rounding is not chaos, so the positive side is never stretched far beyond the negative.
-        reach = min(low, -1e-3 * high, -1e-12), 0.0, max(high, -0.05 * low, 1e-12)
-        share = np.interp(x, reach, (-1, 0, 1))
-        shades = canvas.signed[(127.5 + 127.5 * np.sign(share) * np.sqrt(abs(share))).astype(np.int64)]
-        return shades
+        share = np.interp(x, (min(low, -1e-3 * high, -1e-12), 0.0, max(high, -0.05 * low, 1e-12)), (-1, 0, 1))
+        return np.take(canvas.signed, (127.5 + 127.5 * np.sign(share) * np.sqrt(abs(share))).astype(np.int64), axis=0)
 
     _paint(pixels, known, colours(np.where(known, values, low)))
     return low, high, colours(np.linspace(low, high, 256))

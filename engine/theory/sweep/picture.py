@@ -16,6 +16,7 @@ Pixels = NDArray[np.uint8]  # rows from the bottom up, columns, RGBA
 Span = tuple[float, float]
 
 _DIGITS_NAMED = 4
+_HIGHEST_DIGIT = 24
 _MOST_LABELS = 12
 _LABEL_ROOM = 44, 20  # pixels across and up, at ordinary type
 _SPARSE = 120  # a curve of no more points marks each
@@ -155,7 +156,8 @@ def _dots(diagram: Diagram, view: View, canvas: Canvas, done: NDArray[np.bool_],
     span = canvas.span or fitted(y)
     if view.name == "z" and not canvas.span and np.isfinite(y).any():
         # The longest silences are few, and would squash the digits that matter.
-        highest = max(math.ceil(np.quantile(y[np.isfinite(y)], 0.998)), 3)
+        digits = y[np.isfinite(y)]
+        highest = int(np.clip(digits.max(), 3, max(np.quantile(digits, 0.99), _HIGHEST_DIGIT)))
         span = -0.6, highest + 0.6
         key += [KeyEntry(f"a few above {highest} are off the top", None)] * bool((y > highest).any())
 

@@ -102,7 +102,8 @@ class Plan:
 
     def covers(self, other: "Plan") -> bool:
         """This plan's diagram holds all that the other's would."""
-        return other.extra in ("", self.extra) and replace(other, extra=self.extra) == self
+        spare = other.extra == "" and self.extra != "cycles"
+        return (replace(other, extra=self.extra) if spare else other) == self
 
     def values_at(self, point: int) -> Values:
         """`point` counts along the last axis first."""
@@ -120,7 +121,7 @@ class Plan:
 
 
 def usual_periods(system: System, knobs: int = 1) -> int:
-    alone, on_a_map = {"circuit": (300, 60), "maps": (200_000, 5000), "delay": (40, 10)}.get(system.name, (30, 10))
+    alone, on_a_map = {"circuit": (300, 60), "maps": (1_000_000, 5000), "delay": (100, 20)}.get(system.name, (30, 10))
     return alone if knobs == 1 else on_a_map
 
 

@@ -45,6 +45,20 @@ class Request:
         periods = _CARRIED_PERIODS if carry and system.name == "circuit" else 2000 if view == "orbit" else None
         return cls(view, tuple(axes), periods, "up" if carry == "both" and len(names) == 2 else carry)
 
+    def changed(self, setup: Setup, names: Sequence[str], view: str, carry: str | None) -> Self:
+        """The ranges of knobs that stay are kept. So are the points and periods, unless the work at each differs."""
+        usual = self.usual(setup, names, view, carry, self.axes)
+        before = self.usual(setup, self.names, self.view, self.carry, self.axes)
+        alike = (usual.axes, usual.periods, usual.carry) == (before.axes, before.periods, before.carry)
+        return replace(self, view=usual.view) if alike else usual
+
+    def over(self, axes: Sequence[Axis]) -> Self:
+        """With the ranges of `axes`, and its own numbers of points."""
+        pairs = zip(self.axes, axes, strict=True)
+        return replace(
+            self, axes=tuple(replace(new, count=own.count) if new.count > 1 < own.count else new for own, new in pairs)
+        )
+
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(axis.name for axis in self.axes)

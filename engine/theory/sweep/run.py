@@ -24,10 +24,13 @@ def usable_cores() -> int:
 
 
 class Run:
-    """Starts at once, and nothing but `wait` blocks. `spare` cores are left to others, if there are that many."""
+    """Starts at once, and nothing but `wait` blocks. `spare` cores are left to others, if there are that many.
 
-    def __init__(self, plan: Plan, spare: int = 0) -> None:
-        self.diagram = Diagram(plan)
+    Given the `diagram` of a cancelled run, it does what is missing from that.
+    """
+
+    def __init__(self, plan: Plan, spare: int = 0, diagram: Diagram | None = None) -> None:
+        self.diagram = diagram or Diagram(plan)
         self.error: Exception | None = None
         self.cancelled = False
         self._measure = lanes.measure if lanes.suits(plan) else stepwise.measure
@@ -76,6 +79,9 @@ class Run:
         try:
             while task := self._next_task():
                 branch, indices = task
+                self._check()
+                if self.diagram.done[branch, indices].all():
+                    continue
                 for index, point in zip(indices, self._measure(self.diagram.plan, indices, self._check), strict=True):
                     self._check()
                     self.diagram.put(branch, index, point)

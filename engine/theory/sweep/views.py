@@ -14,7 +14,7 @@ TIME = "time"  # stands for the system's unit of time
 
 @dataclass(frozen=True)
 class View:
-    """Many dots at each value, from the series `dots`, or else a curve for each column. A map shows the first column."""
+    """Dots from the series `dots`, or else a curve for each column. A map shows the first column."""
 
     name: str
     title: str
@@ -122,6 +122,7 @@ def views_of(system: System, knobs: int = 1) -> tuple[View, ...]:
     elif cell_count(system) == 1:
         views = swing, replace(_PERIOD, columns={"period_1": ""}), _INTERVALS, _EXPONENT
     else:
+        swing = replace(swing, label="Swing of the slave")
         period = replace(_PERIOD, columns={"period_2": "slave", "period_1": "master"})
         views = _PHASE, _DIGITS, _LOCKING, _RATIO, replace(_EXPONENT, label="λ per R0·C"), period, _INTERVALS, swing
     return tuple(view for view in views if knobs == 1 or not view.dots)
