@@ -107,11 +107,14 @@ def test_a_signal_reaches_the_app(checkout):
         assert process.wait(60) == -signal.SIGTERM
 
 
-def test_test_packages_come_when_needed_and_failing_to_get_them_harms_nothing(checkout):
+def test_test_packages_come_when_needed_and_an_unfinished_install_harms_nothing(checkout):
     code, _, err = checkout.run("test", offline=True)
     assert code == 1
     assert "could not install the 'test' packages" in err.splitlines()[-1]
     assert checkout.run("simulate", offline=True)[0] == 0
+    # As if pip had been killed half way: the package looks installed, but its module is not there.
+    with zipfile.ZipFile(checkout.wheels / "pytest-1-py3-none-any.whl") as wheel:
+        wheel.extractall(next(checkout.root.glob(".venv/**/site-packages")), wheel.namelist()[1:])
     (checkout.outside / "test_here.py").touch()
     _, seen, _ = checkout.run("test", "-k", "wheels", "test_here.py::test_it")
     assert seen == [str(checkout.root), "-k", "wheels", f"{checkout.outside / 'test_here.py'}::test_it"]
