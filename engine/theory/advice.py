@@ -12,6 +12,7 @@ from engine.theory.cells import cells_of, pair_values
 from engine.theory.cycle import cycle_from, limit_cycle
 from engine.theory.domains import Domain, domain_of
 from engine.theory.fixed_points import fixed_points, resting_range
+from engine.theory.poincare import Section
 from engine.units import format_quantity
 
 _SPIKE_SWING = 1.0  # in V; a smaller cycle is a ripple
@@ -46,8 +47,13 @@ def _explain_alone(pair: Values, who: str, kick: str) -> str:
         return f"{who} has a stable rest at every E1 with ε = {cell.eps:.3g}: turn C down."
     if cell.bias > high:
         return f"{who} is held at a high voltage: lower E1 below {_bias_volts(pair, high, math.floor)} to make it fire."
-    state = "bistable, but the kick is too weak to start it" if domain is Domain.BISTABLE else "excitable"
-    return f"{who} is {state}: raise E1 above {_bias_volts(pair, low, math.ceil)} and it fires by itself."
+    if domain is not Domain.EXCITABLE:
+        state = "at rest, and this kick does not start it"
+    elif pair["kick"] * pair["gamma"] > Section(cell).threshold():
+        state = f"excitable, so {kick} fires one pulse"
+    else:
+        state = "excitable, and this kick is below its threshold"
+    return f"{who} is {state}. Raise E1 above {_bias_volts(pair, low, math.ceil)} and it fires by itself."
 
 
 def _starters(cell: Cell, pair: Values, kick: str) -> list[str]:

@@ -115,8 +115,6 @@ class DomainMap:
 def domain_map(alpha: float, beta: float) -> DomainMap:
     """From ε = 0.001 to just under 1, beyond which nothing oscillates. The edges bend fastest at large ε."""
     eps = np.concatenate([np.geomspace(1e-3, 0.1, 9)[:-1], np.geomspace(0.1, 0.5, 9)[:-1], np.linspace(0.5, 0.99, 20)])
-    first, last = (
-        np.array([cycle_edge(Cell(alpha, beta, each, 0.0), side, resolution) for each in eps.tolist()])
-        for side, resolution in ((-1, 5e-5), (1, 1e-3))
-    )
+    cells = [Cell(alpha, beta, each, 0.0) for each in eps.tolist()]
+    first, last = (np.array([cycle_edge(cell, side, resolution=1e-4) for cell in cells]) for side in (-1, 1))
     return DomainMap(alpha, beta, eps, first, last)

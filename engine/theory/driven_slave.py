@@ -60,7 +60,7 @@ class DrivenSlave:
         return np.column_stack([phases, v, v_nullcline(v) + self._drive * self._master_at(phases - self._delay, 0)])
 
     def _next(self, rows: Floats) -> Floats:
-        shift = np.array([self._delay, 0, 0])
+        shift: Floats = np.array([self._delay, 0, 0])
         rows = rows - shift
         next_spikes(self._cell, self._wave, self._own_period, self._step, self._patience, rows)
         return rows + shift

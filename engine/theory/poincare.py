@@ -66,4 +66,4 @@ def poincare_map(cell: Cell) -> PoincareMap:
 def linear_stand_in(threshold: float, slope: float, b: float) -> Floats:
     """Rows (x, F) of the coupled maps' F, scaled to put its threshold a on `threshold`. A NaN row is the jump."""
     in_thresholds = [(0, 0), (1, slope), (math.nan, math.nan), (1, slope * b), (_REACH, slope * (_REACH + b - 1))]
-    return threshold * np.array(in_thresholds)
+    return np.array(in_thresholds, np.float64) * threshold

@@ -21,7 +21,8 @@ def _moved(steps: Floats) -> Bools:
 
 
 def _steps(rows: Floats) -> Floats:
-    return np.hypot(*np.diff(rows, axis=0).T)
+    steps: Floats = np.linalg.norm(np.diff(rows, axis=0), axis=1)
+    return steps
 
 
 def thinned(rows: Floats) -> Floats:
@@ -40,7 +41,8 @@ def trail(tail: Block | None, channels: Sequence[Channel], cell: int, pair: Valu
     beside = np.pad(steps, 1, "edge")
     jumps = np.append(steps > 2 * np.minimum(beside[:-2], beside[2:]) + 2 * _SPACING, False)
     kept = _moved(steps) | jumps | np.roll(jumps, 1)
-    return np.insert(rows[kept], np.flatnonzero(jumps[kept]) + 1, math.nan, axis=0)[-_MOST_POINTS:]
+    path: Floats = np.insert(rows[kept], np.flatnonzero(jumps[kept]) + 1, math.nan, axis=0)
+    return path[-_MOST_POINTS:]
 
 
 class LastPulse:

@@ -35,6 +35,11 @@ _KEY_STEP = (0.001, 0.005)  # of I and of ε
 _LEAST_EPS = 0.002  # the bottom of the C knob's travel
 
 
+def _short_name(domain: Domain) -> str:
+    """The paper's number, if it has one."""
+    return str(domain.value) if domain <= Domain.OSCILLATING_ONE_POINT else ""
+
+
 class DomainsPanel(TheoryPlot):
     title = "Domains"
 
@@ -44,7 +49,6 @@ class DomainsPanel(TheoryPlot):
         self.picture: Following[DomainPicture] = Following(self, self._draw_picture)
         self.points: Following[tuple[OperatingPoint, OperatingPoint]] = Following(self, self._draw_points)
         self._frame: Frame | None = None
-        self._mutual = False
         self._ground = self.styled(pg.ImageItem(axisOrder="row-major"), self._style_ground)
         self._edges = self.curve("dim")
         self._names = {domain: self.text("text") for domain in Domain}
@@ -74,7 +78,7 @@ class DomainsPanel(TheoryPlot):
     def refresh(self, snapshot: Snapshot) -> None:
         pair = model_values(snapshot)
         trains = (snapshot.twin or snapshot).statistics.trains
-        silent, self._mutual = bool(trains and trains[0].silent), pair["coupling"] == "mutual"
+        silent = bool(trains and trains[0].silent)
         self.points.follow((equations_of(pair), silent), lambda _: operating_points(pair, silent))
         self._follow_points()
 
@@ -110,7 +114,7 @@ class DomainsPanel(TheoryPlot):
             if picture and domain in picture.places:
                 bias, eps, width = picture.places[domain]
                 pixels, name = self.plot.vb.width() * width / (picture.frame[1] - picture.frame[0]), _LOOKS[domain][2]
-                text = name if metrics.horizontalAdvance(name) < pixels else name[0] if name[0].isdigit() else ""
+                text = name if metrics.horizontalAdvance(name) < pixels else _short_name(domain)
                 item.setPos(bias, eps)
             item.setText(text)
 
@@ -130,13 +134,13 @@ class DomainsPanel(TheoryPlot):
         master, slave = points
         if self._alone:
             return f"Domain {master.domain.label}"
-        master_in, slave_in = (_LOOKS[point.domain][2] for point in points)
-        if self._mutual or slave.swing == (0, 0):
-            return f"Each alone: master {master_in}, slave {slave_in}"
+        master_in, slave_in = (_short_name(point.domain) or point.domain.label for point in points)
+        if slave.swing == (0, 0):
+            return f"Each on its own: master in {master_in}, slave in {slave_in}"
         shift = f"{slave.shift:+.4f}".replace("-", "−")
         if slave.steady:
-            return f"Master {master_in}; slave {slave_in}, with d·V₁ = {shift}"
-        return f"Master {master_in}; the slave swings about a mean d·V₁ = {shift}"
+            return f"Master in {master_in}, slave in {slave_in} with d·V₁ = {shift}"
+        return f"Master in {master_in}; the mean d·V₁ is {shift}"
 
     def _dragged(self, cell: int, marker: Any) -> None:
         if marker.moving and self.points.result and self._frame:

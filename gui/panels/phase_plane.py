@@ -62,7 +62,7 @@ class PhasePlanePanel(TheoryPlot):
             "incoming": self.curve("bad"),
             "cycle": self.curve("good", 3),
         }
-        self.ghost = self.curve("ch1", opacity=0.7)
+        self.ghost = self.curve("ch1", 2)
         for still in (self._field, *self._curves.values()):  # smoothed lines are slow, and these seldom change
             still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         cells = range(1 if self._alone else 2)
@@ -111,8 +111,11 @@ class PhasePlanePanel(TheoryPlot):
             return "No trajectory: this source has only voltages. The curves are the model's."
         if portrait is None:
             return self.portrait.problem or "Computing…"
-        who = "Domain" if self._alone else f"{_NAMES[self.cell].title()} {'as driven' if portrait.push else 'alone'}:"
-        return f"{'Simulated twin. ' if self._twin else ''}{who} {portrait.domain.label}"
+        if self._alone:
+            text = ", ".join(point.kind for point in portrait.points).capitalize()
+        else:
+            text = f"{_NAMES[self.cell].title()} {'as driven' if portrait.push else 'alone'}: {portrait.domain.label}"
+        return f"Simulated twin. {text}" if self._twin else text
 
     def _draw_portrait(self) -> None:
         portrait = self.portrait.result

@@ -65,5 +65,6 @@ class PoincarePanel(TheoryPlot):
 
     def _caption(self, found: PoincareMap) -> str:
         kick = format_quantity(found.threshold / self._gamma, "V", 3)
-        text = f"{'Threshold' if found.jumps else 'No saddle: V reaches 0 from'} x = {found.threshold:.4f}, a kick of {kick}"
+        name = "Threshold" if found.jumps else "No saddle: V reaches 0 from"
+        text = f"{name} x = {found.threshold:.4f}, a kick of {kick}"
         return text if np.isfinite(found.above[:, 1]).any() else f"{text}. A pulse ends at rest without returning."

@@ -1,7 +1,6 @@
 """Every check, run and set out as text or JSON."""
 
 import json
-import logging
 import math
 import os
 import textwrap
@@ -13,8 +12,6 @@ from typing import Any
 
 from engine.theory.reproduce import jacquir, kazantsev, maps, panchuk
 from engine.theory.reproduce.row import Check, Row, Value, Verdict
-
-_log = logging.getLogger(__name__)
 
 CHECKS = (*kazantsev.CHECKS, *jacquir.CHECKS, *panchuk.CHECKS, jacquir.POINCARE_CHECK, *maps.CHECKS)
 HEADINGS = ("Result", "Printed", "Computed", "Reference", "Verdict")
@@ -111,8 +108,7 @@ def run_check(check: Check) -> Section:
     rows: list[Row] = []
     try:
         rows.extend(check.run())
-    except Exception as error:
-        _log.exception("the check %r broke", check.title)
+    except Exception as error:  # noqa: BLE001  (the row tells it)
         rows.append(Row("The check runs to its end", "no", "yes", why=f"{type(error).__name__}: {error}"))
     return Section(check.paper, check.title, tuple(rows))
 
