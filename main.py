@@ -114,7 +114,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--source": {"metavar": "ADDRESS", "help": "a VISA resource, a serial port or a pyserial URL"},
     "--count": {"metavar": "N", "type": int, "help": "how many captures to take"},
-    "--baud": {"type": int, "default": 115_200, "help": "of a serial port (default: 115200)"},
+    "--baud": {"type": int, "help": "of a serial port (default: 115200)"},
     "--port": {"metavar": "N", "type": int, "default": 0, "help": "on loopback (default: any free one)"},
     "--vary": {"metavar": "K=LO:HI:N[:log]", "action": "append", "help": "once, or twice for a map"},
     "--periods": {"metavar": "N", "type": int, "help": "how long each point runs"},
@@ -161,7 +161,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     )
     for option in options.split():
         name = option.rstrip("!")
-        parser.add_argument(name, **_OPTIONS[name], **({"required": True} if option != name else {}))
+        parser.add_argument(name, **(_OPTIONS[name] | {"required": True} if option != name else _OPTIONS[name]))
     parser.set_defaults(run=run)
     return parser
 
@@ -287,14 +287,15 @@ def _reproduce(arguments: Arguments) -> int:
 
 def _capture(arguments: Arguments) -> None:
     from hardware.capture import capture
-    from hardware.connection import Connection
+    from hardware.remembered import recall
     from hardware.sources import source_for
     from presets.preset_file import dumps
 
     preset = _preset(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    given = {name: getattr(arguments, name) for name in ("baud", "sample_rate") if getattr(arguments, name) is not None}
     summary = capture(
-        source_for(Connection(arguments.source, baud=arguments.baud, sample_rate=arguments.sample_rate)),
+        source_for(replace(recall(arguments.source), **given)),
         preset.setup,
         _out(arguments),
         count=arguments.count,

@@ -10,7 +10,9 @@ _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"
 _EXPONENTS = {prefix: exponent for exponent, prefix in _PREFIXES.items()} | {
     **dict.fromkeys(("u", "μ", "U"), -6),
     **dict.fromkeys(("meg", "Meg", "MEG"), 6),
-    **{"K": 3, "N": -9, "P": -12},
+    "K": 3,
+    "N": -9,
+    "P": -12,
 }
 _SPELLINGS = {"Ω": ("ohms", "ohm", "ω", "r"), "V": ("volts", "volt", "v"), "s": ("sec", "s"), "/V": ("1/v", "/v")}
 _PREFIXED_UNITS = {"V", "A", "Ω", "F", "H", "s", "Hz", "S/s"}

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt

@@ -20,14 +20,13 @@ class ThresholdsDialog(QDialog):
         self.setWindowTitle("Spike thresholds")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         grid = QGridLayout(self)
-        hint = label(
-            "A peak above the threshold is a spike. An empty box finds its own.\nOne that is set can be dragged on the screen.",
-            "dim",
-        )
+        hint = label("A peak above the threshold is a spike. An empty box finds its own.", "dim")
         grid.addWidget(hint, 0, 0, 1, 2)
         self.fields = [QLineEdit() for _ in self._channels]
         for n, (channel, field) in enumerate(zip(self._channels, self.fields, strict=True)):
-            describe(field, f"Threshold of CH{n + 1}", "A level such as 200 mV, or nothing for automatic")
+            describe(
+                field, f"Threshold of CH{n + 1}", "A level such as 200 mV, which can then be dragged on the screen"
+            )
             grid.addWidget(label(f"CH{n + 1} {channel.label}"), n + 1, 0)
             grid.addWidget(field, n + 1, 1)
         self.problem = label("", "bad")

@@ -14,7 +14,10 @@ _CYCLES_ACROSS = 8
 
 def autoset(record: Block, scope: ScopeSettings) -> ScopeSettings:
     """Fit each channel to the screen, and trigger on the first shown one that has a period."""
-    found = [measure(row, record.interval) for row in record.samples[: len(scope.channels)]]
+    rows = record.samples[: len(scope.channels)]
+    found = [measure(row[record.count // 2 :], record.interval) for row in rows]  # without the start's transient
+    if not math.isfinite(found[0].period):
+        found = [measure(row, record.interval) for row in rows]
     channels = [_fitted(measurement, channel) for measurement, channel in zip(found, scope.channels, strict=False)]
     if not any(channel.shown for channel in channels):
         channels[0] = replace(channels[0], shown=True)

@@ -310,7 +310,7 @@ class Bench:
             job()
         except InputError as error:
             self.problems.put(str(error))
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001  (logged and told)
             _log.exception("the acquisition thread failed")
             self.problems.put(f"Acquisition failed: {type(error).__name__}: {error}")
         else:

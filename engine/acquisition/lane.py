@@ -24,6 +24,8 @@ _FAST_FORWARD_SPIKES = 4000
 _FAST_FORWARD_STEPS = 200_000
 _STATISTICS_SECONDS = 0.03
 _AUTOSET_SAMPLES = 1 << 20
+_FIRST_LOOK = 400  # samples of a real source, after which a hopeless time base is put right, once
+_FEWEST_ON_SCREEN = 50
 _runs = itertools.count(1)
 
 
@@ -39,6 +41,7 @@ class Lane:
         self._wanted_lock = threading.Lock()
         self._now = 0.0
         self._skipped = False  # blocks went by unanalysed
+        self._unseen = _FIRST_LOOK if source.info.kind == "real" else 0
         self._finished = False
         self._restarts = 0
         self._events: deque[tuple[Event, Values]] = deque(maxlen=100_000)  # each with the values before it
@@ -149,6 +152,14 @@ class Lane:
             self._new_analyser()
         self._analyser.feed(block)
         self.scope.feed(block, self.speed, whole_capture=self.source.info.bursts)
+        if (
+            self._unseen
+            and self.scope.ring
+            and self.scope.ring.end - self.scope.ring.start >= self._unseen * block.interval
+        ):
+            self._unseen = 0
+            if self.setup.scope.window < _FEWEST_ON_SCREEN * block.interval:  # a slowed build, or a slow board
+                self.autoset()
 
     def note(self, event: Event) -> None:
         """Follow an event, whether it is happening now or was recorded."""

@@ -15,7 +15,7 @@ _SLOW_SWEEP_SECONDS = 0.15  # a sweep that takes longer is drawn as it comes
 _ERASE_DIVISIONS = 0.25  # kept blank ahead of a slow sweep
 _READOUT_SECONDS = 0.2  # between updates of the numbers, so that they can be read
 _TAIL = 1 << 14  # samples
-_MEASURED = 1 << 20
+_FEWEST_MEASURED, _MEASURED = 4, 1 << 20
 _TRANSFORMED = 1 << 18
 _WINDOWS_PER_SPECTRUM = 16
 
@@ -160,8 +160,8 @@ class Scope:
         shown = self.ring.latest_unbroken(
             max(until - window, -math.inf if self.running else frame.left), until, _MEASURED
         )
-        if shown is not None:
-            self.measurements = tuple(measure(row, shown.interval) for row in shown.samples)
+        enough = shown is not None and shown.count >= _FEWEST_MEASURED
+        self.measurements = tuple(measure(row, shown.interval) for row in shown.samples) if shown and enough else ()
         self.spectrum = None
         if self.settings.display == "fft":
             until = self.ring.end if self.running else until

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtGui import QPalette, QResizeEvent
 from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from engine.acquisition.snapshot import Snapshot
@@ -29,6 +29,8 @@ class Panel(QWidget):
         self.desk = desk
         self.tools: list[QWidget] = []  # small controls for the title bar; fill it in __init__
         self.setAccessibleName(self.title)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
 
     def refresh(self, snapshot: Snapshot) -> None:
         """Called only while visible, a few times a second even when stopped: repaint only what has changed."""
@@ -53,7 +55,7 @@ class PlotPanel(Panel):
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
-        self.plot.layout.setContentsMargins(1, 6, 8, 1)
+        self.plot.layout.setContentsMargins(4, 6, 8, 1)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)

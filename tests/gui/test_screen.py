@@ -1,0 +1,168 @@
+import math
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPoint, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter
+
+from gui.screen.ink import Curve, draw_curve, thinned
+from gui.screen.markers import digits_on_screen
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def display(window):
+    return window.scope_screen.display
+
+
+def drag(qtbot, display, start, end):
+    qtbot.mousePress(display, LEFT, pos=start.toPoint())
+    qtbot.mouseMove(display, end.toPoint())
+    qtbot.mouseRelease(display, LEFT, pos=end.toPoint())
+
+
+def handle(display, name):
+    return next(found for found in display.handles() if found.name == name).zone.center()
+
+
+def stop(qtbot, window, until):
+    qtbot.mouseClick(window.controls.run_buttons.run, LEFT)
+    until(lambda: "Stop" in window.scope_screen.heading.text)
+
+
+def test_the_readouts_give_the_masters_period_and_swing(window, until):
+    until(lambda: "T 28.06 µs  35.64 kHz  3.02 V pp" in window.scope_screen.channel_lines[0].text)
+    assert all(word in window.scope_screen.heading.text for word in ("Trig'd", "50 µs/div", "SIMULATED"))
+
+
+def test_the_painted_trace_is_true_to_the_graticule(qtbot, window, display, until):
+    qtbot.keyClick(window.controls.vertical.per_div, Qt.Key.Key_Up)
+    qtbot.keyClick(window.controls.vertical.position, Qt.Key.Key_Up, Qt.KeyboardModifier.ControlModifier)
+    until(
+        lambda: (
+            "1 V/div" in window.scope_screen.channel_lines[0].text
+            and display.snapshot.setup.scope.channels[0].position == 1
+        )
+    )
+    image, grid = display.grab().toImage(), display.grid
+    columns = range(int(grid.box.left()) + 20, int(grid.box.right()) - 20)
+    yellow = window.desk.theme.channel(0).rgb()
+    rows = [
+        y
+        for y in range(int(grid.box.top()), int(grid.box.bottom()))
+        if any(image.pixel(x, y) == yellow for x in columns)
+    ]
+    assert (rows[0], rows[-1]) == pytest.approx((grid.y(1 + 1.368), grid.y(1 - 1.655)), abs=2.5)
+
+
+def test_dragging_the_level_past_the_spikes_loses_the_trigger(qtbot, window, display, until):
+    drag(qtbot, display, handle(display, "level"), QPointF(display.width() - 5, display.grid.y(3.5)))
+    assert window.desk.setup.scope.trigger.level == pytest.approx(1.75, abs=0.02)
+    until(lambda: "Auto" in window.scope_screen.heading.text)
+    qtbot.mouseClick(window.controls.trigger.modes.buttons["normal"], LEFT)
+    until(lambda: "Ready" in window.scope_screen.heading.text)
+    qtbot.mouseClick(window.controls.run_buttons.autoset, LEFT)
+    until(lambda: "Trig'd" in window.scope_screen.heading.text)
+    assert window.controls.trigger.level.value == pytest.approx((1.368 - 1.655) / 2, abs=0.01)
+
+
+def test_single_stops_and_run_returns_to_the_mode_before(qtbot, window, until):
+    qtbot.keyClick(window, Qt.Key.Key_S)
+    until(lambda: not window.desk.snapshot.running)
+    qtbot.keyClick(window, Qt.Key.Key_Space)
+    until(lambda: window.desk.snapshot.running)
+    assert window.desk.setup.scope.trigger.mode == "auto"
+
+
+def test_a_stopped_record_is_dragged_and_digits_stay_over_their_spikes(qtbot, window, display, until):
+    stop(qtbot, window, until)
+    left, grid = display.snapshot.frame.left, display.grid
+    drag(qtbot, display, QPointF(grid.x(1.0), grid.y(3.0)), QPointF(grid.x(9.0), grid.y(3.0)))
+    until(lambda: display.snapshot.frame.left != left)
+    assert display.snapshot.frame.left == pytest.approx(left - 8 * 50e-6, abs=1e-6)
+    display.repaint()
+    (slave,) = (curve for curve in display.curves if curve.channel == 1)
+    digits = digits_on_screen(display.snapshot, grid, 1)
+    assert len(digits) > 3
+    assert all(np.interp(x, slave.x, slave.y) < grid.y(2.2) for x, _ in digits)
+
+
+def test_cursors_read_time_and_volts(qtbot, window, display):
+    qtbot.keyClick(window, Qt.Key.Key_T)
+    qtbot.keyClick(window, Qt.Key.Key_V)
+    qtbot.keyClick(display, Qt.Key.Key_Left)
+    grid = display.grid
+    drag(qtbot, display, QPointF(grid.x(5.0), grid.y(-2.0)), QPointF(grid.x(5.0), grid.y(-9.0)))
+    times, volts = display.cursors.readings(display.snapshot, 0)
+    assert times == "t   A 95.00 µs   B 300.0 µs   Δ 205.0 µs   1/Δ 4.878 kHz"
+    assert volts == "CH1   A 1.000 V   B −2.000 V   Δ 3.000 V"
+
+
+def test_recovery_currents_come_on_and_go_off(qtbot, window, display, until):
+    third = window.controls.vertical.channel_buttons[2]
+    qtbot.mouseClick(third, LEFT)
+    until(lambda: {curve.channel for curve in display.curves} == {0, 1, 2})
+    assert window.controls.vertical.per_div.text == "500 µA"
+    qtbot.mouseClick(third, LEFT)
+    until(lambda: {curve.channel for curve in display.curves} == {0, 1})
+
+
+def test_fft_has_its_line_at_the_masters_frequency_and_xy_one_curve(qtbot, window, display, until):
+    qtbot.mouseClick(window.controls.display.displays.buttons["fft"], LEFT)
+    until(lambda: "20 kHz/div" in window.scope_screen.heading.text)
+    display.repaint()
+    master = display.curves[0]
+    assert display.grid.across(QPointF(master.x[master.y.argmin()], 0)) * 20e3 == pytest.approx(35.64e3, rel=0.01)
+    qtbot.keyClick(window, Qt.Key.Key_X)
+    until(lambda: len(display.curves) == 1 and display.curves[0].doubles_back)
+
+
+def test_infinite_persistence_gathers_sweeps_until_clear(qtbot, window, display, until):
+    def inked():
+        image = display.afterglow.image
+        return (
+            0
+            if image is None
+            else np.count_nonzero(np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint32))
+        )
+
+    window.desk.set_scope(persistence=math.inf)
+    until(inked)
+    first = inked()
+    window.desk.bench.set_speed(0.01)
+    until(lambda: inked() > 2 * first)
+    stop(qtbot, window, until)
+    qtbot.mouseClick(window.controls.run_buttons.clear, LEFT)
+    until(lambda: inked() == 0)
+    assert window.desk.snapshot.statistics.symbol_count == 0
+
+
+def test_a_threshold_set_by_hand_can_be_dragged_above_the_spikes(qtbot, window, display, until):
+    window.desk.set_threshold(1, 0.5)
+    until(lambda: display.snapshot.setup.thresholds == (None, 0.5))
+    start = handle(display, "threshold 2")
+    drag(qtbot, display, start, start - QPointF(QPoint(0, int(display.grid.box.height() / 8 * 2.5))))
+    until(lambda: display.snapshot.setup.thresholds[1] > 1.6 and display.snapshot.statistics.trains[0].count > 10)
+    assert display.snapshot.statistics.trains[1].count == 0
+
+
+def test_thinning_keeps_the_line_within_half_a_pixel():
+    x = np.linspace(0, 1000, 4000)
+    y = 200 * np.sin(x / 30) ** 9
+    kept_x, kept_y = thinned(x, y)
+    assert len(kept_x) < 800
+    assert (kept_y.min(), kept_y.max()) == (y.min(), y.max())
+    assert (np.abs(np.interp(x, kept_x, kept_y) - y) / np.hypot(1, np.gradient(y, x))).max() < 0.5
+
+
+def test_a_lone_spike_shows_in_a_dense_band(qapp):
+    x = np.linspace(0, 400, 2048)
+    top, bottom = np.full(2048, 60.0), np.full(2048, 90.0)
+    top[1024] = 10
+    image = QImage(400, 100, QImage.Format.Format_RGB32)
+    image.fill(0)
+    with QPainter(image) as painter:
+        draw_curve(painter, Curve(0, x, top, bottom), QColor("white"), 2, QRectF(0, 0, 400, 100))
+    assert [column for column in range(400) if image.pixelColor(column, 12).red()] == [200]
+    assert all(image.pixelColor(column, 75).red() for column in range(400))
