@@ -88,7 +88,7 @@ CELL = System(
         CIRCUIT.action("reload"),
         Action("place", "Place", "Put the cell at (V, W)", arguments=2),
     ),
-    panels=("phase-plane", "domains", "poincare", "intervals", "sweep"),
+    panels=("phase-plane", "domains", "poincare", "intervals", "sweep", "schematic"),
     default_panels=("phase-plane", "domains", "poincare"),
     default_preset="cell-excitable",
     speed=replace(CIRCUIT.speed, default=5e-5),

@@ -34,7 +34,7 @@ def frame_for(points: Sequence[OperatingPoint]) -> Frame:
 
 
 def domain_picture(alpha: float, beta: float, frame: Frame) -> DomainPicture:
-    found = domain_map(alpha, beta)
+    found = domain_map(alpha, beta, *frame[1:])
     bias = frame[0] + (np.arange(_COLUMNS) + 0.5) * (frame[1] - frame[0]) / _COLUMNS
     eps = (np.arange(_ROWS) + 0.5) * frame[2] / _ROWS
     domains = found.domains(bias, eps)

@@ -12,6 +12,9 @@ from engine.theory.cell_kernel import Cell
 from engine.theory.cycle import limit_cycle
 from engine.theory.fixed_points import bias_at, fixed_points, resting_range
 
+# Values of ε at which the cycle's edges are found. They bend fastest towards 1, beyond which nothing oscillates.
+_ROWS = np.concatenate([np.geomspace(1e-3, 0.1, 5)[:-1], np.geomspace(0.1, 0.5, 9)[:-1], np.linspace(0.5, 0.99, 20)])
+
 
 class Domain(IntEnum):
     """The paper's four, then two that lie outside its figure."""
@@ -30,9 +33,13 @@ class Domain(IntEnum):
             "2 bistable",
             "3 oscillating, three fixed points",
             "4 oscillating, one fixed point",
-            "held at a high voltage",
-            "two rest states",
+            "held high, at a positive voltage",
+            "two rests, both stable",
         )[self - 1]
+
+    @property
+    def brief(self) -> str:
+        return self.label.partition(",")[0]
 
 
 def _classify(cycle: object, low_rest: object, high_rest: object, three_points: object) -> Ints:
@@ -111,10 +118,16 @@ class DomainMap:
         return _classify((first < bias) & (bias < last), bias < low, bias > high, (least < bias) & (bias < most))
 
 
-@lru_cache(maxsize=16)
-def domain_map(alpha: float, beta: float) -> DomainMap:
-    """From ε = 0.001 to just under 1, beyond which nothing oscillates. The edges bend fastest at large ε."""
-    eps = np.concatenate([np.geomspace(1e-3, 0.1, 9)[:-1], np.geomspace(0.1, 0.5, 9)[:-1], np.linspace(0.5, 0.99, 20)])
+@lru_cache(maxsize=1024)
+def _drawn_edge(cell: Cell, side: int) -> float:
+    return cycle_edge(cell, side, resolution=1e-4)
+
+
+def domain_map(alpha: float, beta: float, most_bias: float = math.inf, most_eps: float = 1.0) -> DomainMap:
+    """True up to `most_bias` and `most_eps`; what lies beyond is not worked out."""
+    eps = _ROWS[: np.searchsorted(_ROWS, most_eps) + 1]
     cells = [Cell(alpha, beta, each, 0.0) for each in eps.tolist()]
-    first, last = (np.array([cycle_edge(cell, side, resolution=1e-4) for cell in cells]) for side in (-1, 1))
-    return DomainMap(alpha, beta, eps, first, last)
+    highs = [resting_range(cell)[1] for cell in cells]
+    # The cycle lasts at least until the high rest turns stable, so its end is out of sight if that is.
+    last = highs if min(highs) > most_bias else [_drawn_edge(cell, 1) for cell in cells]
+    return DomainMap(alpha, beta, eps, np.array([_drawn_edge(cell, -1) for cell in cells]), np.array(last))

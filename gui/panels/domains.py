@@ -23,13 +23,13 @@ from gui.theme import Theme
 _TIP = """Drag a marker to set that cell's E1 and C. Arrow keys move the master, and with Shift the slave.
 1 excitable, 2 bistable, 3 oscillating with three fixed points, 4 oscillating with one.
 The slave's marker stands at I + d·V₁, and its ring at its own I. The bar is its swing while the master fires."""
-_LOOKS = {  # role and opacity of the ground, and the name where there is room for more than the number
-    Domain.EXCITABLE: ("dim", 0.08, "1 excitable"),
-    Domain.BISTABLE: ("warn", 0.40, "2 bistable"),
-    Domain.OSCILLATING_THREE_POINTS: ("good", 0.36, "3 oscillating"),
-    Domain.OSCILLATING_ONE_POINT: ("good", 0.15, "4 oscillating"),
-    Domain.HELD_HIGH: ("bad", 0.15, "held high"),
-    Domain.TWO_RESTS: ("bad", 0.32, "two rests"),
+_LOOKS = {  # role and opacity of the ground
+    Domain.EXCITABLE: ("dim", 0.08),
+    Domain.BISTABLE: ("warn", 0.40),
+    Domain.OSCILLATING_THREE_POINTS: ("good", 0.36),
+    Domain.OSCILLATING_ONE_POINT: ("good", 0.15),
+    Domain.HELD_HIGH: ("bad", 0.15),
+    Domain.TWO_RESTS: ("bad", 0.32),
 }
 _KEY_STEP = (0.001, 0.005)  # of I and of ε
 _LEAST_EPS = 0.002  # the bottom of the C knob's travel
@@ -57,7 +57,7 @@ class DomainsPanel(TheoryPlot):
         self.markers = [self._marker(cell) for cell in range(1 if self._alone else 2)]
 
     def _style_ground(self, item: Any, theme: Theme) -> None:
-        colors = [(0, 0, 0, 0), *(theme.color(role, opacity).getRgb() for role, opacity, _ in _LOOKS.values())]
+        colors = [(0, 0, 0, 0), *(theme.color(role, opacity).getRgb() for role, opacity in _LOOKS.values())]
         item.setLookupTable(np.array(colors + [(0, 0, 0, 0)] * (256 - len(colors)), np.uint8))
 
     def _marker(self, cell: int) -> Any:
@@ -86,8 +86,10 @@ class DomainsPanel(TheoryPlot):
         if self.points.result is None:
             return
         points = self.points.result[: len(self.markers)]
-        if self._frame is None or not any(marker.moving for marker in self.markers):  # no frame moves under a hand
-            self._frame = frame_for(points)
+        frame, held = frame_for(points), any(marker.moving for marker in self.markers)
+        if self._frame is None or (frame != self._frame and not held):  # no frame moves under a hand
+            self._frame = frame
+            self.plot.setRange(xRange=frame[:2], yRange=(-frame[2] / 25, frame[2]), padding=0)
         wanted = points[0].cell.alpha, points[0].cell.beta, self._frame
         self.picture.follow(wanted, lambda _: domain_picture(*wanted))
         for marker, point in zip(self.markers, points, strict=True):
@@ -103,7 +105,6 @@ class DomainsPanel(TheoryPlot):
             low, high, top = picture.frame
             self._ground.setImage(picture.domains.astype(np.uint8), levels=None, autoLevels=False)
             self._ground.setRect(QRectF(low, 0, high - low, top))
-            self.plot.setRange(xRange=(low, high), yRange=(-top / 25, top), padding=0)
         self.show_note("" if picture else self.points.problem or "Computing…")
         self._fit_names()
 
@@ -113,7 +114,7 @@ class DomainsPanel(TheoryPlot):
             text = ""
             if picture and domain in picture.places:
                 bias, eps, width = picture.places[domain]
-                pixels, name = self.plot.vb.width() * width / (picture.frame[1] - picture.frame[0]), _LOOKS[domain][2]
+                pixels, name = self.plot.vb.width() * width / (picture.frame[1] - picture.frame[0]), domain.brief
                 text = name if metrics.horizontalAdvance(name) < pixels else _short_name(domain)
                 item.setPos(bias, eps)
             item.setText(text)
@@ -134,7 +135,7 @@ class DomainsPanel(TheoryPlot):
         master, slave = points
         if self._alone:
             return f"Domain {master.domain.label}"
-        master_in, slave_in = (_short_name(point.domain) or point.domain.label for point in points)
+        master_in, slave_in = (_short_name(point.domain) or point.domain.brief for point in points)
         if slave.swing == (0, 0):
             return f"Each on its own: master in {master_in}, slave in {slave_in}"
         shift = f"{slave.shift:+.4f}".replace("-", "−")

@@ -60,7 +60,7 @@ class PhasePlanePanel(TheoryPlot):
             "w_nullcline": self.curve("dim"),
             "outgoing": self.curve("bad", dashed=True, opacity=0.7),
             "incoming": self.curve("bad"),
-            "cycle": self.curve("good", 3),
+            "cycle": self.curve("good", 6, opacity=0.4),
         }
         self.ghost = self.curve("ch1", 2)
         for still in (self._field, *self._curves.values()):  # smoothed lines are slow, and these seldom change
@@ -82,6 +82,7 @@ class PhasePlanePanel(TheoryPlot):
         entries = (("dim", "— nullclines"), ("bad", "— separatrices"), ("good", "━ limit cycle"))
         item.setHtml("<br>".join(f'<font color="{theme.color(role).name()}">{text}</font>' for role, text in entries))
         item.setFont(theme.font(0.9))
+        item.fill = pg.mkBrush(theme.color("screen", 0.85))
 
     def refresh(self, snapshot: Snapshot) -> None:
         pair, cell = model_values(snapshot), self.cell
@@ -114,7 +115,7 @@ class PhasePlanePanel(TheoryPlot):
         if self._alone:
             text = ", ".join(point.kind for point in portrait.points).capitalize()
         else:
-            text = f"{_NAMES[self.cell].title()} {'as driven' if portrait.push else 'alone'}: {portrait.domain.label}"
+            text = f"{_NAMES[self.cell].title()} {'as driven' if portrait.push else 'alone'}: {portrait.domain.brief}"
         return f"Simulated twin. {text}" if self._twin else text
 
     def _draw_portrait(self) -> None:

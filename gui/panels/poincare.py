@@ -30,7 +30,7 @@ class PoincarePanel(TheoryPlot):
         self._kick_mark = self.dots("text", 11, symbol="t1")
         self._kick_name = self.text("text", "kick", anchor=(-0.15, 0.8))
         self._map_name = self.text("ch1", "Φ", anchor=(1, 1), size=1.1)
-        self._linear_name = self.text("accent", "F", anchor=(1, 1), size=1.1)
+        self._linear_name = self.text("accent", "F", anchor=(0, 0), size=1.1)
         self._draw_map()
 
     def refresh(self, snapshot: Snapshot) -> None:

@@ -1,9 +1,11 @@
 """Digit routes from a chosen φ₀: the same start repeats its route, and a nearby one parts from it."""
 
+import math
+
 import numpy as np
-from PyQt6.QtCore import QLocale, QRect, Qt
-from PyQt6.QtGui import QPainter, QPaintEvent
-from PyQt6.QtWidgets import QDoubleSpinBox, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtCore import QLocale, QRectF, Qt
+from PyQt6.QtGui import QPainter
+from PyQt6.QtWidgets import QDoubleSpinBox, QSizePolicy, QVBoxLayout
 
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Ints
@@ -12,48 +14,42 @@ from engine.theory.reset import ROUTE_DIGITS, Route, routes_from, shared_digits
 from gui.controls.buttons import Selector, button, describe, label, row
 from gui.desk import Desk
 from gui.panels.base import Panel
+from gui.panels.counting import Canvas, draw_chip
 from gui.panels.following import Following, model_values
+from gui.theme import Theme
 
 _NEARBY = {1e-2: "Δ = 10⁻²", 1e-3: "Δ = 10⁻³", 1e-4: "Δ = 10⁻⁴", 1e-6: "Δ = 10⁻⁶", 1e-9: "Δ = 10⁻⁹"}
 _NO_DIGITS: Ints = np.empty(0, np.int64)
 
 
-class _Routes(QWidget):
+class _Routes(Canvas):
     """Rows of digits, wrapped where there is height. A row fades from where it leaves the first."""
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
-        self._desk = desk
+        tip = "The model's digits from φ₀ and from φ₀ + Δ, and the bench's since its reset"
+        super().__init__(desk, "Digit routes", tip)
         self.rows: dict[str, Ints] = {}
-        self.setMinimumHeight(54)
-        describe(self, "Digit routes", "The model's digits from φ₀ and from φ₀ + Δ, and the bench's since its reset")
+        self.setMinimumHeight(60)
 
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        theme, painter = self._desk.theme, QPainter(self)
-        painter.fillRect(self.rect(), theme.color("screen"))
-        if not self.rows:
-            return
-        left, wide, gap = theme.px(52), theme.px(16), theme.px(8)
-        high = min(theme.px(22), self.height() // len(self.rows))
-        across, band = max((self.width() - left) // wide, 1), high * len(self.rows) + gap
-        bands = min(max((self.height() + gap) // band, 1), -(-ROUTE_DIGITS // across))
-        top, first = (self.height() - bands * band + gap) // 2, next(iter(self.rows.values()))
+    def draw(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
+        left, gap = theme.px(48), theme.px(6)
+        high = min(theme.px(23), box.height() / len(self.rows))
+        wide, band = 0.72 * high, high * len(self.rows) + gap
+        across = max(int((box.width() - left) / wide), 1)
+        bands = min(max(int((box.height() + gap) / band), 1), math.ceil(ROUTE_DIGITS / across))
+        top, first = box.center().y() - (bands * band - gap) / 2, next(iter(self.rows.values()))
         for line, (name, digits) in enumerate(self.rows.items()):
             shared = shared_digits(first, digits)
+            painter.setOpacity(1.0)
             painter.setFont(theme.font(0.9))
             painter.setPen(theme.color("dim"))
             for number in range(bands):
-                box = QRect(theme.px(5), top + number * band + line * high, left, high)
-                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, name)
+                place = QRectF(box.left(), top + number * band + line * high, left, high)
+                painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, name)
             for index, digit in enumerate(digits[: bands * across].tolist()):
-                box = QRect(
-                    left + index % across * wide, top + index // across * band + line * high, wide - 1, high - 2
-                )
-                if index < shared:
-                    painter.fillRect(box, theme.digit(digit))
-                painter.setPen(theme.color("on_light") if index < shared else theme.digit(digit))
-                painter.setFont(theme.font(1.0 if digit < 10 else 0.75, bold=True))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(digit))
+                x, y = box.left() + left + index % across * wide, top + index // across * band + line * high
+                painter.setOpacity(1.0 if index < shared else 0.45)
+                draw_chip(painter, QRectF(x, y, wide - 1, high - 2), str(digit), digit, theme)
 
 
 class ResetPhasePanel(Panel):
@@ -130,13 +126,14 @@ class ResetPhasePanel(Panel):
         if routes is None:
             self.drawing.rows = {}
             self.reset.setEnabled(False)
-            self.verdict.setText(self.routes.problem or "Computing…")
+            self.verdict.setText("")
         else:
             own, nearby = (route.digits for route in routes)
             self.drawing.rows = {"φ₀": own, "φ₀ + Δ": nearby, "bench": self._live}
             self.verdict.setText(
                 f"{_parting(own, nearby)} {self._repeating(own)}" if len(own) else "The slave falls silent."
             )
+        self.drawing.show_note("" if routes else self.routes.problem or "Computing…")
         self.drawing.update()
 
     def _repeating(self, own: Ints) -> str:
@@ -145,7 +142,7 @@ class ResetPhasePanel(Panel):
         shared, compared = shared_digits(own, self._live), min(len(own), len(self._live))
         if shared < compared:
             return f"The bench left the route at digit {shared + 1}."
-        return f"The bench repeats φ₀'s: {shared} of {len(own)}."
+        return f"The bench has repeated {shared} of {len(own)}."
 
 
 def _parting(one: Ints, other: Ints) -> str:

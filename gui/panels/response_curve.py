@@ -26,9 +26,12 @@ class ResponseCurveOverlay:
         self.curve: Following[ResponseCurve | None] = Following(panel, self._draw, grace=0)
         self._view = (True, 1)  # wrapped, and how many whole phases are in sight
         self.line = panel.curve("accent", opacity=0.9)
-        self.stable = panel.dots("good", 12, symbol="d")
-        self.unstable = panel.dots("bad", 10, symbol="d", hollow=True)
+        self.stable = panel.dots("good", 17, symbol="d")
+        self.unstable = panel.dots("bad", 12, symbol="d", hollow=True)
         self.names = [panel.text("text", size=0.85) for _ in range(_NAMED)]
+        self._key = panel.text("accent", "— Π(φ) of the model", anchor=(0, 0), size=0.85)
+        self._key.setParentItem(panel.plot.vb)  # in the corner, whatever the range
+        self._key.hide()
         for item in (self.line, self.stable, self.unstable):
             item.setZValue(-1)
 
@@ -47,6 +50,7 @@ class ResponseCurveOverlay:
 
     def _draw(self) -> None:
         curve, (wrapped, digits) = self.curve.result, self._view
+        self._key.setVisible(curve is not None and bool(np.isfinite(curve.response).any()))
         if curve is None:
             self.line.setData([], [], connect="all")
         else:

@@ -2,9 +2,19 @@
 
 from collections.abc import Sequence
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QModelIndex, QSize, Qt
 from PyQt6.QtGui import QGuiApplication, QHideEvent, QShowEvent
-from PyQt6.QtWidgets import QDialog, QHeaderView, QProgressBar, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QDialog,
+    QHeaderView,
+    QProgressBar,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from engine.theory.reproduce.row import Check, Row
 from engine.theory.reproduce.table import CHECKS, HEADINGS, MEANINGS, Section, Table, cells, run_check
@@ -16,6 +26,11 @@ from presets.store import find_preset
 
 _ROLES = {"agrees": "good", "differs": "warn", "holds": "dim", "FAILS": "bad"}
 _VERDICT = HEADINGS.index("Verdict")
+
+
+class _Spacious(QStyledItemDelegate):
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        return super().sizeHint(option, index) + QSize(14, 3)
 
 
 class ResultsDialog(QDialog):
@@ -34,6 +49,7 @@ class ResultsDialog(QDialog):
         describe(self.tree, "Results", "Double-click a row, or press Enter, to see it on the bench")
         self.tree.setHeaderLabels(HEADINGS)
         self.tree.setUniformRowHeights(True)
+        self.tree.setItemDelegate(_Spacious(self))
         self.tree.setIndentation(desk.theme.px(12))
         if header := self.tree.header():
             header.setStretchLastSection(False)

@@ -75,7 +75,7 @@ def _components() -> Iterator[Row]:
     yield Row("Domain at E1 = 0.332 V (Fig. 3)", found, "1 excitable", printed="1 excitable", preset="cell-excitable")
     yield Row(
         "Domain at I = 0.226 (Fig. 4)",
-        domain_of(slave._replace(bias=0.226)).label.split(",")[0],
+        domain_of(slave._replace(bias=0.226)).brief,
         "3 oscillating",
         printed="2 bistable",
         why="The figure shows the built circuit. In the equations the rest point is unstable from I = 0.2087.",

@@ -160,7 +160,7 @@ def test_the_bench_repeats_the_route_at_every_reset(window, until):
     assert "The routes part at digit" in panel.verdict.text()
     assert not panel.grab().isNull()
     window.desk.set({"coupling": "mutual"})
-    until(lambda: "one-way" in panel.verdict.text())
+    until(lambda: "one-way" in panel.drawing.note)
     assert not panel.reset.isEnabled()
 
 
