@@ -3,7 +3,7 @@
     ε x_i' = x_i − x_i³/3 − y_i + C·(x_j(t − τ_j) − x_i),        y_i' = x_i + a
 
 A delayed partner is read from the history and an undelayed one from the present state. Whichever does not apply
-has a weight of zero, so one loop without branches serves every pair of delays.
+has a weight of zero, so one loop serves every pair of delays.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from engine.arrays import Floats, Samples
 from engine.jit import inlined, kernel
 
 Pair = tuple[float, float]  # cell 1, cell 2
+Tap = tuple[int, float, float, float, float]  # rows back, and the four Hermite weights
 
 
 class Rates(NamedTuple):
@@ -27,34 +28,48 @@ class Rates(NamedTuple):
 
 
 @inlined
-def _echo(rows: Floats, head: int, taps: Floats, cell: int, stage: int) -> float:
+def _taps_at(taps: Floats, stage: int) -> tuple[Tap, Tap]:
+    """Copied out of the array, which would otherwise be read again after every write to the history."""
+    p, q = taps[0, stage], taps[1, stage]
+    return (int(p[0]), p[1], p[2], p[3], p[4]), (int(q[0]), q[1], q[2], q[3], q[4])
+
+
+@inlined
+def _echo(rows: Floats, head: int, tap: Tap, column: int) -> float:
     # Unsigned indices spare the test for a negative one.
-    older = uint64((head - int(taps[cell, stage, 0])) & (len(rows) - 1))
+    older = uint64((head - tap[0]) & (len(rows) - 1))
     newer = (older + uint64(1)) & uint64(len(rows) - 1)
-    echo: float = (taps[cell, stage, 1] * rows[older, 2 * cell] + taps[cell, stage, 2] * rows[older, 2 * cell + 1]) + (
-        taps[cell, stage, 3] * rows[newer, 2 * cell] + taps[cell, stage, 4] * rows[newer, 2 * cell + 1]
-    )
+    echo: float = tap[1] * rows[older, column] + tap[2] * rows[older, column + 1]
+    echo += tap[3] * rows[newer, column]
+    echo += tap[4] * rows[newer, column + 1]
     return echo
 
 
 @inlined
-def _slopes(r: Rates, x: Pair, y: Pair, echo: Pair) -> tuple[Pair, Pair]:
-    """How far x and y would move in a step. `echo` is what each cell sent one delay ago, already weighted."""
-    third = r.fast / 3
+def _echoes(rows: Floats, head: int, taps: tuple[Tap, Tap]) -> Pair:
+    """What each cell sent one delay ago, already weighted."""
+    return _echo(rows, head, taps[0], 0), _echo(rows, head, taps[1], 2)
+
+
+@inlined
+def _stage(r: Rates, share: float, from_x: Pair, from_y: Pair, x: Pair, y: Pair, echo: Pair) -> tuple[Pair, Pair]:
+    """Move `share` of a step from one point, along the slope at (x, y).
+
+    The start is summed in first and the cubic last, since a step is bound by how long each x waits for the one before.
+    """
+    fast, own, third, step = share * r.fast, share * r.own, share * r.fast / 3, share * r.step
+    first = from_x[0] + share * echo[1] - fast * y[0] + (share * r.direct[1]) * x[1] + own * x[0]
+    second = from_x[1] + share * echo[0] - fast * y[1] + (share * r.direct[0]) * x[0] + own * x[1]
     return (
-        (echo[1] - r.fast * y[0] + r.direct[1] * x[1] + r.own * x[0]) - (x[0] * x[0]) * (third * x[0]),
-        (echo[0] - r.fast * y[1] + r.direct[0] * x[0] + r.own * x[1]) - (x[1] * x[1]) * (third * x[1]),
-    ), (r.step * x[0] + r.drift, r.step * x[1] + r.drift)
+        (first - (x[0] * x[0]) * (third * x[0]), second - (x[1] * x[1]) * (third * x[1])),
+        (from_y[0] + share * r.drift + step * x[0], from_y[1] + share * r.drift + step * x[1]),
+    )
 
 
 @inlined
-def _moved(start: Pair, share: float, slope: Pair) -> Pair:
-    return start[0] + share * slope[0], start[1] + share * slope[1]
-
-
-@inlined
-def _blend(start: Pair, k1: Pair, k2: Pair, k3: Pair, k4: Pair) -> Pair:
-    return _moved(_moved(_moved(_moved(start, 1 / 6, k1), 1 / 3, k2), 1 / 3, k3), 1 / 6, k4)
+def _blend(start: Pair, a: Pair, b: Pair, c: Pair) -> Pair:
+    """start + (k₁ + 2k₂ + 2k₃)/6, from the points a, b and c to which RK4's first three stages led."""
+    return (a[0] - start[0] + 2 * b[0] + c[0]) * (1 / 3), (a[1] - start[1] + 2 * b[1] + c[1]) * (1 / 3)
 
 
 @kernel
@@ -66,18 +81,19 @@ def advance_delay_pair(
     `taps` are the history's, for each cell, with weights that are multiplied by fast·C.
     """
     x, y = (state[0], state[2]), (state[1], state[3])
+    middle, end = _taps_at(taps, 1), _taps_at(taps, 2)
+    echo = _echoes(rows, head - 1, end)  # a step starts with what the one before ended with
     for n in range(first, last):
         out[0, n], out[1, n], out[2, n], out[3, n] = x[0], x[1], y[0], y[1]
         for _ in range(substeps):
-            echo = _echo(rows, head, taps, 0, 0), _echo(rows, head, taps, 1, 0)
-            dx1, dy1 = _slopes(r, x, y, echo)
-            rows[head, 0], rows[head, 1], rows[head, 2], rows[head, 3] = x[0], dx1[0], x[1], dx1[1]
-            echo = _echo(rows, head, taps, 0, 1), _echo(rows, head, taps, 1, 1)
-            dx2, dy2 = _slopes(r, _moved(x, 0.5, dx1), _moved(y, 0.5, dy1), echo)
-            dx3, dy3 = _slopes(r, _moved(x, 0.5, dx2), _moved(y, 0.5, dy2), echo)
-            echo = _echo(rows, head, taps, 0, 2), _echo(rows, head, taps, 1, 2)
-            dx4, dy4 = _slopes(r, _moved(x, 1.0, dx3), _moved(y, 1.0, dy3), echo)
-            x, y = _blend(x, dx1, dx2, dx3, dx4), _blend(y, dy1, dy2, dy3, dy4)
+            xa, ya = _stage(r, 0.5, x, y, x, y, echo)
+            row = uint64(head)
+            rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = x[0], 2 * (xa[0] - x[0]), x[1], 2 * (xa[1] - x[1])
+            echo = _echoes(rows, head, middle)
+            xb, yb = _stage(r, 0.5, x, y, xa, ya, echo)
+            xc, yc = _stage(r, 1.0, x, y, xb, yb, echo)
+            echo = _echoes(rows, head, end)
+            x, y = _stage(r, 1 / 6, _blend(x, xa, xb, xc), _blend(y, ya, yb, yc), xc, yc, echo)
             head = (head + 1) & (len(rows) - 1)
     state[0], state[1], state[2], state[3] = x[0], y[0], x[1], y[1]
     return head

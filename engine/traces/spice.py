@@ -47,7 +47,7 @@ def netlist_text(setup: Setup) -> str:
         *_coupling(values, numbers),
         ".options reltol=1e-6 interp nopage",
         f".tran {number(numbers.interval)} {number(total)} 0 {number(_STEP_SHARE * numbers.step)} uic",
-        ".print tran " + " ".join(f"v(u{cell})" for cell in cells),
+        *(command + "".join(f" v(u{cell})" for cell in cells) for command in (".save", ".print tran")),
         ".end",
     ]
     return "\n".join(lines) + "\n"

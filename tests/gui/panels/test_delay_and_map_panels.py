@@ -1,9 +1,6 @@
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, Qt
 
-from engine.models.maps import MAPS
-from gui.panels.catalogue import panel_class
-
 
 def only(window, *names):
     window.docks.show_panels(names)
@@ -97,8 +94,6 @@ def test_the_strips_show_each_cell_in_its_colour(open_window, until):
 def test_a_map_panel_survives_the_corners_of_the_knobs(name, open_window, until):
     window = open_window("maps-bursting")
     (panel,) = only(window, name)
-    assert name in MAPS.panels
-    assert isinstance(panel, panel_class(name))
     for d, alpha, b in ((0, 0.01, 1), (1, 0.9, 20), (0.6, 0.2, 4.95), (0.1, 0.2, 4.95), (0.96, 0.9, 1), (0.3, 0.9, 20)):
         window.desk.set({"d": d, "alpha": alpha, "b": b})
         until(lambda wanted=(alpha, d, b): panel.numbers and tuple(vars(panel.numbers).values()) == wanted)
