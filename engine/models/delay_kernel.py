@@ -39,10 +39,9 @@ def _echo(rows: Floats, head: int, tap: Tap, column: int) -> float:
     # Unsigned indices spare the test for a negative one.
     older = uint64((head - tap[0]) & (len(rows) - 1))
     newer = (older + uint64(1)) & uint64(len(rows) - 1)
-    echo: float = tap[1] * rows[older, column] + tap[2] * rows[older, column + 1]
-    echo += tap[3] * rows[newer, column]
-    echo += tap[4] * rows[newer, column + 1]
-    return echo
+    before: float = tap[1] * rows[older, column] + tap[2] * rows[older, column + 1]
+    after: float = tap[3] * rows[newer, column] + tap[4] * rows[newer, column + 1]
+    return before + after
 
 
 @inlined
