@@ -66,7 +66,7 @@ def _decoded(data: bytes) -> str:
 def parse_toml(text: str) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text + "\n")  # so that a mistake on the last line is given its number
     except tomllib.TOMLDecodeError as error:
         if "\xa0" in text:  # no-break spaces, which come with text copied from a web page
             return parse_toml(text.replace("\xa0", " "))

@@ -13,10 +13,10 @@ _BUILTIN = Path(__file__).with_name("builtin")
 _LONGEST_NAME = 60  # characters: at four bytes each they still fit a file name
 _FORBIDDEN = '<>:"/\\|?*'
 _DEVICES = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
-# As a course would take them; any others follow by name.
+# By system, and Kazantsev's six by falling d; any others follow by name.
 _ORDER = (
-    *("circuit", "cell-excitable", "cell-bistable", "inhibition", "staircase"),
-    *("lock-1-1", "intermittency", "lock-6-5", "period-doubling", "lock-2-1", "rare-spikes", "circuit-echo"),
+    *("circuit", "lock-1-1", "intermittency", "lock-6-5", "period-doubling", "lock-2-1", "rare-spikes"),
+    *("staircase", "circuit-echo", "inhibition", "cell-excitable", "cell-bistable"),
 )
 
 

@@ -10,6 +10,7 @@ from gui.background import Background
 from gui.controls.menu_button import add_entry, menu_button
 from gui.lessons.bar import LessonBar
 from gui.lessons.player import Player
+from gui.refusals import tell
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_open
 from presets.lesson_check import check_lesson
@@ -42,7 +43,7 @@ class LessonMenu(QObject):
 
     def _refresh(self) -> None:
         self._fill()
-        self._lister.run(lambda _: list_lessons(), self._take_list)
+        self._lister.run(lambda _: list_lessons(), self._take_list, failed=tell(self._shell.desk.warn))
 
     def _take_list(self, listed: list[Listed]) -> None:
         if listed != self._listed:

@@ -7,6 +7,7 @@ from pathlib import Path
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from gui.background import Background
+from gui.refusals import tell
 from gui.shell import Shell
 from presets.lesson import PAUSE_BEFORE_PRESS, Lesson, Step
 from presets.lesson_file import load_lesson
@@ -42,7 +43,7 @@ class Player(QObject):
             if remembered:
                 self._shell.file_opened.emit(path)
 
-        self._reader.run(lambda _: load_lesson(path), begin)
+        self._reader.run(lambda _: load_lesson(path), begin, failed=tell(self._desk.warn))
 
     def leave(self) -> None:
         """The bench stays as it is, to be played with."""

@@ -1,7 +1,7 @@
 """The list of built-in and own presets, with what each is for."""
 
 from PyQt6.QtCore import Qt, QUrl
-from PyQt6.QtGui import QDesktopServices, QShowEvent
+from PyQt6.QtGui import QDesktopServices, QKeyEvent, QShowEvent
 from PyQt6.QtWidgets import (
     QDialog,
     QGridLayout,
@@ -71,6 +71,7 @@ class Browser(QDialog):
         self.notes.setReadOnly(True)
         describe(self.notes, "Notes", "The preset's notes. To change them, load it and choose Save as.")
         details = QVBoxLayout()
+        details.setSpacing(px(8))
         for text in (self.heading, self.summary, self._values):
             text.setWordWrap(True)
             details.addWidget(text)
@@ -103,6 +104,17 @@ class Browser(QDialog):
         self._library.refresh()
         self.search.selectAll()
         self.search.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        """The arrow keys choose while the search field has the keyboard."""
+        if event and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            current = self.tree.currentItem()
+            beside = self.tree.itemAbove if event.key() == Qt.Key.Key_Up else self.tree.itemBelow
+            item = beside(current) if current else None
+            if item := beside(item) if item and item.childCount() else item:
+                self.tree.setCurrentItem(item)
+        else:
+            super().keyPressEvent(event)
 
     @property
     def chosen(self) -> store.Listed | None:

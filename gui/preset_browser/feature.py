@@ -14,6 +14,7 @@ from gui.lessons.player import Player
 from gui.preset_browser.browser import Browser, group_of, title_of
 from gui.preset_browser.library import Library
 from gui.preset_browser.naming import SaveForm
+from gui.refusals import tell
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_open, ask_to_save, dated_name
 from presets.export import FORMATS, export_preset
@@ -100,7 +101,7 @@ class PresetMenus(QObject):
             else:
                 self._library.load(str(path), lambda: self._shell.file_opened.emit(path))
 
-        self._sniffer.run(lambda _: is_lesson(path), sniffed)
+        self._sniffer.run(lambda _: is_lesson(path), sniffed, failed=tell(self._desk.warn))
 
     def _ask_to_export(self) -> None:
         ask_to_save(self._shell, "Export the model", dated_name(self._desk), FORMATS, self.export)

@@ -10,6 +10,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from engine.errors import InputError
 from gui.background import Background
 from gui.desk import Desk
+from gui.refusals import tell
 from presets import store
 from presets.preset import Preset
 from presets.shortlist import Shortlist, load_shortlist, save_shortlist
@@ -33,6 +34,7 @@ class Library(QObject):
         self._state, self._run = desk.preset(), desk.snapshot.run
         self._before: Preset | None = None
         desk.setup_changed.connect(self._follow)
+        desk.ticked.connect(self._follow)  # panels open and close without a signal
         desk.preset_loaded.connect(self._forget_home)
 
     def _forget_home(self) -> None:
@@ -60,15 +62,10 @@ class Library(QObject):
             if outcome:
                 outcome("")
 
-        def failed(error: Exception) -> None:
-            if not isinstance(error, InputError):
-                raise error
-            (outcome or self.desk.warn)(str(error))
-
-        Background(self).run(lambda _: work(), finished, failed=failed)
+        Background(self).run(lambda _: work(), finished, failed=tell(outcome or self.desk.warn))
 
     def refresh(self) -> None:
-        self._lister.run(lambda _: store.list_presets(), self._take_list)
+        self._lister.run(lambda _: store.list_presets(), self._take_list, failed=tell(self.desk.warn))
 
     def _take_list(self, listed: list[store.Listed]) -> None:
         if listed != self.listed:
@@ -87,7 +84,7 @@ class Library(QObject):
             self.desk.say(f"{preset.title or preset.name}. {preset.description}".strip())
             then()
 
-        self._reader.run(read, apply)
+        self._reader.run(read, apply, failed=tell(self.desk.warn))
 
     def save(self, preset: Preset, *, overwrite: bool, outcome: Outcome | None = None) -> None:
         run = self.desk.snapshot.run
@@ -141,5 +138,5 @@ class Library(QObject):
     def remember(self, shortlist: Shortlist) -> None:
         if shortlist != self.shortlist:
             self.shortlist = shortlist
-            self._keeper.run(lambda _: save_shortlist(shortlist), lambda _: None)
+            self._keeper.run(lambda _: save_shortlist(shortlist), lambda _: None, failed=tell(self.desk.warn))
             self.changed.emit()

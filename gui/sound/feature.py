@@ -1,76 +1,62 @@
 """The Sound button, and saving what it plays."""
 
-import importlib
-from collections.abc import Callable
+import sys
 from pathlib import Path
-from typing import Protocol
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, QProcess
 
-from engine.errors import InputError
-from engine.traces.sound import ClickStream, too_fast, write_wav
+from engine.traces.sound import too_fast, write_wav
 from gui.background import Background
 from gui.controls.buttons import button
+from gui.refusals import tell
 from gui.shell import Shell
+from gui.sound.speaker import message
 from gui.traces.file_dialogs import ask_to_save, dated_name
 
-
-class Output(Protocol):
-    def room(self) -> int: ...
-
-    def play(self, sound: bytes) -> None: ...
-
-    def close(self) -> None: ...
-
-
-def load_speaker() -> Callable[[], Output]:
-    try:
-        speaker: Callable[[], Output] = importlib.import_module("gui.sound.speaker").Speaker
-    except ImportError as error:
-        raise InputError(f"Qt's audio module does not load ({error})") from None
-    return speaker
+SPEAKER_ARGUMENTS = ["-m", "gui.sound.speaker"]
+_MOST_UNSENT = 100_000  # bytes; a speaker that has stopped reading is sent no more
 
 
 class Sound(QObject):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell, self._desk = shell, shell.desk
-        self._output: Output | None = None
-        self._stream = ClickStream()
+        self._speaker: QProcess | None = None
+        self._sent: tuple[int, int] | None = None  # the run and the revision of the statistics
         self._muted = False
-        self._loader = Background(self)
         tip = "Hear a click for each spike: low for the first cell, high for the second (M)"
         self.button = button("Sound", tip, checkable=True)
         self.button.toggled.connect(self._switch)
         self._desk.ticked.connect(self._play)
-        self._desk.run_changed.connect(self._start_afresh)
-        shell.closing.connect(self._stop)
+        shell.closing.connect(self._close)
 
     def _switch(self, on: bool) -> None:
+        if self._speaker:
+            self._speaker.kill()
+        self._speaker, self._sent, self._muted = None, None, False
         if on:
-            self._loader.run(lambda _: load_speaker(), self._start, failed=self._give_up)
-        else:
-            self._stop()
+            self._speaker = speaker = QProcess(self)
+            speaker.setWorkingDirectory(str(Path(__file__).parents[2]))  # where `gui` is, installed or not
+            speaker.setStandardErrorFile(QProcess.nullDevice())  # Qt's audio plugins chatter
+            speaker.readyReadStandardOutput.connect(self._ended)
+            speaker.finished.connect(self._ended)
+            speaker.finished.connect(speaker.deleteLater)
+            speaker.errorOccurred.connect(self._ended)
+            speaker.start(sys.executable, SPEAKER_ARGUMENTS)
 
-    def _start(self, speaker: Callable[[], Output]) -> None:
-        self._start_afresh()
-        try:
-            self._output = speaker()
-        except InputError as error:
-            self._give_up(error)
+    def _ended(self) -> None:
+        speaker = self._speaker
+        if speaker is not None and self.sender() is speaker:
+            cause = speaker.readAllStandardOutput().data().decode(errors="replace").strip()
+            self.button.setChecked(False)
+            self._desk.warn(
+                f"No sound: {cause or 'the audio output has failed'}. File ▸ Save sound as WAV still works."
+            )
 
-    def _start_afresh(self) -> None:
-        self._stream, self._muted = ClickStream(), False
-
-    def _stop(self) -> None:
-        self._loader.cancel()
-        output, self._output = self._output, None
-        if output:
-            output.close()
-
-    def _give_up(self, error: Exception) -> None:
+    def _close(self) -> None:
         self.button.setChecked(False)
-        self._desk.warn(f"No sound: {error}. File ▸ Save sound as WAV still works.")
+        for speaker in self.findChildren(QProcess):
+            speaker.waitForFinished(500)
 
     def _pace(self) -> tuple[float, bool]:
         """The speed at which spikes are heard, and whether they come as an instrument's separate captures."""
@@ -79,20 +65,19 @@ class Sound(QObject):
         return 1.0 if live and not snapshot.info.bursts else snapshot.setup.speed, live and snapshot.info.bursts
 
     def _play(self) -> None:
-        if self._output is None:
+        snapshot = self._desk.snapshot
+        state = snapshot.run, snapshot.statistics.revision
+        if self._speaker is None or state == self._sent or self._speaker.bytesToWrite() > _MOST_UNSENT:
             return
-        snapshot, (speed, bursts) = self._desk.snapshot, self._pace()
-        trains = snapshot.statistics.trains
         if snapshot.hurrying:
-            self._stream = ClickStream()
-        elif too_fast(trains, speed) and not self._muted:
+            self._sent = None
+            return
+        trains, (speed, bursts) = snapshot.statistics.trains, self._pace()
+        if too_fast(trains, speed) and not self._muted:
             self._desk.say("The spikes come too fast to be heard as a rhythm: turn the speed down.")
-        self._muted = too_fast(trains, speed) and not snapshot.hurrying
-        self._stream.hear(trains, speed, bursts=bursts)
-        try:
-            self._output.play(self._stream.take(self._output.room()))
-        except InputError as error:
-            self._give_up(error)
+        afresh = self._sent is None or self._sent[0] != snapshot.run
+        self._muted, self._sent = too_fast(trains, speed), state
+        self._speaker.write(message(trains, speed, bursts=bursts, afresh=afresh))
 
     def ask_to_save(self) -> None:
         ask_to_save(self._shell, "Save the spikes as sound", dated_name(self._desk), {".wav": "Sound"}, self.save)
@@ -102,6 +87,7 @@ class Sound(QObject):
         Background(self).run(
             lambda _: write_wav(trains, speed, path),
             lambda seconds: self._desk.say(f"Saved {seconds:.1f} s of sound as {path}"),
+            failed=tell(self._desk.warn),
         )
 
 

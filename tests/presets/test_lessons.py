@@ -107,3 +107,11 @@ def test_a_teachers_lessons_follow_the_six_even_if_one_is_damaged(user_folder):
     assert "line 1" in damaged.description
     assert is_lesson(mine.path)
     assert not is_lesson(FORMATS / "preset-v1.toml")
+
+
+def test_the_manuals_examples_work(written):
+    def example(page):
+        return (FORMATS.parents[2] / "docs" / page).read_text(encoding="utf-8").split("```toml\n")[1].split("```")[0]
+
+    assert check_lesson(load_lesson(written(example("lessons.md")))) == []
+    assert load(written(example("presets.md"))).setup.values["R_c"] == 43e3
