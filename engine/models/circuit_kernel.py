@@ -13,6 +13,7 @@ from typing import NamedTuple
 from engine.arrays import Floats, Samples
 from engine.jit import inlined, kernel
 
+Cell = tuple[float, float]  # V, W
 State = tuple[float, float, float, float]  # V₁, W₁, V₂, W₂
 
 
@@ -34,21 +35,33 @@ class Coefficients(NamedTuple):
 
 
 @inlined
-def _change(c: Coefficients, s: State, heard_1: float, heard_2: float) -> State:
-    """The derivative times the step. `heard_i` is V_i as the other cell receives it."""
-    v1, w1, v2, w2 = s
-    # The cubic is added last, so that the linear terms are ready by then: a step is bound by latency.
+def _cell(
+    c: Coefficients, share: float, fast: float, drive: float, bias: float, base: Cell, at: Cell, heard: float
+) -> Cell:
+    """`base` plus `share` of a step along the derivative at `at`.
+
+    A step is bound by latency. With the share folded into the constants, which the compiler takes out of the loop,
+    each result is three fused multiply-adds away from the stage before.
+    """
+    (v, w), f, r = at, share * fast, share * c.slow
     return (
-        c.fast_1 * (c.gain * v1 - w1 + c.drive_1 * heard_2) - (v1 * v1) * (c.fast_1 / 3 * v1),
-        c.slow * max(c.alpha * v1, c.beta * v1) - c.slow * (w1 + c.bias_1),
-        c.fast_2 * (c.gain * v2 - w2 + c.drive_2 * heard_1) - (v2 * v2) * (c.fast_2 / 3 * v2),
-        c.slow * max(c.alpha * v2, c.beta * v2) - c.slow * (w2 + c.bias_2),
+        (base[0] - f * w + (f * drive) * heard) + v * (f * c.gain - (f / 3) * (v * v)),
+        (base[1] - r * bias - r * w + (r * c.alpha) * v) + (r * (c.beta - c.alpha)) * (v if v > 0 else 0.0),
     )
 
 
 @inlined
-def _plus(s: State, share: float, k: State) -> State:
-    return s[0] + share * k[0], s[1] + share * k[1], s[2] + share * k[2], s[3] + share * k[3]
+def _stage(c: Coefficients, share: float, base: State, at: State, heard_1: float, heard_2: float) -> State:
+    """`heard_i` is V_i as the other cell receives it."""
+    v1, w1 = _cell(c, share, c.fast_1, c.drive_1, c.bias_1, (base[0], base[1]), (at[0], at[1]), heard_2)
+    v2, w2 = _cell(c, share, c.fast_2, c.drive_2, c.bias_2, (base[2], base[3]), (at[2], at[3]), heard_1)
+    return v1, w1, v2, w2
+
+
+@inlined
+def _blend(s: float, a: float, b: float, e: float) -> float:
+    """s + k₁/6 + k₂/3 + k₃/3, from the stages a = s + k₁/2, b = s + k₂/2 and e = s + k₃."""
+    return ((a - s) * (1 / 3) + b * (2 / 3)) + e * (1 / 3)
 
 
 @inlined
@@ -70,15 +83,18 @@ def _heard(now: float, delayed: bool, rows: Floats, head: int, taps: Floats, cel
 
 @inlined
 def _step(c: Coefficients, s: State, rows: Floats, head: int, taps: Floats, lag_1: bool, lag_2: bool) -> State:
-    k1 = _change(c, s, _heard(s[0], lag_1, rows, head, taps, 0, 0), _heard(s[2], lag_2, rows, head, taps, 1, 0))
-    rows[head, 0], rows[head, 1], rows[head, 2], rows[head, 3] = s[0], k1[0], s[2], k1[2]
-    a = _plus(s, 0.5, k1)
-    k2 = _change(c, a, _heard(a[0], lag_1, rows, head, taps, 0, 1), _heard(a[2], lag_2, rows, head, taps, 1, 1))
-    a = _plus(s, 0.5, k2)
-    k3 = _change(c, a, _heard(a[0], lag_1, rows, head, taps, 0, 1), _heard(a[2], lag_2, rows, head, taps, 1, 1))
-    a = _plus(s, 1.0, k3)
-    k4 = _change(c, a, _heard(a[0], lag_1, rows, head, taps, 0, 2), _heard(a[2], lag_2, rows, head, taps, 1, 2))
-    return _plus(_plus(_plus(_plus(s, 1 / 6, k1), 1 / 3, k2), 1 / 3, k3), 1 / 6, k4)
+    a = _stage(c, 0.5, s, s, _heard(s[0], lag_1, rows, head, taps, 0, 0), _heard(s[2], lag_2, rows, head, taps, 1, 0))
+    rows[head, 0], rows[head, 1], rows[head, 2], rows[head, 3] = s[0], 2 * (a[0] - s[0]), s[2], 2 * (a[2] - s[2])
+    b = _stage(c, 0.5, s, a, _heard(a[0], lag_1, rows, head, taps, 0, 1), _heard(a[2], lag_2, rows, head, taps, 1, 1))
+    e = _stage(c, 1.0, s, b, _heard(b[0], lag_1, rows, head, taps, 0, 1), _heard(b[2], lag_2, rows, head, taps, 1, 1))
+    heard = _heard(e[0], lag_1, rows, head, taps, 0, 2), _heard(e[2], lag_2, rows, head, taps, 1, 2)
+    base = (
+        _blend(s[0], a[0], b[0], e[0]),
+        _blend(s[1], a[1], b[1], e[1]),
+        _blend(s[2], a[2], b[2], e[2]),
+        _blend(s[3], a[3], b[3], e[3]),
+    )
+    return _stage(c, 1 / 6, base, e, heard[0], heard[1])
 
 
 @kernel
