@@ -4,6 +4,7 @@ import atexit
 import logging
 import threading
 import time
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -50,7 +51,8 @@ class Device(ABC):
         self.drivable: frozenset[str] = frozenset()  # names of parameters and actions; `connect` sets it
         self.readback: Mapping[str, float] = {}  # what the device says that it has set, while armed
         self.armed = False
-        self._engaged = False  # an output may be on because of us
+        self.engaged = False  # an output may be on because of us
+        self.driven_at = 0.0  # on time.monotonic, when an output last moved
         self._failures = 0  # in a row
         self._last_try = False
         self._values: Values = {}
@@ -86,17 +88,15 @@ class Device(ABC):
                 raise InputError(f"{self.address} has no outputs ready to arm")
             self.armed = True
             self._unsent = set(self._values)
+        _ever_armed.add(self)
         # Handlers run last in, first out, so this one comes before pyvisa's, which closes every session.
-        atexit.unregister(self._switch_off_at_exit)
-        atexit.register(self._switch_off_at_exit)
+        atexit.unregister(switch_everything_off)
+        atexit.register(switch_everything_off)
 
-    def _switch_off_at_exit(self) -> None:
-        """However the program ends, and even if the device is slower than `close` would wait."""
-        self.stop()
-        if self._engaged:
-            self.join(_EXIT_SECONDS)
-        if self._engaged:
-            logging.getLogger(__name__).warning("%s: %s", self.address, _STILL_ON)
+    @property
+    def stranded(self) -> bool:
+        """An output may be on, and cannot be reached."""
+        return self.engaged and self.state in ("lost", "ended")
 
     def disarm(self) -> None:
         with self._outputs_lock:
@@ -141,9 +141,9 @@ class Device(ABC):
                     self._note_fault(fault)
                 self.pause(_RETRY_DELAYS[min(self._failures, len(_RETRY_DELAYS)) - 1])
         except Closing:
-            if self._engaged:
+            if self.engaged:
                 self._try_once_more_to_release()
-            self.report("ended", f"{self.address}: {_STILL_ON}" if self._engaged else "")
+            self.report("ended", f"{self.address}: {_STILL_ON}" if self.engaged else "")
         except InputError as refusal:
             self.report("ended", str(refusal))
         except Exception as bug:
@@ -193,9 +193,7 @@ class Device(ABC):
         self._failures += 1
         with self._outputs_lock:
             self.armed, self.readback, self.drivable = False, {}, frozenset()
-        self.report(
-            "lost", line + ("; disarmed, but an output may still be on" if self._engaged else "") + RECONNECTING
-        )
+        self.report("lost", line + ("; disarmed, but an output may still be on" if self.engaged else "") + RECONNECTING)
 
     def _serve_outputs(self) -> None:
         with self._outputs_lock:
@@ -205,11 +203,28 @@ class Device(ABC):
         if not armed:
             self._release_if_engaged()
             return
-        self._engaged = True
+        self.engaged = True
         if due:
             self.drive(due)
+            self.driven_at = time.monotonic()
 
     def _release_if_engaged(self) -> None:
-        if self._engaged:
+        if self.engaged:
             self.release()
-            self._engaged, self.readback = False, {}
+            self.engaged, self.readback, self.driven_at = False, {}, time.monotonic()
+
+
+_ever_armed: weakref.WeakSet[Device] = weakref.WeakSet()
+
+
+def switch_everything_off() -> None:
+    """Wait for outputs that are slower to go off than `close` allows. It runs at exit; call it before `os._exit`."""
+    deadline = time.monotonic() + _EXIT_SECONDS
+    devices = list(_ever_armed)
+    for device in devices:
+        device.stop()
+    for device in devices:
+        if device.engaged:
+            device.join(deadline - time.monotonic())
+        if device.engaged:
+            logging.getLogger(__name__).warning("%s: %s", device.address, _STILL_ON)

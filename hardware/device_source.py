@@ -21,6 +21,7 @@ from hardware.signal_quality import SignalQuality
 
 _QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropped and counted
 _CLOSE_SECONDS = 0.9
+_SUPPLY_SETTLES = 0.1  # s
 # A built circuit has these parts, so a user can set them by hand. It has no delay line or noise source.
 _ON_THE_BENCH = frozenset({"R_c", "E1_1", "E1_2", "C_1", "C_2", "coupling", "R0", "gamma", "R6", "L1", "L2"})
 
@@ -40,6 +41,10 @@ class DeviceSource(Device, Source):
         self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy)
         self._lock = threading.RLock()
         self._queue: deque[Block] = deque()
+        self._restart_before: float | None = (
+            None  # the start of the queued block from which the statistics are to count
+        )
+        self._counted_from = 0.0  # the supply's `driven_at` when they last did
         self._queued = self._dropped = 0
         self._opened_at = time.monotonic()
         self._end = 0.0  # of the last block delivered
@@ -70,11 +75,13 @@ class DeviceSource(Device, Source):
         missing: int | None = 0,
         clipped: Collection[int] = (),
         warning: str = "",
+        taken_at: float | None = None,
     ) -> None:
         """Queue finite volts at the device's inputs, by channel from 1, and report "running".
 
         `missing` samples were lost just before these, and count as dropped. None is a gap of unknown length, as before
-        a burst: the wall clock then places the block. `clipped` lists the channels that touched a rail.
+        a burst: the wall clock then places the block. `clipped` lists the channels that touched a rail. `taken_at`
+        is the earliest time.monotonic at which the first sample can have been taken, if that was not just now.
         """
         probes = self.connection.probes[: len(self.info.channels)]
         samples = np.array([readings[p.channel] * p.gain + p.offset for p in probes], np.float32)
@@ -89,20 +96,26 @@ class DeviceSource(Device, Source):
         self._end, self._broken = block.end, False
         self._quality.take(samples, [f"CH{p.channel}" for p in probes if p.channel in clipped], whole=self.info.bursts)
         self.report("running", self._quality.warning or warning)
-        self._enqueue(block, missing or 0)
+        with self._lock:
+            self._restart_if_settled(block, taken_at or time.monotonic() - count * interval)
+            self._enqueue(block, missing or 0)
+
+    def _restart_if_settled(self, block: Block, taken_at: float) -> None:
+        """A supply lags its knob: samples of the old E1 are still on their way when the Bench restarts."""
+        if self.supply and self._counted_from < (driven_at := self.supply.driven_at) < taken_at - _SUPPLY_SETTLES:
+            self._counted_from, self._restart_before = driven_at, block.start
 
     def _enqueue(self, block: Block, missing: int) -> None:
-        with self._lock:
-            self._queue.append(block)
-            self._queued += block.count
-            while self._queued > _QUEUE_SAMPLES and len(self._queue) > 1:
-                oldest = self._queue.popleft()
-                self._queued -= oldest.count
-                missing += oldest.count
-                self._queue[0] = replace(self._queue[0], follows_gap=True)
-            if missing:
-                self._dropped += missing
-                self._publish()
+        self._queue.append(block)
+        self._queued += block.count
+        while self._queued > _QUEUE_SAMPLES and len(self._queue) > 1:
+            oldest = self._queue.popleft()
+            self._queued -= oldest.count
+            missing += oldest.count
+            self._queue[0] = replace(self._queue[0], follows_gap=True)
+        if missing:
+            self._dropped += missing
+            self._publish()
 
     def _publish(self) -> None:
         with self._lock:
@@ -131,7 +144,11 @@ class DeviceSource(Device, Source):
     def read(self, span: float) -> Sequence[Block | Event]:
         with self._lock:
             ready, self._queue, self._queued = self._queue, deque(), 0
-        return list(ready)
+            restart, self._restart_before = self._restart_before, None
+        items: list[Block | Event] = list(ready)
+        if restart is not None:
+            items.insert(sum(block.start < restart for block in ready), Event(restart, "restart"))
+        return items
 
     def control(self, name: str) -> Control:
         part = CIRCUIT.component_of(name)

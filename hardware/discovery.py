@@ -1,16 +1,8 @@
-"""Finds addresses to offer. Both functions may wait on the system, so call them off the GUI thread."""
+"""Looks for VISA instruments."""
 
 import warnings
 
 from engine.errors import InputError
-
-
-def serial_ports() -> dict[str, str]:
-    """A description of each port, by address. It opens none and sends nothing."""
-    from serial.tools.list_ports import comports
-
-    ports = sorted(comports(), key=lambda port: (port.vid is None, port.device))  # USB boards first
-    return {port.device: "Serial port" if port.description == "n/a" else port.description for port in ports}
 
 
 def scan_visa(library: str) -> list[str]:

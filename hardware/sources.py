@@ -8,7 +8,7 @@ from hardware.connection import Connection
 from hardware.device_source import DeviceSource
 
 _VISA = re.compile(r"(TCPIP|USB|GPIB|ASRL|VICP|PXI|VXI)[^:]*::", re.IGNORECASE)
-_SERIAL = re.compile(r"COM\d+|\w+://.*|.*[/\\].*", re.IGNORECASE)
+_SERIAL = re.compile(r"COM\d+|\w+://.*|\.{0,2}[/\\].*", re.IGNORECASE)
 
 
 def is_visa(address: str) -> bool:

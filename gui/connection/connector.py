@@ -48,15 +48,24 @@ class Connector(QObject):
     def busy(self) -> bool:
         return self._making.busy
 
+    @property
+    def stranded(self) -> bool:
+        return self.source is not None and any(device.stranded for device in self.source.devices)
+
     def connect_to(self, connection: Connection) -> None:
         setup = self._setup()
         kept = self.emulator if self.emulator and self.emulator.address == connection.address else None
         self._make(lambda _: _Made(source_for(connection), setup, kept))
 
-    def connect_by_address(self, address: str) -> None:
-        """With the settings that it last had."""
+    def connect_by_address(self, address: str, sample_rate: float | None) -> None:
+        """With the settings that it last had, unless a rate is given."""
         setup = self._setup()
-        self._make(lambda _: _Made(source_for(recall(address)), setup))
+
+        def make(_: Task) -> _Made:
+            known = recall(address)
+            return _Made(source_for(replace(known, sample_rate=sample_rate or known.sample_rate)), setup)
+
+        self._make(make)
 
     def emulate(self, model: str) -> None:
         setup = self._setup(afresh=True)
@@ -71,6 +80,8 @@ class Connector(QObject):
         self._make(start)
 
     def disconnect_circuit(self) -> None:
+        if self.stranded:
+            self._desk.warn("The link is down and an output may still be on: switch it off by hand.")
         self.finish()
         self._desk.do(lambda: self._desk.bench.detach("real"))
 

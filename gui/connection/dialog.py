@@ -8,12 +8,14 @@ from PyQt6.QtWidgets import QDialog, QLayout, QVBoxLayout, QWidget
 from engine.errors import InputError
 from gui.background import Background
 from gui.connection.connector import Connector
-from gui.connection.form import ConnectionForm
+from gui.connection.form import ConnectionForm, heading
 from gui.controls.buttons import Selector, button, label, row, set_role
 from hardware import discovery
+from hardware.board import ports
 from hardware.connection import Connection
 from hardware.emulators.serve import MODELS
 from hardware.remembered import remembered
+from hardware.sources import is_visa
 
 _PORTS = "Socket ports: Rigol 5555, Keysight and Siglent 5025, Tektronix 4000"
 
@@ -40,6 +42,7 @@ class ConnectionDialog(QDialog):
 
         layout = QVBoxLayout(self)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # it shrinks when rows are hidden
+        layout.addWidget(heading("Emulated instrument"))
         layout.addLayout(row(self.models, self.try_button))
         layout.addWidget(self.form)
         layout.addWidget(self.message)
@@ -48,6 +51,7 @@ class ConnectionDialog(QDialog):
 
         self.form.address.textActivated.connect(self._recall)
         self.form.address.currentTextChanged.connect(self._show_hint)
+        self.form.address.currentTextChanged.connect(self._drop_emulated_supply)
         connector.attached.connect(self.accept)
         connector.refused.connect(self._complain)
 
@@ -62,11 +66,11 @@ class ConnectionDialog(QDialog):
             self._say("")
         self._show_hint()
         self.form.address.setFocus()
-        self._listing.run(lambda _: (remembered(), discovery.serial_ports()), self._listed)
+        self._listing.run(lambda _: (remembered(), ports.serial_ports()), self._listed)
 
-    def _listed(self, found: tuple[list[Connection], dict[str, str]]) -> None:
+    def _listed(self, found: tuple[list[Connection], list[ports.SerialPort]]) -> None:
         self._known = {connection.address: connection for connection in found[0]}
-        self._ports = found[1]
+        self._ports = {port.address: port.description or "Serial port" for port in found[1]}
         self._offer()
         if self._known and not self.form.address.currentText():
             self.form.show_connection(found[0][0])
@@ -82,8 +86,16 @@ class ConnectionDialog(QDialog):
         if address in self._known and address != self.form.shown_address:
             self.form.show_connection(self._known[address])
 
+    def _drop_emulated_supply(self, address: str) -> None:
+        """It would end with its emulator."""
+        emulator = self._connector.emulator
+        if emulator and self.form.shown_address == emulator.address != address:
+            self.form.has_supply.setChecked(False)
+            self.form.shown_address = ""
+
     def _show_hint(self) -> None:
-        self.form.hint.setText(self._ports.get(self.form.address.currentText().strip(), _PORTS))
+        address = self.form.address.currentText().strip()
+        self.form.hint.setText(self._ports.get(address, _PORTS if is_visa(address) or not address else ""))
 
     def _scan(self) -> None:
         library = self.form.library_name()

@@ -38,4 +38,4 @@ def install(shell: Shell) -> None:
     shell.desk.ticked.connect(enable_actions)
     shell.closing.connect(connector.finish)
     if address := shell.launch.source:
-        shell.started.connect(lambda: connector.connect_by_address(address))
+        shell.started.connect(lambda: connector.connect_by_address(address, shell.launch.sample_rate))

@@ -69,7 +69,7 @@ class AddressField(QComboBox):
         self.blockSignals(False)
 
 
-def _heading(text: str) -> QWidget:
+def heading(text: str) -> QWidget:
     made = label(text.upper(), "dim")
     made.setContentsMargins(0, 8, 0, 0)
     return made
@@ -86,11 +86,11 @@ class ConnectionForm(QWidget):
         self.hint = label(role="dim")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(_heading("Scope or board"))
+        layout.addWidget(heading("Real scope or board"))
         layout.addLayout(row(self.address, beside_address))
         layout.addWidget(self.hint)
         layout.addLayout(self._make_transfer())
-        layout.addWidget(_heading("Probes"))
+        layout.addWidget(heading("Probes"))
         layout.addLayout(self._make_probes())
         layout.addSpacing(8)
         self.has_supply = QCheckBox("Drive E1 from a supply or generator")

@@ -71,7 +71,7 @@ class MDO(ScopeEmulator):
     def trigger(self) -> tuple[int, float, bool]:
         group = short_form(self.trigger_group)
         source = self.state[f"{group}:EDGE:SOU"]
-        level = self.state.get(f"{group}:LEV:{source}", self.state.get(f"{group}:LEV"))
+        level = self.state[f"{group}:LEV" if f"{group}:LEV" in self.state else f"{group}:LEV:{source}"]
         return int(source[-1]), level, self.state[f"{group}:EDGE:SLO"] == "RIS"
 
     def labelled(self, header: str, reply: str) -> str:
@@ -94,7 +94,7 @@ class MDO(ScopeEmulator):
         return 256 if self.state["DAT:WID"] == "2" else 1
 
     def _zero_code(self) -> float:
-        return self._own("POS") * _CODES_PER_DIV + 128 * (self.state["DAT:ENC"] == "RPB")
+        return self._own("POS") * _CODES_PER_DIV + (128 if self.state["DAT:ENC"] == "RPB" else 0)
 
     def _window(self) -> Floats:
         return self.volts(int(self.state["DAT:SOU"][-1]))[max(self.state["DAT:STAR"] - 1, 0) : self.state["DAT:STOP"]]

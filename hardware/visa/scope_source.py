@@ -68,10 +68,11 @@ class ScopeSource(DeviceSource):
         if plan != self._followed:
             driver.follow(plan)
             self._followed = plan
+        armed_at = time.monotonic()
         if not self._shoot(driver, plan):
             return
         try:
-            self._deliver_shot({channel: driver.fetch(channel) for channel in driver.channels})
+            self._deliver_shot({channel: driver.fetch(channel) for channel in driver.channels}, armed_at)
             self._bad_records = 0
         except BadRecord as bad:
             self._bad_records += 1
@@ -109,7 +110,7 @@ class ScopeSource(DeviceSource):
             else:
                 raise DeviceError("the scope does not finish a capture, even when forced")
 
-    def _deliver_shot(self, records: dict[int, Record]) -> None:
+    def _deliver_shot(self, records: dict[int, Record], armed_at: float) -> None:
         shapes = {(len(record.volts), record.interval) for record in records.values()}
         if len(shapes) > 1:
             raise BadRecord("a short block")
@@ -119,7 +120,8 @@ class ScopeSource(DeviceSource):
             raise BadRecord("its previous record again")
         self._last_shot = shot
         clipped = [channel for channel, record in records.items() if record.clipped]
-        self.deliver(dict(zip(records, shot, strict=True)), shapes.pop()[1], missing=None, clipped=clipped)
+        readings = dict(zip(records, shot, strict=True))
+        self.deliver(readings, shapes.pop()[1], missing=None, clipped=clipped, taken_at=armed_at)
 
 
 def _without_holes(shot: Floats) -> Floats:

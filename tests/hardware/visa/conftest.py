@@ -5,6 +5,7 @@ import pytest
 
 from engine.acquisition.settings import Setup
 from engine.models.circuit import CIRCUIT
+from engine.stream import Block
 from hardware.connection import Connection
 from hardware.emulators.serve import serve
 from hardware.sources import source_for
@@ -46,7 +47,7 @@ class Station:
         return result
 
     def block(self, wanted=lambda _: True):
-        return self.until(lambda: [block for block in self.source.read(1) if wanted(block)])[0]
+        return self.until(lambda: [item for item in self.source.read(1) if isinstance(item, Block) and wanted(item)])[0]
 
     def said(self, text):
         return self.until(lambda: [line for line in self.lines if text in line])[0]

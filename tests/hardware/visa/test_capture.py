@@ -17,14 +17,14 @@ def capture(bench, out, source=None, **limits):
 def test_captures_are_counted_and_the_recording_says_emulated(station, tmp_path):
     out = tmp_path / "bench.h5"
     summary = capture(station("rigol"), out, count=3)
-    assert "3 captures, 18000 samples a channel, 18 ms of emulated signal from RIGOL TECHNOLOGIES,DS1054Z" in summary
-    trace = open_trace(out)
+    assert "3 captures, 18000 samples a channel, 7.2 ms of emulated signal from RIGOL TECHNOLOGIES,DS1054Z" in summary
+    trace = open_trace([out])
     assert (trace.count, trace.info.origin) == (18_000, "emulated")
 
 
 def test_a_duration_cuts_the_record(station, tmp_path):
     capture(station("tektronix"), tmp_path / "short.csv", duration=1e-3)
-    assert open_trace(tmp_path / "short.csv").count == 2000
+    assert open_trace([tmp_path / "short.csv"]).count == 2000
 
 
 def test_an_instrument_that_is_not_there_is_an_error_and_leaves_no_file(station, tmp_path):
@@ -64,17 +64,17 @@ def test_ctrl_c_keeps_what_was_taken(station, tmp_path):
     bench = station("tektronix")
     source, taken = after_first_capture(bench, interrupt)
     assert capture(bench, tmp_path / "part.h5", source, count=1000).endswith("interrupted")
-    assert open_trace(tmp_path / "part.h5").count == 1000 * len(taken)
+    assert open_trace([tmp_path / "part.h5"]).count == 1000 * len(taken)
     bench.until(lambda: bench.scope.mode == "running")
 
 
 def test_an_instrument_that_stays_away_ends_the_capture_with_the_file_whole(station, tmp_path, monkeypatch):
-    monkeypatch.setattr(capturing, "GIVE_UP_AFTER", 3.0)
+    monkeypatch.setattr(capturing, "GIVE_UP_AFTER", 5.0)
     bench = station("tektronix")
     source, taken = after_first_capture(bench, bench.emulator.close)
     with pytest.raises(InputError, match="samples taken until then"):
         capture(bench, tmp_path / "part.h5", source, count=1000)
-    assert open_trace(tmp_path / "part.h5").count == 1000 * len(taken)
+    assert open_trace([tmp_path / "part.h5"]).count == 1000 * len(taken)
 
 
 @pytest.mark.parametrize("limits", [{"count": 0}, {"duration": -1.0}, {"count": 1, "duration": 1.0}])

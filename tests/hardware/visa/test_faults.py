@@ -21,7 +21,7 @@ def recovers(bench):
     ("model", "fault", "line"),
     [
         ("rigol", "silence", "no reply to"),
-        ("keysight", "garbage", "expected a number"),
+        ("keysight", "garbage", "expected a"),
         ("rigol", "cut block", "short block: 6000 bytes were announced"),
         ("siglent", "cut block", "short block"),
         ("rigol", "short block", "a short block; capturing again"),

@@ -53,6 +53,7 @@ def test_sigrok_reads_the_same_volts_from_the_rigol(station):
     require("sigrok-cli", shutil.which("sigrok-cli"))
     bench = station("rigol")
     ours = our_record(bench, 6000).volts[::5]  # it reads the screen's 1200 points
+    bench.rig.sample = lambda *_: bench.scope.shot.volts  # it sends :RUN, so every sweep repeats ours
     driver = f"rigol-ds:conn=tcp-raw/127.0.0.1/{bench.emulator.scope_server.port}"
     command = ["sigrok-cli", "--dont-scan", "--driver", driver, "--channels", "CH1", "--frames", "1", "-O", "csv"]
     printed = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout

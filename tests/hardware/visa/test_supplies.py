@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
+from engine.stream import Event
 from hardware.visa import transport
 
 
@@ -63,6 +64,18 @@ def test_an_armed_supply_moves_the_circuit_and_is_switched_off_at_the_end(statio
     bench.disconnect()
     assert switched_on(bench) == [False, False]
     assert not bench.dc_source.refused
+
+
+def test_the_statistics_restart_with_the_first_capture_of_the_new_level(station):
+    bench = connected(station)
+    bench.block()
+    turn(bench, E1_1=0.2)
+    arm(bench)
+    items = []
+    bench.until(lambda: items.extend(bench.source.read(1)) or any(isinstance(item, Event) for item in items))
+    (index,) = (index for index, item in enumerate(items) if isinstance(item, Event))
+    assert (items[index].kind, items[index].time) == ("restart", items[index + 1].start)
+    assert items[index + 1].samples[0, 1000:].max() < 0  # at rest, once the last spike is over
 
 
 def test_disarming_switches_off_only_what_we_switched_on(station):
