@@ -63,7 +63,9 @@ def questions_about(paths: Sequence[Path]) -> Questions:
     """What to ask before `open_trace`, judged from the headers."""
     with _naming_failures(paths):
         if _is_recording(paths):
-            return Questions()
+            with open_trace(paths) as trace:
+                names = tuple(channel.name for channel in trace.info.channels)
+            return Questions(names, names[:2])
         files = ForeignFiles(paths)
     names = tuple(column.name for column in files.columns)
     suggested = tuple(names[place] for place in choosing.suggested(files.columns))

@@ -43,15 +43,15 @@ class ReplaySource(Source):
     def seek(self, played: float, lead: float = 0.0) -> float:
         """Go to `lead` before `played`, so that the screen can fill. Returns how much to read to get there."""
         trace = self.trace
-        target = trace.position_at(max(played, lead))
+        target = max(trace.position_at(played), 1)
         first = max(trace.position_at(played - lead), target - _LONGEST_LEAD)
         if self.info.bursts:
             run = trace.runs.holding(min(trace.position_at(played), trace.count - 1))
             first, target = int(trace.runs.first[run]), trace.run_stop(run)
-        self._position, self._moved = min(first, trace.count - 1), True
+        self._position, self._moved = min(first, target - 1), True
         self.status = Status()
         # Half a sample short, so that rounding never asks for one more.
-        return trace.played_at(target) - self.played - self._interval_at(max(target - 1, 0)) / 2
+        return trace.played_at(target) - self.played - self._interval_at(target - 1) / 2
 
     def _interval_at(self, position: int) -> float:
         return float(self.trace.runs.interval[self.trace.runs.holding(position)])

@@ -6,6 +6,7 @@ from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
 from engine.errors import InputError
+from gui.export.print_quality import print_quality
 
 _PRINTED_DOTS_PER_INCH = 96  # of the widget's own pixels, so that a finer PNG prints at the same size
 _INCH = 0.0254  # m
@@ -23,7 +24,8 @@ def _paint(widget: QWidget, device: QPaintDevice, ground: Qt.GlobalColor | None)
             flags |= QWidget.RenderFlag.DrawWindowBackground
         else:
             painter.fillRect(widget.rect(), ground)
-        widget.render(painter, QPoint(), QRegion(), flags)
+        with print_quality(widget, device.devicePixelRatioF()):
+            widget.render(painter, QPoint(), QRegion(), flags)
     finally:
         painter.end()
 

@@ -1,12 +1,12 @@
 """Asks what a file leaves open: which channels, and at what rate."""
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from engine.errors import InputError
 from engine.traces.opening import Questions
 from engine.units import format_exact, parse_quantity
-from gui.controls.buttons import Selector, describe, label
+from gui.controls.buttons import Selector, button, describe, label, row
 
 
 class ImportDialog(QDialog):
@@ -27,16 +27,15 @@ class ImportDialog(QDialog):
         describe(self.rate, "Sample rate", "Samples of each channel in a second")
         self.problem = label("", "bad")
         about = label(f"{name}: {questions.lacks_time}." if questions.lacks_time else f"Which channels of {name}?")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        go_on = button("Open", "Read the file with these answers", self.accept)
+        go_on.setDefault(True)
         form = QFormLayout(self)
         form.addRow(about)
         form.addRow("&Master", self.master)
         form.addRow("&Slave", self.slave)
         form.addRow("Sample &rate", self.rate)
         form.addRow(self.problem)
-        form.addRow(buttons)
+        form.addRow(row(None, button("Cancel", "Leave the file unopened", self.reject), go_on))
         for text in (about, self.problem):
             text.setWordWrap(True)
         (self.rate if questions.lacks_time else self.master).setFocus()

@@ -20,6 +20,8 @@ from gui.traces.progress_bar import ProgressBar
 from presets.preset import Preset
 from presets.preset_file import loads
 
+_FOR_ONE_CHANNEL = "intervals"  # the panel that needs no slave
+
 
 @dataclass(frozen=True)
 class _Request:
@@ -118,11 +120,17 @@ class Loader(QObject):
     def _show(self, request: _Request, loaded: _Loaded) -> None:
         desk, source = self._desk, loaded.source
         desk.bench.attach(source, loaded.setup)
-        desk.bench.jump(lambda: source.seek(0.0, loaded.setup.scope.window))
+        window = loaded.setup.scope.window
+        desk.bench.jump(
+            lambda: source.seek(0.0 if source.info.bursts else window, lead=window)
+        )  # a full screen at once
         if loaded.panels is not None:
             desk.panels = loaded.panels
+        elif len(source.info.channels) == 1 and _FOR_ONE_CHANNEL not in desk.panels:
+            desk.panels = (_FOR_ONE_CHANNEL, *desk.panels)
         desk.sync()
-        desk.say(f"Opened {request.name}.")
+        alone = len(source.info.channels) == 1 and not request.channels
+        desk.say(f"Opened {request.name}." + (" If the slave has a file of its own, open both together." * alone))
         self._shown = request
         remember_folder(self._shell, request.paths[0].absolute().parent)
         for path in request.paths:

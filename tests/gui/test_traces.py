@@ -47,7 +47,6 @@ def test_record_then_replay_scrub_and_close(window, qtbot, until, said):
 
     bar = window.findChild(ReplayBar)
     until(lambda: bar.isVisible() and bar.play.text() == "Play")
-    desk.set_scope(time_per_div=1e-6)  # a seek reads two screens ahead
     qtbot.mousePress(bar.scrub, Qt.MouseButton.LeftButton, pos=QPoint(2, bar.scrub.height() // 2))
     until(lambda: desk.values["R_c"] == 47e3 and not desk.snapshot.running)
     qtbot.mouseRelease(bar.scrub, Qt.MouseButton.LeftButton, pos=QPoint(2, bar.scrub.height() // 2))

@@ -36,6 +36,8 @@ def suggested(columns: Sequence[Column]) -> list[int]:
     volts = [place for place in places if columns[place].unit == "V"]
     if len(columns) <= 2 and len(volts) == 1 and not all(column.unit for column in columns):
         volts = list(places)
+    if len(filled := [place for place in volts if not columns[place].blank]) >= 2:
+        volts = filled
     names = [column.name for column in columns]
     return sorted(volts or places, key=lambda place: _rank(names[place], names))[:2]
 

@@ -36,7 +36,8 @@ _UNITS = {
 _TIME_NAME = re.compile(r"t|x-axis|(elapsed |relative )?time ?(stamp)?|zeit|temps|tiempo|tempo|tijd|время|时间|時間")
 _INDEX_NAME = re.compile(r"n|#|no\.?|nr\.?|row|(sample|point)[ _]?(number|no\.?|index|#)?|unnamed: 0")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
-_SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|_| in | |(?<=\d))([^\W\d_]+)", re.IGNORECASE)
+_SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|_| in | |(?<=\d)|(?<=time))([^\W\d_]+)", re.IGNORECASE)
+_NO_UNIT = re.compile(r"ch(annel)? ?\w|master|slave", re.IGNORECASE)
 _PROBE = re.compile(r"([vi])[a-z]?\((.+)\)", re.IGNORECASE)
 
 
@@ -83,7 +84,9 @@ def read_heading(heading: str) -> Column:
     """`Time (ms)`, `U/mV`, `time_us`, `CH1V`, `V(n001)` or just `Seconds`."""
     if is_probe(heading):
         return Column(heading, _probe_unit(heading))
-    if match := _BRACKETED.fullmatch(heading):
+    if is_time_name(heading):
+        return Column(heading)
+    if (match := _BRACKETED.fullmatch(heading)) and not _NO_UNIT.fullmatch(match[2]):
         return with_unit(Column(match[1]), match[2])
     if (match := _SUFFIXED.fullmatch(heading)) and _is_unit_suffix(match[1], match[2]):
         return with_unit(Column(match[1]), match[2])

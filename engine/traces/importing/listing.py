@@ -31,6 +31,7 @@ class Column:
     name: str
     unit: str = ""  # without a prefix; empty if the file does not say
     scale: float = 1.0  # from the file's numbers to that unit
+    blank: bool = False  # in the first rows, at least
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Finding the table in the top of a text file: its separator, its columns of numbers and its first row."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -9,6 +10,7 @@ from engine.traces.importing.headings import is_time_name, read_heading
 from engine.traces.importing.text_file import SPACES, is_comment, is_number, split, value_of
 
 _SEPARATORS = ("\t", ";", ",", SPACES, "|")  # the first wins a tie
+_SURELY_ONE_NUMBER = re.compile(r"^-0,|,0\d|,\d+[eE]")
 _SAMPLE = 100  # rows looked at
 _MOST_COLUMNS = 512
 _STREAK = 3  # rows of numbers in a row that no header has
@@ -34,6 +36,8 @@ def find_grid(name: str, lines: Sequence[str]) -> Grid:
     filled = [n for n, line in enumerate(lines) if line.strip(' \t,;"\x1a\0') and not is_comment(line)]
     latest = [lines[n] for n in filled[max(len(filled) // 2, len(filled) - _SAMPLE) :]]
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(latest, candidate))
+    if all(map(is_number, latest)) and any(_SURELY_ONE_NUMBER.search(line) for line in latest):
+        separator = ";"  # one column with decimal commas
     sample = [row for line in latest if any(map(is_number, row := split(line, separator)))]
     if max(map(len, sample), default=0) > _MOST_COLUMNS:
         raise InputError(f"{name} has over {_MOST_COLUMNS} columns: each sample needs a row of its own")

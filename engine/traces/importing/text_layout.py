@@ -45,15 +45,15 @@ def read_layout(name: str, grid: Grid) -> Layout:
     stated = stated if stated and 0 < stated < math.inf else _stated_rate_interval(grid)
     time = _time_column(name, grid, columns, stated)
     index = next((place for place, column in columns.items() if is_index(column)), None)
-    if time is not None and _counts_rows(grid, time, columns[time], stated):
-        index = time if _steps_by_one(grid, time) else None
-        time = None
-        columns = {p: c for p, c in columns.items() if p == index or not is_time_name(c.name)}
+    # Whole numbers without a unit may be an index, or milliseconds, or anything: they are no time base.
+    if time is not None and not columns[time].unit and all(value.is_integer() for value in _numbers(grid, time)):
+        time, index = None, time
     channels = _channels(grid, columns, time if time is not None else index, notes)
     if not channels:
         raise InputError(f"{name} holds times but no channel")
     if time is None:
-        cause = "it has no time column" if index is None else f"column {index + 1} holds whole numbers of no known unit"
+        cause = "it has no time column" if index is None else f"column {index + 1} counts in no known unit of time"
+        index = index if index is not None and _steps_by_one(grid, index) else None
         start = settings.get("start", settings.get("t0", 0.0))
         return Layout(width, channels, index, True, start, stated, "s", stated, "" if stated else cause, notes)
     clock = columns[time]
@@ -113,7 +113,7 @@ def _columns(name: str, grid: Grid, names: Row, units: Row) -> dict[int, Column]
             column = with_unit(read_heading(heading), cell(units, place))
             if not column.unit and known_unit(cell(unit_row, place)):
                 column = with_unit(column, cell(unit_row, place))
-            columns[place] = column
+            columns[place] = replace(column, blank=not _numbers(grid, place))
     return columns
 
 
@@ -180,12 +180,6 @@ def _time_column(name: str, grid: Grid, columns: dict[int, Column], stated: floa
 
 def _steps_by_one(grid: Grid, place: int) -> bool:
     return all(b - a == 1 for a, b in pairwise(_numbers(grid, place)[:10]))
-
-
-def _counts_rows(grid: Grid, place: int, column: Column, stated: float | None) -> bool:
-    """Whole numbers without a unit may be an index, or milliseconds, or anything: they are no time base."""
-    whole = all(value.is_integer() for value in _numbers(grid, place))
-    return whole and not column.unit and (stated is not None or column.name.casefold() not in ("time", "t"))
 
 
 def _channels(grid: Grid, columns: dict[int, Column], clock: int | None, notes: list[str]) -> dict[int, Column]:

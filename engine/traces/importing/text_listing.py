@@ -42,7 +42,7 @@ class TextListing:
         layout = self._layout
         if self.lacks_time and sample_rate is None:
             raise SampleRateNeededError(self.name, self.lacks_time)
-        clocked = layout.clock is not None and (sample_rate is None or (layout.counts and not self.lacks_time))
+        clocked = layout.clock is not None and (layout.counts or sample_rate is None)
         places = [list(layout.channels)[number] for number in chosen]
         scales = np.array([[self.columns[number].scale] for number in chosen])
         ticks, parts, count = [], [], 0

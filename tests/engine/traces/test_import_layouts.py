@@ -132,6 +132,23 @@ def test_quoted_cells_with_decimal_commas(tmp_path):
     np.testing.assert_allclose(open_trace([write(tmp_path, text)]).samples(0, COUNT), [MASTER], atol=1e-6)
 
 
+def test_a_single_column_with_decimal_commas_is_one_channel(tmp_path):
+    path = write(tmp_path, text_of(["U (V)"], rows("{a}")).replace(".", ","))
+    np.testing.assert_allclose(open_trace([path], sample_rate=1e3).samples(0, COUNT), [MASTER], atol=1e-6)
+
+
+@pytest.mark.parametrize("heading", ["TimeUs", "t/µs", "time [us]", "Zeit in µs", "micros", "Čas (us)"])
+def test_ways_to_name_the_times_unit(tmp_path, heading):
+    trace = open_trace([write(tmp_path, text_of([f"{heading},U (CH1),U (CH2)"], rows("{us:.1f},{a},{b}")))])
+    assert trace.runs.interval.tolist() == [STEP]
+    assert [(channel.name, channel.unit) for channel in trace.info.channels] == [("U (CH1)", "V"), ("U (CH2)", "V")]
+
+
+def test_a_channel_without_values_is_passed_over(tmp_path):
+    path = write(tmp_path, text_of(["x-axis,1,2,3", "second,Volt,Volt,Volt"], rows("{t:e},,{a},{b}")))
+    assert [channel.name for channel in open_trace([path]).info.channels] == ["CH2", "CH3"]
+
+
 def test_one_file_for_each_channel(tmp_path):
     one = write(tmp_path, text_of([], beside_settings("CH1", "{t:.9f},{a}")), "F1CH1.CSV")
     two = write(tmp_path, text_of([], beside_settings("CH2", "{t:.9f},{b}")), "F1CH2.CSV")
@@ -180,12 +197,15 @@ def test_no_time_base_asks_for_the_rate(tmp_path, header):
     np.testing.assert_allclose(block.samples, [MASTER, SLAVE], atol=1e-6)
 
 
-@pytest.mark.parametrize("header", [["Sample,CH1"], ["X,CH1"], []])
-def test_row_numbers_are_neither_seconds_nor_a_channel(tmp_path, header):
-    path = write(tmp_path, text_of(header, rows("{n},{a}")))
+@pytest.mark.parametrize("header", [["Sample,CH1"], ["X,CH1"], ["time,CH1"], []])
+@pytest.mark.parametrize("pattern", ["{n},{a}", "{n}0,{a}"])
+def test_bare_whole_numbers_are_neither_seconds_nor_a_channel(tmp_path, header, pattern):
+    path = write(tmp_path, text_of(header, rows(pattern)))
     with pytest.raises(InputError, match="--sample-rate"):
         open_trace([path])
-    np.testing.assert_allclose(open_trace([path], sample_rate=10).samples(0, COUNT), [MASTER], atol=1e-6)
+    (block,) = open_trace([path], sample_rate=10).items()
+    assert block.interval == 0.1
+    np.testing.assert_allclose(block.samples, [MASTER], atol=1e-6)
 
 
 def spoilt(row, line):
