@@ -1,5 +1,6 @@
 """Runs the window as a program: the application, the log, the last state, and the way out."""
 
+import atexit
 import gc
 import json
 import logging
@@ -45,6 +46,8 @@ class WindowOptions:
 
 def run_window(preset: Preset, options: WindowOptions) -> int:
     sys.setswitchinterval(_SWITCH_SECONDS)
+    status: list[int] = []
+    atexit.register(_leave_at_once, status)  # early, so that it runs after the handlers that switch outputs off
     log_path = _start_log()
     explain_fatal_start()
     app = QApplication(["mfhn-scope"])
@@ -71,8 +74,8 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
 
     window.shell.closing.connect(keep_results)
     _show(window, options)
-    for number in (signal.SIGINT, signal.SIGTERM):  # an orderly close switches outputs off and ends recordings
-        signal.signal(number, lambda *_: QTimer.singleShot(0, app.quit))
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # an orderly close switches outputs off and ends recordings
+        signal.signal(getattr(signal, name, signal.SIGINT), lambda *_: QTimer.singleShot(0, app.quit))
     if options.quit_after is not None:
         QTimer.singleShot(round(1000 * options.quit_after), app.quit)
     gc.freeze()  # a full collection of all that start-up made would cost several frames
@@ -83,7 +86,9 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
         print(json.dumps(clock.summary()))
     for line in problems + failures:
         print(f"mfhn-scope: {line}", file=sys.stderr)
-    return _leave(2 if problems else 1 if failures else 0)
+    background.finish_all(0.3)
+    status.append(2 if problems else 1 if failures else 0)
+    return status[0]
 
 
 def _show(window: MainWindow, options: WindowOptions) -> None:
@@ -147,12 +152,10 @@ def _tell_errors(window: MainWindow, log_path: Path | None) -> list[str]:
     return failures
 
 
-def _leave(status: int) -> int:
-    """Python's own shutdown is unsafe under a thread that is still compiling, and nothing is left to save."""
-    background.finish_all(0.3)
-    logging.shutdown()
-    sys.stdout.flush()
-    sys.stderr.flush()
-    if threading.active_count() > 1:
-        os._exit(status)
-    return status
+def _leave_at_once(status: list[int]) -> None:
+    """Python's own shutdown is unsafe under a thread that is still compiling, and by now nothing is left to save."""
+    if status and threading.active_count() > 1:
+        logging.shutdown()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status[0])

@@ -51,7 +51,7 @@ class _Dock(QDockWidget):
         else:
             heading = label(self.kind.title)
             heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            heading.setStyleSheet("font-weight: bold")
+            heading.setObjectName("dock-heading")
             layout = row(spacing=2)
             layout.setContentsMargins(7, 1, 2, 1)
             layout.addWidget(heading, 1)

@@ -12,6 +12,7 @@ from resources import FOLDER
 
 ThemeName = Literal["dark", "light"]
 _TYPE_PIXELS = 13
+_SIZES = {"type": _TYPE_PIXELS, "small": 11, "pad": 2, "tall_pad": 4, "wide_pad": 7}  # in the style sheet
 _PALETTE = {
     QPalette.ColorRole.Window: "window",
     QPalette.ColorRole.WindowText: "text",
@@ -78,6 +79,6 @@ class Theme:
         return palette
 
     def style_sheet(self) -> str:
-        sizes = {"type": self.px(_TYPE_PIXELS), "small": self.px(11), "pad": self.px(2), "wide_pad": self.px(7)}
+        sizes = {name: self.px(size) for name, size in _SIZES.items()}
         template = Template((FOLDER / "themes" / "panel.qss").read_text(encoding="utf-8"))
         return template.substitute(_table(self.name)["colors"] | sizes, arrow=(FOLDER / "arrow.svg").as_posix())

@@ -24,9 +24,7 @@ class ThresholdsDialog(QDialog):
         grid.addWidget(hint, 0, 0, 1, 2)
         self.fields = [QLineEdit() for _ in self._channels]
         for n, (channel, field) in enumerate(zip(self._channels, self.fields, strict=True)):
-            describe(
-                field, f"Threshold of CH{n + 1}", "A level such as 200 mV, which can then be dragged on the screen"
-            )
+            describe(field, f"Threshold of CH{n + 1}", "A level such as 200 mV; it can then be dragged on screen")
             grid.addWidget(label(f"CH{n + 1} {channel.label}"), n + 1, 0)
             grid.addWidget(field, n + 1, 1)
         self.problem = label("", "bad")

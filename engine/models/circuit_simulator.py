@@ -35,7 +35,8 @@ class CircuitSimulator(Simulator):
         self._delays: tuple[float, float] = values["tau_1"], values["tau_2"]
         self._span = max(min(DELAY_TRAVEL, n.longest_delay), *self._delays)
         self._coefficients = Coefficients(
-            *(n.step / clock for clock in n.clock),
+            n.step / n.clock[0],
+            n.step / n.clock[1],
             n.step * values["R6"] / values["L1"],
             n.alpha,
             n.beta,

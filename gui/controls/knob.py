@@ -51,7 +51,10 @@ class Knob(QWidget):
         describe(self, title, f"{tip}.\n{_HOW}")
         self.setFocusPolicy(Qt.FocusPolicy.WheelFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        desk.theme_changed.connect(self.updateGeometry)
+        desk.theme_changed.connect(self._restyle)
+
+    def _restyle(self) -> None:
+        self.updateGeometry()
 
     def show_value(self, value: float, text: str, twin_text: str = "", badge: str = "") -> None:
         if (value, text, twin_text, badge) != (self.value, self.text, self.twin_text, self.badge):

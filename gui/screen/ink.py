@@ -5,6 +5,7 @@ separate lines. One too dense for that is filled in as a band, a column of pixel
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -63,8 +64,8 @@ def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box
         painter.setPen(QPen(color, 2 * width, cap=Qt.PenCapStyle.RoundCap))
         painter.drawPoint(QPointF(x[0], y[0]))
     else:
-        lines = sip.array(QLineF, len(x) - 1)
-        np.frombuffer(lines, np.float64).reshape(-1, 4).T[:] = x[:-1], y[:-1], x[1:], y[1:]  # type: ignore[call-overload]
+        lines: Any = sip.array(QLineF, len(x) - 1)  # type: ignore[call-arg]
+        np.frombuffer(lines, np.float64).reshape(-1, 4).T[:] = x[:-1], y[:-1], x[1:], y[1:]
         painter.setPen(QPen(color, width, cap=Qt.PenCapStyle.SquareCap))
         painter.drawLines(lines)
 
@@ -98,6 +99,5 @@ def _draw_band(painter: QPainter, curve: Curve, color: QColor, width: float, box
     pixels = ((rows >= top) & (rows <= bottom)) * np.uint32(
         round(255 * _BAND_OPACITY) << 24 | red << 16 | green << 8 | blue
     )
-    height, across = pixels.shape
-    image = QImage(pixels.data, across, height, 4 * across, QImage.Format.Format_ARGB32_Premultiplied)
+    image = pg.functions.ndarray_to_qimage(pixels, QImage.Format.Format_ARGB32_Premultiplied)
     painter.drawImage(first, int(rows[0, 0]), image)

@@ -34,6 +34,7 @@ class ScopeScreen(QWidget):
         for line in self.channel_lines:
             line.setParent(self)
         desk.ticked.connect(self._refresh)
+        desk.run_changed.connect(self._refresh)
         self._refresh()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:

@@ -101,8 +101,9 @@ def test_halving_the_step_cuts_the_error_sixteenfold_between_the_diodes_switchin
 
 def test_a_delay_below_one_step_joins_no_delay_smoothly():
     start = values(R_c="30k", V0_1=REST["V0_1"], W0_1=-1.0)
-    runs = [CIRCUIT.simulator({**start, "tau_1": tau}, 0).advance(600) for tau in (0.0, 1e-15, 2e-8)]
-    assert np.abs(runs[1] - runs[0]).max() < 1e-3 < np.abs(runs[2] - runs[0]).max()
+    runs = [CIRCUIT.simulator({**start, "tau_1": tau}, 0).advance(3000)[:, -600:] for tau in (0.0, 1e-15, 2e-8)]
+    assert np.abs(runs[1] - runs[0]).max() < 1e-6
+    assert np.abs(runs[2] - runs[0]).max() > 1e-2
 
 
 @given(
