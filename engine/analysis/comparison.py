@@ -1,49 +1,65 @@
 """A circuit beside its simulated twin."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from engine.analysis.levels import Trace, excursions
 from engine.analysis.statistics import Statistics
 from engine.analysis.symbols import Transitions, matched_transitions
 from engine.arrays import Floats, Samples
-from engine.stream import Block
+from engine.stream import Block, Event
 
 LEAD = 0.15  # the share of an overlay that lies before the master's peak
 _PERIODS = 3.2
+_MOST_PEAKS = 16
 _MOST_POINTS = 1500
 
 
-def overlay_span(tail: Block, statistics: Statistics) -> float:
-    """A few of the master's periods, or as much as the samples allow."""
-    period = statistics.trains[0].period if statistics.trains else math.nan
-    most = 0.7 * (tail.end - tail.start)
-    return min(_PERIODS * period, most) if period > 0 else most
+def overlay_span(statistics: Statistics) -> float:
+    """A few of the master's periods; NaN if it has none."""
+    return _PERIODS * statistics.trains[0].period if statistics.trains else math.nan
 
 
-def aligned(tail: Block, statistics: Statistics, span: float) -> tuple[Floats, Samples] | None:
-    """Times from a master's peak, and the voltages then. None if `tail` holds no such peak.
+def aligned(items: Sequence[Block | Event], statistics: Statistics, span: float) -> tuple[Floats, Samples] | None:
+    """Times from a master's peak, and the voltages then. None if the last unbroken stretch holds no such peak.
 
     It is the latest peak with room after it, and if possible one that the slave answered, so that like meets like.
     """
-    if not statistics.trains:
+    blocks: list[Block] = []
+    for block in (item for item in items if isinstance(item, Block)):
+        joins = blocks and not block.follows_gap and block.interval == blocks[-1].interval
+        blocks = [*blocks, block] if joins else [block]
+    if not blocks or not statistics.trains:
         return None
-    master = statistics.trains[0]
-    peaks = master.times[(master.times >= tail.start) & (master.times < tail.end)]
+    volts, interval = np.concatenate([block.samples[:2] for block in blocks], axis=1), blocks[0].interval
+    peaks, *answers = (_peaks(row, train.threshold) for row, train in zip(volts, statistics.trains, strict=False))
     if not len(peaks):
         return None
-    roomy = peaks[peaks + (1 - LEAD) * span <= tail.end]
-    if len(statistics.trains) > 1:
-        answers = np.append(statistics.trains[1].times, math.inf)
-        answered = roomy[answers[np.searchsorted(answers, roomy)] - roomy < master.period]
+    before, after = LEAD * span / interval, (1 - LEAD) * span / interval
+    roomy = peaks[peaks + after <= volts.shape[1]]
+    for slave in answers:
+        answered = roomy[np.append(slave, math.inf)[np.searchsorted(slave, roomy)] - roomy < after / _PERIODS]
         roomy = answered if len(answered) else roomy
     peak = roomy[-1] if len(roomy) else peaks[0]
-    first = max(math.floor((peak - LEAD * span - tail.start) / tail.interval), 0)
-    last = min(math.ceil((peak + (1 - LEAD) * span - tail.start) / tail.interval) + 1, tail.count)
+    first, last = max(math.floor(peak - before), 0), min(math.ceil(peak + after) + 1, volts.shape[1])
     numbers = np.arange(first, last, (last - first) // _MOST_POINTS + 1)
-    return tail.start - peak + tail.interval * numbers.astype(np.float64), tail.samples[:2, numbers]
+    return (numbers - peak) * interval, volts[:, numbers]
+
+
+def _peaks(x: Trace, threshold: float) -> Floats:
+    """The centres of the last spikes' tips, in samples. The analyser's own peak times may be of older spikes."""
+    if not threshold < x.max():
+        return np.empty(0)
+    centres = []
+    for rise, fall in np.transpose(excursions(x, threshold, threshold - 0.3 * (threshold - x.min())))[-_MOST_PEAKS:]:
+        spike = x[rise:fall].astype(np.float64)
+        tip = np.maximum(spike - (0.8 * spike.max() + 0.2 * threshold), 0) + 1e-30
+        centres.append(np.average(np.arange(rise, fall), weights=tip))
+    return np.array(centres)
 
 
 @dataclass(frozen=True)

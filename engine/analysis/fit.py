@@ -51,6 +51,9 @@ def fit_pair(
     if period > 0 and not abs(problem.free_period(x, period) / period - 1) < _PERIOD_TOLERANCE:
         matched = _match_period(problem, x, period)
         x = x if matched is None else matched
+    # Only a model that had to be bent to the period is bent to the ratio too; a true one needs neither.
+    answering = None if matched is None else _match_ratio(problem, x)
+    x = x if answering is None else answering
     residual, systematic = zip(*(_misfit(problem, x, cell) for cell in range(2)), strict=True)
     return FitResult(
         estimates=_estimates(problem, x, errors, start),
@@ -61,6 +64,7 @@ def fit_pair(
         period=period * data.interval,
         twin_period=problem.free_period(x, period) * data.interval if period > 0 else math.nan,
         period_imposed=matched is not None,
+        ratio_imposed=answering is not None,
         samples=len(data.fresh),
     )
 
@@ -116,6 +120,16 @@ def _match_period(problem: Problem, x: Floats, period: float) -> Floats | None:
     nearest = min(trials, key=lambda trial: abs(mismatch(trial)))
     found, _ = _minimise(residuals, np.clip(nearest, -_REACH, _REACH))
     return found if abs(mismatch(found)) < _PERIOD_TOLERANCE else None
+
+
+def _match_ratio(problem: Problem, x: Floats) -> Floats | None:
+    """The least change of the slave's E1 that makes it fire about as often as measured; None if none is needed."""
+    for shift in sorted(np.arange(-200, 201) / 500, key=abs):
+        trial = x + shift * (np.arange(len(x)) == 1)
+        measured, free = problem.slave_spikes(trial)
+        if abs(free - measured) <= 1 + (0.03 * measured if shift else 2 * math.sqrt(measured)):
+            return trial if shift else None
+    return None
 
 
 def _misfit(problem: Problem, x: Floats, cell: int) -> tuple[float, float]:

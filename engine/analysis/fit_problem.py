@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.analysis.fit_data import FitData, steady_period
 from engine.analysis.fit_kernel import Cell, follow
+from engine.analysis.levels import excursions
 from engine.arrays import Floats
 from engine.models.circuit_numbers import PairNumbers
 from engine.models.declaration import Values
@@ -75,16 +76,20 @@ class Problem:
             self._substeps,
         )
 
-    def predict(self, x: Floats, cell: int, doubt: float = 0.0) -> tuple[Floats, Floats]:
-        """A cell's prediction errors in measured volts, and its predicted V and W. A `doubt` renews the gains."""
+    def _seen(self, values: Mapping[str, float]) -> list[Floats]:
+        """Each cell's V as measured. Every run of the model begins here, so this is where a fit is cancelled."""
         if self._cancelled():
             raise CancelledError
+        probes = ((values[f"offset_{n}"], values["gamma"] / values[f"gain_{n}"]) for n in (1, 2))
+        return [(volts - offset) * scale for volts, (offset, scale) in zip(self.data.volts, probes, strict=True)]
+
+    def predict(self, x: Floats, cell: int, doubt: float = 0.0) -> tuple[Floats, Floats]:
+        """A cell's prediction errors in measured volts, and its predicted V and W. A `doubt` renews the gains."""
         values = self.values(x)
-        scales = [values["gamma"] / values[f"gain_{n}"] for n in (1, 2)]
-        seen = [(self.data.volts[n] - values[f"offset_{n + 1}"]) * scales[n] for n in range(2)]
+        seen = self._seen(values)
         states = np.empty_like(self.data.volts)
         follow(self._cell(values, cell), seen[cell], seen[1 - cell], self.data.fresh, doubt, self._gains[cell], states)
-        return (seen[cell] - states[0]) / scales[cell], states
+        return (seen[cell] - states[0]) * values[f"gain_{cell + 1}"] / values["gamma"], states
 
     def tune(self, x: Floats, doubt: float | None) -> None:
         """Fix the filter for the next round: at `doubt`, or else at the one under which the data are likeliest."""
@@ -109,6 +114,15 @@ class Problem:
         return np.nan_to_num(
             np.concatenate([*(self.predict(x, cell)[0] * self._weights[cell] for cell in range(2)), x])
         )
+
+    def slave_spikes(self, x: Floats) -> tuple[int, int]:
+        """How many there are in the data, and how many the model's slave gives when it hears only the master."""
+        values = self.values(x)
+        master, slave = self._seen(values)
+        states = np.empty_like(self.data.volts)
+        follow(self._cell(values, 1), slave, master, self.data.fresh, 0.0, np.zeros((3, len(slave))), states)
+        measured, free = (len(excursions(v.astype(np.float32), 0.3, -0.5)[0]) for v in (slave, states[0]))
+        return measured, free
 
     def free_period(self, x: Floats, about: float) -> float:
         """The period in samples of the master running by itself from a spike; NaN if it comes to rest."""

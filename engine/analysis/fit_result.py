@@ -55,6 +55,7 @@ class FitResult:
     period: float  # the master's; NaN unless it is steady and runs by itself
     twin_period: float
     period_imposed: bool
+    ratio_imposed: bool
     samples: int
 
     @property
@@ -87,6 +88,8 @@ class FitResult:
             how = ", which the fit was made to match" if self.period_imposed else ""
             twin = f"the twin's is {twin}{how}" if self.twin_period > 0 else "the twin does not keep firing"
             notes.append(f"The master's period is {measured}; {twin}.")
+        if self.ratio_imposed:
+            notes.append("E1 of the slave was moved from the best fit, so that it fires as often as measured.")
         return notes
 
     def as_json(self) -> dict[str, Any]:
@@ -106,6 +109,7 @@ class FitResult:
             "period": self.period if self.period > 0 else None,
             "twin_period": self.twin_period if self.twin_period > 0 else None,
             "period_imposed": self.period_imposed,
+            "ratio_imposed": self.ratio_imposed,
             "samples": self.samples,
             "notes": [self.verdict, *self.notes],
         }

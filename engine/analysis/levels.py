@@ -70,13 +70,19 @@ def find_levels(x: Trace, other: Trace | None, before: Levels | None) -> Levels 
     size = levels.swing / max(beside, before.swing if before else 0.0, levels.swing)
     if size >= _FULL_SIZE and levels.reaches_zero:
         return None if _may_be_hump(own) else levels
-    if size < _FULL_SIZE and not levels.base < 0 < levels.top:
+    if own.shape.noise > 0.015 or own.rest_share > 0.42:
+        return None
+    others = None if other is None else _survey(other)
+    # A slow cell's hump inherits some of the snap of the spike that drives it, but never most of it.
+    inheritable = others.shape.snap if others and others.resolved else 0.0
+    unmistakable = own.count >= 12 and own.shape.snap > max(2, 0.7 * inheritable)
+    if size < _FULL_SIZE and not levels.base < 0 < levels.top and not unmistakable:
         # Small, yet resting where the large spikes rest: the gain is the same, and so size decides.
         rests = [] if other is None else [(_median(_thinned(other)), beside)]
         rests += [(before.base + 0.27 * before.swing, before.swing)] if before else []
         if any(abs(own.rest - rest) < 0.18 * swing and levels.swing < _FULL_SIZE * swing for rest, swing in rests):
             return None
-    return levels if _plainly_spikes(own, None if other is None else _survey(other), size) else None
+    return levels if _plainly_spikes(own, inheritable, size) else None
 
 
 def _may_be_hump(own: _Survey) -> bool:
@@ -86,18 +92,14 @@ def _may_be_hump(own: _Survey) -> bool:
     return own.resolved and shape.snap < 1.25 and shape.lean > 1.4 and own.rest_share > 0.22
 
 
-def _plainly_spikes(own: _Survey, other: _Survey | None, size: float) -> bool:
+def _plainly_spikes(own: _Survey, inheritable: float, size: float) -> bool:
     shape = own.shape
-    if shape.noise > 0.015 or own.rest_share > 0.42:
-        return False
     if not own.resolved:
         return own.count >= 3 and shape.lean > 0.4 and (size >= _FULL_SIZE or size < 0.2)
     # Narrow pulses from a flat floor are no driven humps, unless they begin with the jump of a kick.
     if own.count >= 3 and own.rest_share < 0.12 and shape.lean > 0.4:
         return size >= _FULL_SIZE or own.levels.base < 0 < own.levels.top
-    # A slow cell's hump inherits some of the snap of the spike that drives it.
-    inherited = 0.3 * other.shape.snap if other and other.resolved else 0.0
-    return shape.snap > max(1.45 if own.count >= 12 else 2.0, inherited)
+    return shape.snap > max(1.45 if own.count >= 12 else 2.0, 0.3 * inheritable)
 
 
 def noise_of(x: Trace) -> float:

@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from engine.analysis.latest import Latest
+from engine.analysis.statistics import HIGHEST_COUNTED
 from engine.arrays import Bools, Floats, Ints
 from engine.jit import inlined, kernel
 
-HIGHEST_COUNTED = 31  # in the pair and triple counts this digit stands for all higher ones too
 COINCIDENT = 0.03  # of a period: peaks this close are taken in the order that they had last time
-_STEADY = 16  # spikes in a row in the other order, after which it is no jitter and φ shows it
+_STEADY = 16  # spikes in a row in the other order by far more than their jitter, after which φ shows the true lag
 _AVERAGED = 8  # master intervals in the period
 _ALMOST_ONE = 1 - 1e-9
 _MASTERS_KEPT = 2**18  # more than fit in the samples that a detector reads again
@@ -73,7 +73,8 @@ def _read(
             return n, written
         answered, lag, swapped = _answered(masters, m, time, period, state)
         step = answered + first - state[_ANSWERED]
-        state[_SWAPPED] = state[_SWAPPED] + 1 if swapped else 0
+        firm = abs(lag - state[_LAG]) < abs(lag - (lag > 0.5)) / 4 or state[_SWAPPED] > _STEADY
+        state[_SWAPPED] = state[_SWAPPED] + 1 if swapped and firm else 0
         state[_ANSWERED], state[_LAG] = answered + first, lag
         if math.isnan(step + lag) or (step < 1 and lag > 1.5):  # no master spike to refer to
             state[_LAST] = state[_BEFORE_LAST] = -1

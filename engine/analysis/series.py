@@ -48,6 +48,13 @@ def usual_highest(values: Floats | Ints) -> float:
     return float(np.partition(values, rank)[rank])
 
 
+def phase_range(phases: Floats, *, wrapped: bool) -> tuple[float, float]:
+    """Limits for an axis, in steps coarse enough to stand still: whole periods, or tenths around the lags."""
+    if not (wrapped and len(phases)):
+        return 0, math.floor(usual_highest(phases)) + 1
+    return max(math.floor(10 * phases.min() - 0.7), 0) / 10, min(math.ceil(10 * phases.max() + 0.7), 10) / 10
+
+
 @dataclass(frozen=True)
 class Histogram:
     edges: Floats

@@ -9,6 +9,8 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.stream import Block
 
+HIGHEST_COUNTED = 31  # in the pair and triple counts this digit stands for all higher ones too
+
 
 def _no_floats() -> Floats:
     return np.empty(0)

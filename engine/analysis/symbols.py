@@ -6,11 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from engine.analysis.statistics import HIGHEST_COUNTED
 from engine.arrays import Floats, Ints
 
 _RARE = 0.01  # the highest digits are pooled until they make this share together
 _LEAST_EXPECTED = 5  # counts in a cell, for the chi-squared law to hold
 _SURE = 0.001  # the verdict is read again and again as counts grow, so the usual 5 % would cry wolf
+_HINT = 0.05  # between the two, only more symbols can decide
 _ENOUGH = 100  # triples compared, before "no memory" is worth saying
 
 
@@ -52,10 +54,10 @@ class Memory:
     def sentence(self) -> str:
         chance = "p < 0.001" if self.p_value < _SURE else f"p = {self.p_value:.2g}"
         return {
-            "memory": f"Memory: the symbol before last matters ({chance})",
-            "no memory": f"No memory found beyond the last symbol ({chance})",
-            "too few": f"Too few symbols to tell ({int(self.counts.sum())} triples)",
-            "certain": "No memory needed: the last symbol decides the next",
+            "memory": f"Memory: two steps matter ({chance})",
+            "no memory": f"No sign of memory ({chance})",
+            "too few": f"Too few to tell ({chance if self.p_value < _HINT else f'{self.counts.sum()} triples'})",
+            "certain": "No memory: one step decides",
         }[self.verdict]
 
 
@@ -87,7 +89,7 @@ def _pool(counts: Ints, most: int | None) -> tuple[tuple[int, ...], bool, Ints]:
     if size < len(seen):
         for axis in axes:
             counts = np.add.reduceat(counts, np.arange(size), axis)
-    return tuple(map(int, seen[:size])), size < len(seen), counts
+    return tuple(map(int, seen[:size])), size < len(seen) or HIGHEST_COUNTED in seen, counts
 
 
 def transitions(pairs: Ints, most: int | None = 6) -> Transitions:
@@ -135,7 +137,7 @@ def memory(triples: Ints, most: int | None = 4) -> Memory:
     verdict: Literal["memory", "no memory", "too few", "certain"] = "too few"
     if p_value < _SURE:
         verdict = "memory"
-    elif compared >= _ENOUGH:
+    elif compared >= _ENOUGH and p_value >= _HINT:
         verdict = "no memory"
     elif not open_ended and total >= _ENOUGH:
         verdict = "certain"

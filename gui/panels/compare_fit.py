@@ -1,5 +1,7 @@
 """The Fit button with its options, and what the fit found."""
 
+import math
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
@@ -7,9 +9,12 @@ from engine.analysis.fit import fit_pair
 from engine.analysis.fit_data import since_last_change
 from engine.analysis.fit_result import FitResult
 from engine.errors import InputError
+from engine.models.declaration import Values
+from engine.traces.sections import section_at
 from gui.background import Background, Task
 from gui.controls.buttons import button, label, row, set_role
 from gui.desk import Desk
+from gui.traces.replay_bar import replay_on_screen
 
 _EXTRAS = {
     "R0": ("R0", "Fit the nonlinear resistor's slope too"),
@@ -17,6 +22,7 @@ _EXTRAS = {
     "gain": ("gain", "Fit each probe's gain too"),
     "offset": ("offset", "Fit each probe's offset too"),
 }
+_SPIKES_A_SECOND = 20
 _INVITATION = "Fit estimates R_c, and E1 and C of both cells, from the two voltages. The other components must be set."
 
 
@@ -29,10 +35,14 @@ class FitPage(QWidget):
         self.start = button("Fit", "Estimate the components from the latest samples, or cancel that", self._toggle)
         self.extras = {name: button(text, tip, checkable=True) for name, (text, tip) in _EXTRAS.items()}
         self.apply = button("Set the knobs", "Give the twin the fitted values; the circuit is not touched", self._apply)
+        self.copy = button(
+            "As noted", "Give the twin the values recorded in the file, or noted for the circuit", self._copy
+        )
         self.verdict, self.notes = label(_INVITATION, "dim"), label("", "dim")
         self._values: list[QLabel] = []
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(0)
+        self._grid.setHorizontalSpacing(10)
         found = QWidget()
         lines = QVBoxLayout(found)
         lines.setContentsMargins(4, 0, 4, 0)
@@ -52,7 +62,7 @@ class FitPage(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 2, 4, 0)
         column.setSpacing(3)
-        column.addLayout(row(self.start, label(" also", "dim"), *self.extras.values(), None, self.apply))
+        column.addLayout(row(self.start, label(" also", "dim"), *self.extras.values(), None, self.copy, self.apply))
         column.addWidget(scroller, 1)
         self.apply.setEnabled(False)
 
@@ -64,11 +74,13 @@ class FitPage(QWidget):
             self.cancel()
             self._show("The fit was cancelled.", "dim")
             return
-        memory, start = self.desk.bench.buffered(), self.desk.values
+        replay, start = replay_on_screen(self.desk), self.desk.values
+        memory, played = self.desk.bench.buffered(span=0.0 if replay else math.inf), replay.played if replay else 0.0
         also = [name for name, chosen in self.extras.items() if chosen.isChecked()]
 
         def work(task: Task) -> FitResult:
-            return fit_pair(since_last_change(task.wait_for(memory)), start, also, task.cancelled)
+            items = section_at(replay.trace, played) if replay else task.wait_for(memory)
+            return fit_pair(since_last_change(items), start, also, task.cancelled)
 
         self._show("Fitting…", "text")
         self.start.setText("Cancel")
@@ -103,8 +115,19 @@ class FitPage(QWidget):
             self._grid.setColumnStretch(2 * side + 1, 1)
 
     def _apply(self) -> None:
-        if self.result and self.desk.set(self.result.parameters, twin_only=True):
-            # The twin may have fallen silent on the way here, and would stay so.
-            self.desk.bench.act("reload", kind="sim")
-            self.desk.bench.fast_forward("sim")
-            self.desk.say("The twin has the fitted values. Undo brings back the old ones.")
+        if self.result:
+            self._give_twin(self.result.parameters, "the fitted values")
+
+    def _copy(self) -> None:
+        self._give_twin(self.desk.setup.values, "the values noted for this source")
+
+    def _give_twin(self, values: Values, what: str) -> None:
+        desk = self.desk
+        if not desk.set(values, twin_only=True):
+            return
+        desk.bench.act("reload", kind="sim")  # it may have fallen silent on the way here, and would stay so
+        trains, speed = desk.snapshot.statistics.trains, desk.bench.setup_of("sim").speed
+        if trains and speed < trains[0].period:  # under a spike a second: the speed was meant for a faster circuit
+            desk.bench.set_speed(min(_SPIKES_A_SECOND * trains[0].period, desk.system.speed.high), "sim")
+        desk.bench.fast_forward("sim")
+        desk.say(f"The twin has {what}. Undo brings back the old ones.")

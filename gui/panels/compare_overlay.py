@@ -1,9 +1,13 @@
 """The circuit's traces and the twin's on one time axis, from a master's peak."""
 
+from concurrent.futures import Future
+
 import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.comparison import LEAD, aligned, overlay_span
+from engine.arrays import Floats, Samples
+from engine.stream import Block, Event
 from engine.units import ceil_125, format_quantity
 from gui.desk import Desk
 from gui.panels.base import PlotPanel
@@ -23,22 +27,29 @@ class TraceOverlay(PlotPanel):
         self.twin = [self.curve("text"), self.curve("text")]
         self._shown: object = None
         self._axes: object = None
+        self._asked: list[Future[list[Block | Event]]] = []
+        self._span = 0.0
 
     def refresh(self, snapshot: Snapshot) -> None:
-        twin = snapshot.twin
-        if twin is None or snapshot.tail is None:
-            self.show_note("Waiting for samples.")
+        if snapshot.twin is None:
             return
+        sides = snapshot.statistics, snapshot.twin.statistics
+        if self._asked and all(answer.done() for answer in self._asked):
+            asked, self._asked = self._asked, []
+            own, twins = (aligned(a.result(), side, self._span) for a, side in zip(asked, sides, strict=True))
+            self._draw(own, twins, self._span)
         # The statistics change with every spike, and only then can the overlay move on.
-        key = snapshot.statistics.revision, twin.statistics.revision
-        if key == self._shown:
-            return
-        self._shown = key
-        span = overlay_span(snapshot.tail, snapshot.statistics)
-        own = aligned(snapshot.tail, snapshot.statistics, span)
-        twins = twin.tail and aligned(twin.tail, twin.statistics, span)
+        key = sides[0].revision, sides[1].revision
+        if not self._asked and key != self._shown:
+            self._shown, self._span = key, overlay_span(sides[0])
+            if self._span > 0:
+                self._asked = [self.desk.bench.buffered(kind, 4 * self._span) for kind in (snapshot.info.kind, "sim")]
+            else:
+                self.show_note("Waiting for the master's spikes.")
+
+    def _draw(self, own: tuple[Floats, Samples] | None, twins: tuple[Floats, Samples] | None, span: float) -> None:
         missing = "" if own and twins else "The twin's" if own else "The circuit's"
-        self.show_note(missing and f"{missing} master has no spike within a screen's width of now.")
+        self.show_note(missing and f"{missing} master has not fired lately.")
         volts = np.concatenate([found[1].ravel() for found in (own, twins) if found] or [np.array([-1.0, 1.0])])
         unit = ceil_125(max(float(np.ptp(volts)), 1e-6) / 8)
         low, high = unit * np.floor(volts.min() / unit), unit * np.ceil(volts.max() / unit)

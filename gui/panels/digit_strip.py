@@ -38,7 +38,7 @@ class DigitStrip(Canvas):
             if right - width < box.left():
                 break
             # A map rests most of the time, and its bursts are what should catch the eye.
-            painter.setOpacity(0.4 if digit == 0 and self.desk.system.discrete else 1.0)
+            painter.setOpacity(0.62 if digit == 0 and self.desk.system.discrete else 1.0)
             draw_chip(painter, QRectF(right - width, top, width, height), text, digit, theme)
             right -= width + space
             if not chained:

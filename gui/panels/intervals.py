@@ -61,7 +61,7 @@ class IntervalsPanel(PlotPanel):
         edges, heights = histogram.edges, 100 * histogram.shares[filled]
         self.bars.setOpts(x0=edges[filled], x1=edges[filled + 1], height=heights, brush=self.desk.theme.channel(cell))
         self._set_axis(float(edges[-1]), as_ratio=as_ratio)
-        ceiling = min(10 * np.ceil(heights.max() / 8.5), 115)
+        ceiling = min(10 * np.ceil(heights.max() / 9) + 4, 115)
         self.plot.setYRange(0, ceiling, padding=0)
         self.count.setText(f"CH{cell + 1}, last {histogram.count}")
         self.count.setPos(0, ceiling)

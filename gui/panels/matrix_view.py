@@ -1,9 +1,10 @@
 """A table of transition probabilities, with as much detail in each cell as there is room for."""
 
 import math
+from typing import NamedTuple
 
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from engine.analysis.symbols import Transitions
 from engine.arrays import Floats
@@ -18,11 +19,17 @@ _MOST_ROWS = 7
 _CLEAR = 3  # uncertainties by which two probabilities must differ to be marked
 
 
+class _Cell(NamedTuple):
+    number: str
+    details: tuple[str, str, str]  # from the fullest to the briefest
+    ground: QColor
+    ink: str
+
+
 class MatrixView(Canvas):
-    def __init__(self, desk: Desk, name: str, corner: str = "→") -> None:
+    def __init__(self, desk: Desk, name: str) -> None:
         super().__init__(desk, name, "The probability that the row's digit is followed by the column's")
         self.table: Transitions | None = None
-        self._corner = corner
         self._latest: tuple[int, int] | None = None
 
     @property
@@ -42,50 +49,53 @@ class MatrixView(Canvas):
             return
         size, header, side = len(table.symbols), theme.px(_HEADER), theme.px(_HEADER + 8)
         width, height = (box.width() - side) / size, (box.height() - header) / size
-        draw_fitted(
-            painter, QRectF(box.left(), box.top(), side, header), self._corner, theme.font(), theme.color("dim")
-        )
-        for row, (symbol, name) in enumerate(zip(table.symbols, table.labels, strict=True)):
-            chip = QRectF(0, 0, side - 3, header - 2)
-            chip.moveCenter(QRectF(box.left() + side + row * width, box.top(), width, header - 2).center())
+        draw_fitted(painter, QRectF(box.left(), box.top(), side, header), "→", theme.font(), theme.color("dim"))
+        chip = QRectF(0, 0, side - 3, header - 2)
+        for index, (symbol, name) in enumerate(zip(table.symbols, table.labels, strict=True)):
+            chip.moveCenter(QRectF(box.left() + side + index * width, box.top(), width, header - 2).center())
             draw_chip(painter, chip, name, symbol, theme)
-            chip.moveCenter(QRectF(box.left(), box.top() + header + row * height, side - 3, height).center())
+            chip.moveCenter(QRectF(box.left(), box.top() + header + index * height, side - 3, height).center())
             draw_chip(painter, chip, name, symbol, theme)
-            for column in range(size):
-                cell = QRectF(box.left() + side + column * width, box.top() + header + row * height, width, height)
-                self._draw_cell(painter, cell.adjusted(1, 1, -1, -1), theme, table, (row, column))
+        cells = {
+            (row, column): self._cell(table, (row, column), theme) for row in range(size) for column in range(size)
+        }
+        small = theme.font(0.8 if height < theme.px(52) else 0.95)
+        measure = QFontMetricsF(small).horizontalAdvance
+        widest = (max(measure(cell.details[level]) for cell in cells.values()) for level in range(3))
+        fitting = (level for level, needed in enumerate(widest) if needed <= width - 4)
+        level = next(fitting, None) if height >= theme.px(_LEAST_ROW - 1) else None
+        for (row, column), cell in cells.items():
+            place = QRectF(box.left() + side + column * width, box.top() + header + row * height, width, height)
+            self.tips.append((place, f"{table.labels[row]} → {table.labels[column]}: {cell.number} {cell.details[0]}"))
+            painter.setPen(QPen(theme.color("text"), 1.5) if (row, column) == self._latest else QPen(Qt.PenStyle.NoPen))
+            _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
 
-    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
-        """A cell's number, its details from the fullest to the briefest, and its ground."""
+    def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Cell:
         p, error, count = table.probabilities[at], table.errors[at], table.counts[at]
         if math.isnan(p):
-            return "—", [], theme.color("grid", 0.3)
+            return _Cell("—", ("", "", ""), theme.color("grid", 0.3), "dim")
         ground = theme.digit(table.symbols[at[1]])
-        ground.setAlphaF(0.06 + (0.44 if theme.name == "dark" else 0.5) * float(p))
+        ground.setAlphaF(0.06 + 0.46 * float(p))
         places = 3 if error < 0.005 else 2
         spread = f"±{max(error, 0.001):.{places}f}"
-        return f"{p:.{places}f}", [f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread], ground
+        details = f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread
+        return _Cell(f"{p:.{places}f}", details, ground, "text" if count else "dim")
 
-    def _draw_cell(
-        self, painter: QPainter, cell: QRectF, theme: Theme, table: Transitions, at: tuple[int, int]
-    ) -> None:
-        number, details, ground = self._wording(table, at, theme)
-        self.tips.append((cell, f"{table.labels[at[0]]} → {table.labels[at[1]]}: {number} {''.join(details[:1])}"))
-        painter.setPen(QPen(theme.color("text"), 1.5) if at == self._latest else QPen(Qt.PenStyle.NoPen))
-        painter.setBrush(ground)
-        painter.drawRoundedRect(cell, theme.px(3), theme.px(3))
-        small = theme.font(0.8 if cell.height() < theme.px(50) else 0.95)
-        painter.setFont(small)
-        fitting = (text for text in details if painter.fontMetrics().horizontalAdvance(text) <= cell.width() - 2)
-        detail = next(fitting, "") if cell.height() >= theme.px(_LEAST_ROW - 3) else ""
-        below = 1.2 * small.pixelSize() if detail else 0
-        large = theme.font(bold=True)
-        large.setPixelSize(round(min(max(0.62 * (cell.height() - below), theme.px(12)), theme.px(30))))
-        upper = QRectF(cell.left() + 2, 0, cell.width() - 4, 1.15 * large.pixelSize())
-        upper.moveTop(cell.center().y() - (upper.height() + below) / 2)
-        ink = theme.color("text" if table.counts[at] else "dim")
-        draw_fitted(painter, upper, number, large, ink)
-        draw_fitted(painter, QRectF(cell.left(), upper.bottom(), cell.width(), below), detail, small, ink)
+
+def _draw_cell(painter: QPainter, box: QRectF, cell: _Cell, level: int | None, small: QFont, theme: Theme) -> None:
+    painter.setBrush(cell.ground)
+    painter.drawRoundedRect(box, theme.px(3), theme.px(3))
+    below = 0 if level is None else 1.2 * small.pixelSize()
+    large = theme.font(bold=True)
+    # Sized for the longest number, so that all cells have the same type.
+    fitting = min(0.62 * (box.height() - below), box.width() / 3.5, theme.px(30))
+    large.setPixelSize(round(max(fitting, theme.px(11))))
+    upper = QRectF(box.left() + 1, 0, box.width() - 2, 1.15 * large.pixelSize())
+    upper.moveTop(box.center().y() - (upper.height() + below) / 2)
+    draw_fitted(painter, upper, cell.number, large, theme.color(cell.ink))
+    if level is not None:
+        lower = QRectF(box.left(), upper.bottom(), box.width(), below)
+        draw_fitted(painter, lower, cell.details[level], small, theme.color(cell.ink))
 
 
 class DifferenceView(MatrixView):
@@ -98,12 +108,13 @@ class DifferenceView(MatrixView):
         self.gaps, self.errors = gaps, errors
         self.show_table(table)
 
-    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
+    def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Cell:
         gap, error = self.gaps[at], self.errors[at]
         if math.isnan(gap):
-            return "—", [], theme.color("grid", 0.3)
+            return _Cell("—", ("", "", ""), theme.color("grid", 0.3), "dim")
         ground = theme.color("bad", 0.45) if abs(gap) > _CLEAR * error else theme.color("grid", 0.5)
-        return f"{gap:+z.2f}".replace("-", "−"), [f"±{max(error, 0.01):.2f}"], ground
+        spread = f"±{max(error, 0.01):.2f}"
+        return _Cell(f"{gap:+z.2f}".replace("-", "−"), (spread, spread, spread), ground, "text")
 
 
 def _brief(count: int) -> str:

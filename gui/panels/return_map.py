@@ -1,11 +1,9 @@
 """The spiking phase against the one before it."""
 
-import math
-
 import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
-from engine.analysis.series import Successive, successive, usual_highest
+from engine.analysis.series import Successive, phase_range, successive
 from engine.analysis.statistics import Statistics
 from gui.controls.buttons import button
 from gui.desk import Desk
@@ -35,9 +33,9 @@ class ReturnMapPanel(PlotPanel):
         self.twin_points = self.styled(PointCloud(), _style_twin)
         self.points = self.styled(PointCloud(), _style_points)
         self.latest = self.dots("text", 9)
-        self.legend = self.text("dim", anchor=(1, 0), size=0.85)
+        self.legend = self.text("dim", anchor=(1, 1), size=0.85)
         self._shown: object = None
-        self._axes: tuple[bool, int] | None = None
+        self._axes: tuple[bool, float, float] | None = None
 
     def restyle(self, theme: Theme) -> None:
         super().restyle(theme)
@@ -59,22 +57,23 @@ class ReturnMapPanel(PlotPanel):
         self.twin_points.set_points(twins.now, twins.following, twins.digits)
         self.cobweb.setData(*own.cobweb(_COBWEB_STEPS))
         self.latest.setData(own.now[-1:], own.following[-1:])
-        top = math.floor(max(usual_highest(own.following), usual_highest(twins.following))) + 1
-        self._set_axes(wrapped, top)
+        low, top = phase_range(np.concatenate([own.following, twins.following]), wrapped=wrapped)
+        self._set_axes(wrapped, low, top)
         beyond = np.count_nonzero(own.following > top)
         self.legend.setText("   ".join(["grey: twin"] * bool(twin) + [f"{beyond} beyond"] * bool(beyond)))
 
-    def _set_axes(self, wrapped: bool, top: int) -> None:
-        if (wrapped, top) == self._axes:
+    def _set_axes(self, wrapped: bool, low: float, top: float) -> None:
+        if (wrapped, low, top) == self._axes:
             return
-        self._axes = wrapped, top
-        self.plot.setRange(xRange=(0, top), yRange=(0, top), padding=0.025)
-        self.diagonal.setData([0, top], [0, top])
-        self.legend.setPos(top, top)
+        self._axes = wrapped, low, top
+        self.plot.setRange(xRange=(low, top), yRange=(low, top), padding=0.025)
+        self.diagonal.setData([low, top], [low, top])
+        self.legend.setPos(top, low)
         suffix = " mod 1" if wrapped else ""
         self.set_labels(f"φ<sub>n</sub>{suffix}", f"φ<sub>n+1</sub>{suffix}")
+        tenths = [(n / 10, f"{n / 10:g}") for n in range(0, 11, 1 if top - low < 0.55 else 2)]
         for side in ("bottom", "left"):
-            self.plot.getAxis(side).setTicks([whole_ticks(top) if top > 1 else [(0, "0"), (0.5, "0.5"), (1, "1")]])
+            self.plot.getAxis(side).setTicks([whole_ticks(int(top)) if top > 1 else tenths])
 
 
 def whole_ticks(top: int) -> list[tuple[float, str]]:
@@ -94,4 +93,4 @@ def _style_points(cloud: PointCloud, theme: Theme) -> None:
 
 def _style_twin(cloud: PointCloud, theme: Theme) -> None:
     """Wider, so that it still shows from under the circuit's points where the two agree."""
-    cloud.set_style([theme.color("edge")], 4.2 * theme.scale)
+    cloud.set_style([theme.color("edge").lighter(145 if theme.name == "dark" else 110)], 3.7 * theme.scale)

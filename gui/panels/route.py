@@ -4,9 +4,8 @@ import numpy as np
 import pyqtgraph as pg
 
 from engine.acquisition.snapshot import Snapshot
-from engine.analysis.phases import HIGHEST_COUNTED
 from engine.analysis.series import successive, usual_highest
-from engine.analysis.statistics import Statistics
+from engine.analysis.statistics import HIGHEST_COUNTED, Statistics
 from gui.desk import Desk
 from gui.panels.base import PlotPanel
 from gui.panels.counting import why_empty
