@@ -1,10 +1,12 @@
 """The controls that say what to sweep."""
 
 from dataclasses import replace
+from typing import Any
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 
+from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.theory.sweep.axis import parse_axis, sweepable
 from engine.theory.sweep.plan import usual_periods
@@ -72,6 +74,10 @@ class Choices(QWidget):
         column_layout.addWidget(self.ranges)
         self.show_request(request)
 
+    @property
+    def _setup(self) -> Setup:
+        return self._desk.bench.setup_of(self._desk.bench.steered)
+
     def _field(self, name: str, tip: str) -> QLineEdit:
         field = QLineEdit()
         describe(field, name, tip)
@@ -82,17 +88,18 @@ class Choices(QWidget):
     def show_request(self, request: Request) -> None:
         self.request, system = request, self._desk.system
         views = views_of(system, len(request.axes))
-        self.quantity.set_options({view.name: view.title for view in views})
+        partners = partners_of(system, request.names[0])
+        self._options: dict[Selector, dict[Any, str]] = {
+            self.quantity: {view.name: view.title for view in views},
+            self.across: {name: knob_title(system, name) for name in knobs_of(system)},
+            self.up: {None: "nothing", **{name: knob_title(system, name) for name in partners}},
+            self.carry: {key: text for key, text in _CARRIES.items() if key != "both" or len(request.axes) == 1},
+        }
+        choices = request.view, request.names[0], [*request.names, None][1], request.carry
+        for (selector, options), choice in zip(self._options.items(), choices, strict=True):
+            selector.set_options(options)
+            selector.show_choice(choice)
         describe(self.quantity, "Swept quantity", next(view.help for view in views if view.name == request.view))
-        self.across.set_options({name: knob_title(system, name) for name in knobs_of(system)})
-        self.up.set_options(
-            {None: "nothing", **{n: knob_title(system, n) for n in partners_of(system, request.names[0])}}
-        )
-        self.carry.set_options({key: text for key, text in _CARRIES.items() if key != "both" or len(request.axes) == 1})
-        self.quantity.show_choice(request.view)
-        self.across.show_choice(request.names[0])
-        self.up.show_choice([*request.names, None][1])
-        self.carry.show_choice(request.carry)
         for axis, fields, title in zip(request.axes, self.fields, self._titles, strict=False):
             unit = sweepable(system, axis.name).unit
             title.setText(knob_title(system, axis.name))
@@ -104,20 +111,13 @@ class Choices(QWidget):
             widget.setVisible(len(request.axes) == 2)
         self.periods.setText(str(request.periods or usual_periods(system, len(request.axes))))
 
-    def _choose_from_lists(self, choice: object) -> None:
-        old, sender = self.request, self.sender()
+    def _choose_from_lists(self) -> None:
         view, across, up, carry = (
-            choice if selector is sender else before
-            for selector, before in zip(
-                (self.quantity, self.across, self.up, self.carry),
-                (old.view, old.names[0], [*old.names, None][1], old.carry),
-                strict=True,
-            )
+            list(options)[selector.currentIndex()] for selector, options in self._options.items()
         )
-        names = [str(across), *[str(up)] * (up in partners_of(self._desk.system, str(across)))]
+        names = [across, up] if up in partners_of(self._desk.system, across) else [across]
         with self._desk.telling_errors():
-            setup = self._desk.bench.setup_of(self._desk.bench.steered)
-            self._offer(old.changed(setup, names, str(view), str(carry) if carry else None))
+            self._offer(self.request.changed(self._setup, names, view, carry))
         self.show_request(self.request)
 
     def _choose_from_fields(self) -> None:
@@ -132,5 +132,5 @@ class Choices(QWidget):
             self._offer(replace(self.request, axes=tuple(axes), periods=int(periods)))
 
     def _offer(self, request: Request) -> None:
-        request.plan(self._desk.bench.setup_of(self._desk.bench.steered))  # refuses what cannot be swept
+        request.plan(self._setup)  # refuses what cannot be swept
         self.chosen.emit(request)

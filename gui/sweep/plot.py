@@ -128,13 +128,13 @@ class DiagramPlot(PlotPanel):
         units = [*(sweepable(system, axis.name).unit for axis in axes), unit_of(view, system)]
         metrics = QFontMetrics(theme.font(0.85))
         width, height = self.plot.vb.width(), self.plot.vb.height()
-        sample = ticks(*across, units[0], 8, log=axes[0].log)
+        sample = ticks(across, units[0], 8, log=axes[0].log)
         widest = max((metrics.horizontalAdvance(text) for _, text in sample), default=0)
         self.plot.getAxis("bottom").setTicks(
-            [ticks(*across, units[0], width / (widest + theme.px(18)), log=axes[0].log)]
+            [ticks(across, units[0], width / (widest + theme.px(18)), log=axes[0].log)]
         )
         log, least = len(axes) == 2 and axes[1].log, 1.0 if view.name == "z" else 0.0
-        marks = ticks(*up, units[1], height / theme.px(30), log=log, least=least)
+        marks = ticks(up, units[1], height / theme.px(30), log=log, least=least)
         self.plot.getAxis("left").setTicks([marks])
         self.plot.getAxis("left").setWidth(
             theme.px(28) + max((metrics.horizontalAdvance(t) for _, t in marks), default=0)

@@ -67,11 +67,6 @@ def sweepable(system: System, name: str) -> Parameter | Derived:
     return entry
 
 
-def components_moved(system: System, values: Values, name: str) -> set[str]:
-    entry = sweepable(system, name)
-    return set(entry.write(values, entry.read(values))) if isinstance(entry, Derived) else {name}
-
-
 def parse_axis(system: System, text: str) -> Axis:
     """Read `K=LO:HI:N`, or `K=LO:HI:N:log`."""
     name, _, extent = (part.strip() for part in text.partition("="))

@@ -7,7 +7,6 @@ from engine.acquisition.bench import Bench
 from engine.acquisition.snapshot import Snapshot
 from engine.errors import InputError
 from engine.models.declaration import Values
-from engine.theory.sweep.axis import components_moved
 from engine.theory.sweep.diagram import Point, analysed_point
 
 _FEWEST_SPIKES = 12
@@ -63,7 +62,7 @@ class BenchPoints:
     def along(self, snapshot: Snapshot, names: Sequence[str]) -> list[BenchPoint]:
         """This source's points that differ from its present setting in the knobs `names` alone."""
         system, now, source = snapshot.setup.system, snapshot.setup.values, _source_of(snapshot)
-        swept = {component for name in names for component in components_moved(system, now, name)}
+        swept = {component for name in names for component in system.components_of(name)}
         return [
             BenchPoint(tuple(system.read(values, name) for name in names), point)
             for key, (values, point) in list(self._points.items())
@@ -90,8 +89,11 @@ class Stepper:
     def __init__(self, bench: Bench, name: str, values: Sequence[float], now: float) -> None:
         self._bench, self._name, self.values = bench, name, values
         system, before = bench.setup.system, bench.setup.values
-        self._before = {component: before[component] for component in components_moved(system, before, name)}
+        self._before = {component: before[component] for component in system.components_of(name)}
         self._run = bench.snapshot.run
+        self._since, self._records = now, 0
+        self._tail: object = None
+        self._restarts: int | None = None  # the statistics' count when they were cleared for this step
         self.done = 0
         self.active = True
         self._require_drive()
@@ -139,5 +141,4 @@ class Stepper:
         self.active = True
         self._wanted = self._bench.setup.values
         self._since, self._records = now, 0
-        self._tail: object = None
-        self._restarts: int | None = None  # the statistics' count when they were cleared for this step
+        self._tail = self._restarts = None

@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, unknown_name
 from engine.models.declaration import Parameter, System, Values
 from engine.theory.cells import pair_values
-from engine.theory.sweep.axis import MOST_POINTS, Axis, components_moved, sweepable
+from engine.theory.sweep.axis import MOST_POINTS, Axis, sweepable
 from engine.theory.sweep.views import Extra
 
 CARRIES = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
@@ -69,7 +69,7 @@ class Plan:
         self.corners()
         if len(self.axes) == 2:
             across, up = (axis.name for axis in self.axes)
-            if components_moved(self.system, self.values, across) & components_moved(self.system, self.values, up):
+            if set(self.system.components_of(across)) & set(self.system.components_of(up)):
                 raise InputError(f"{across} and {up} move the same component")
 
     @property

@@ -8,7 +8,7 @@ from typing import Self
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.models.declaration import Choice, System, Values
-from engine.theory.sweep.axis import Axis, components_moved, usual_axis, within_reach
+from engine.theory.sweep.axis import Axis, usual_axis, within_reach
 from engine.theory.sweep.plan import Plan
 from engine.theory.sweep.views import view_named, views_of
 
@@ -103,8 +103,8 @@ def knobs_of(system: System) -> list[str]:
 
 def partners_of(system: System, name: str) -> list[str]:
     """The knobs that can be swept together with `name`."""
-    taken = components_moved(system, system.defaults, name)
-    return [other for other in knobs_of(system) if not components_moved(system, system.defaults, other) & taken]
+    taken = set(system.components_of(name))
+    return [other for other in knobs_of(system) if taken.isdisjoint(system.components_of(other))]
 
 
 def knob_title(system: System, name: str) -> str:
