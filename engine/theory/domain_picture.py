@@ -46,12 +46,13 @@ def domain_picture(alpha: float, beta: float, frame: Frame) -> DomainPicture:
 
 def _places(domains: Ints, bias: Floats, eps: Floats) -> dict[Domain, tuple[float, float, float]]:
     """Each name goes where its domain is wide, by preference high up, where cells seldom stand."""
-    preference = np.sin(np.linspace(0, 1, _ROWS) ** 2.5 * math.pi) ** 0.5
     places = {}
     for domain in Domain:
         inside = domains == domain
-        row = int(np.argmax(inside.sum(axis=1) * preference))
-        if inside[row].sum() > _COLUMNS / 60:
+        rows = np.flatnonzero(inside.sum(axis=1) > _COLUMNS / 60)
+        if len(rows):
+            preference = np.sin(np.linspace(0, 1, len(rows)) ** 2.5 * math.pi) ** 0.5
+            row = rows[np.argmax(inside[rows].sum(axis=1) * preference)]
             across = bias[inside[row]]
             places[domain] = float(np.median(across)), float(eps[row]), float(len(across) * (bias[1] - bias[0]))
     return places

@@ -14,7 +14,7 @@ _APART = 1e-8
 _MOST_GROWTH = 7.0  # e-folds in one leg: beyond, the gap is no longer small, or is lost in rounding
 _SAMPLES = 1_600_000
 _LEGS = 2000
-_COPIED = 1e8  # numbers of state in all, which limits the legs where a long delay makes the state large
+_COPIED = 2e7  # numbers of state in all, which limits the legs where a long delay makes the state large
 _ESCAPED = 100.0  # a state is of order one
 _BATCHES = 12
 _SETTLING = 3  # batches that are dropped while the orbit finds its attractor and the gap its direction
@@ -42,7 +42,7 @@ class _Twins:
         self.state = self.lead.state if state is None else state
         self._direction = np.random.default_rng(0).standard_normal(len(self.state))
         if slave_only:  # the masters then stay identical, so their neutral direction never enters
-            self._direction[:2] = self._direction[4:] = 0
+            self._direction[:2] = 0
         self._direction /= np.linalg.norm(self._direction)
 
     def leg(self, count: int) -> float | None:
@@ -64,6 +64,19 @@ class _Twins:
         return growth
 
 
+def _without_delay(system: System, values: Values, state: Floats | None) -> tuple[Values, Floats]:
+    """A one-way delay only shifts the slave in time: the master of now drives the slave of τ₁ later.
+
+    Left in, the slave's own past would outweigh its present in the gap, though it acts on nothing.
+    """
+    simulator = system.simulator(values, 0)
+    if state is not None:
+        simulator.state = state
+    master = simulator.state[:2]
+    simulator.advance(round(values["tau_1"] / simulator.interval))
+    return {**values, "tau_1": 0.0, "tau_2": 0.0}, np.concatenate([master, simulator.state[2:4]])
+
+
 def largest_exponent(
     system: System, values: Values, state: Floats | None = None, cancelled: Callable[[], bool] = lambda: False
 ) -> Exponent:
@@ -75,11 +88,16 @@ def largest_exponent(
     conditional = pair is not None and one_way_drive(pair) != 0
     clock = pair["R0"] * pair["C_2" if conditional else "C_1"] if pair else 1.0
     unit = "per R0·C" if pair else "per step" if system.discrete else "per unit time"
-    twins = _Twins(system, {**values, "noise": 0.0} if "noise" in values else values, state, conditional)
+    values = {**values, "noise": 0.0} if "noise" in values else values
+    if pair and pair["coupling"] != "mutual" and (pair["tau_1"] or pair["tau_2"]):
+        values, state = _without_delay(system, values, state)
+    twins = _Twins(system, values, state, conditional)
     legs_per_batch = max(int(min(_LEGS, _COPIED / len(twins.state))) // _BATCHES, 4)
     samples_per_batch = _SAMPLES // _BATCHES
 
-    growths, lengths, count = np.zeros(_BATCHES), np.zeros(_BATCHES), max(len(twins.state) // 4, 4)
+    longest_leg = samples_per_batch // 8
+    count = min(max(len(twins.state) // 4, 4), longest_leg)
+    growths, lengths = np.zeros(_BATCHES), np.zeros(_BATCHES)
     for batch in range(_BATCHES):
         legs = 0
         while legs < legs_per_batch and lengths[batch] < samples_per_batch:
@@ -93,7 +111,7 @@ def largest_exponent(
             lengths[batch] += count
             legs += 1
             if abs(growth) < _MOST_GROWTH / 3:
-                count = min(count + count // 4 + 1, samples_per_batch // 8)
+                count = min(count + count // 4 + 1, longest_leg)
 
     growths, times = growths[_SETTLING:], lengths[_SETTLING:] * twins.lead.interval / clock
     value = float(growths.sum() / times.sum())

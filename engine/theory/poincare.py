@@ -21,7 +21,7 @@ class Section:
         points = fixed_points(cell)
         saddle = saddle_among(points)
         if points[0].v >= 0:
-            raise InputError("the cell has no rest point at this I, so there is no half-line to return to")
+            raise InputError("the cell has no rest point at negative V, so there is no half-line to return to")
         self.rest: FixedPoint = points[0]
         self.has_saddle = saddle is not None
         self._cell = cell

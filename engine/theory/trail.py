@@ -46,22 +46,23 @@ def trail(tail: Block | None, channels: Sequence[Channel], cell: int, pair: Valu
 
 
 class LastPulse:
-    """The first cell's longest trail since the last disturbance, which outlasts the samples that it came from."""
+    """The start of the first cell's path since the last disturbance, kept after its samples have gone."""
 
     def __init__(self) -> None:
         self._epoch: object = None
-        self._since = -math.inf
-        self._seen_until = -math.inf
+        self._drawn_until = self._seen_until = -math.inf
         self._path: Floats = np.empty((0, 2))
 
     def follow(self, tail: Block | None, channels: Sequence[Channel], pair: Values, epoch: object) -> Floats:
         """`epoch` differs after every kick or change of a knob; samples seen before then belong to another picture."""
-        if epoch != self._epoch or (tail is not None and tail.end < self._seen_until):
+        rewound = tail is None or tail.end < self._seen_until
+        if epoch != self._epoch or rewound:
             self._epoch, self._path = epoch, np.empty((0, 2))
-            self._since = self._seen_until if tail is not None and tail.end >= self._seen_until else -math.inf
-        if tail is not None:
-            self._seen_until = tail.end
-            old = math.ceil(max(self._since - tail.start, 0) / tail.interval)
-            path = trail(replace(tail, samples=tail.samples[:, old:]), channels, 0, pair)
-            self._path = max(self._path, path, key=len)
+            self._drawn_until = -math.inf if rewound else self._seen_until
+        self._seen_until = -math.inf if tail is None else tail.end
+        if tail is not None and len(self._path) < _MOST_POINTS:
+            old = round(max(self._drawn_until - tail.start, 0) / tail.interval)
+            piece = trail(replace(tail, samples=tail.samples[:, max(old - 1, 0) :]), channels, 0, pair)
+            if len(piece) > 2:  # a cell at rest adds nothing
+                self._path, self._drawn_until = np.vstack([self._path, [(math.nan, math.nan)], piece]), tail.end
         return self._path

@@ -134,7 +134,7 @@ class DomainsPanel(TheoryPlot):
     def _caption(self, points: tuple[OperatingPoint, OperatingPoint]) -> str:
         master, slave = points
         if self._alone:
-            return f"Domain {master.domain.label}"
+            return f"{'Domain' if _short_name(master.domain) else 'Outside the four domains:'} {master.domain.label}"
         master_in, slave_in = (_short_name(point.domain) or point.domain.brief for point in points)
         if slave.swing == (0, 0):
             return f"Each on its own: master in {master_in}, slave in {slave_in}"

@@ -48,7 +48,7 @@ class _Routes(Canvas):
                 painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, name)
             for index, digit in enumerate(digits[: bands * across].tolist()):
                 x, y = box.left() + left + index % across * wide, top + index // across * band + line * high
-                painter.setOpacity(1.0 if index < shared else 0.45)
+                painter.setOpacity(1.0 if index < shared else 0.55)
                 draw_chip(painter, QRectF(x, y, wide - 1, high - 2), str(digit), digit, theme)
 
 
@@ -117,7 +117,8 @@ class ResetPhasePanel(Panel):
     def _reset(self) -> None:
         if self.routes.result and self.desk.set(self.routes.result[0].start, twin_only=True):
             snapshot = self.desk.bench.snapshot
-            self._reset_run, self._live = (snapshot.twin or snapshot).restarts + 1, _NO_DIGITS
+            restarts = max((snapshot.twin or snapshot).restarts, self._reset_run or 0)  # one may still be on its way
+            self._reset_run, self._live = restarts + 1, _NO_DIGITS
             self.desk.act("reload")
             self._show()
 

@@ -60,12 +60,13 @@ class ResponseCurveOverlay:
         places = [point.phase % 1 if wrapped else point.phase for point in points]
         for dots, stable in ((self.stable, True), (self.unstable, False)):
             draw(dots, np.array([(at, at) for at, point in zip(places, points, strict=True) if point.stable == stable]))
-        # Neighbours on the diagonal are close, so their names stack on its lower side, from the top one down.
+        # Neighbours on the diagonal are close, so their names stack beside it, from the top one down.
         named = sorted(zip(places[:_NAMED], points, strict=False), key=lambda entry: -entry[0])
         for index, name in enumerate(self.names):
             name.setVisible(index < len(named))
             if index < len(named):
                 at, point = named[index]
                 name.setText(f"μ = {format_quantity(point.multiplier, digits=3)}")
-                name.setAnchor((-0.12, 0.5 + 0.45 * ((len(named) - 1) / 2 - index)))
+                leftwards = at > 0.7 * (1 if wrapped else digits)  # where the frame would cut the number short
+                name.setAnchor((1.12 if leftwards else -0.12, 0.5 + 0.45 * ((len(named) - 1) / 2 - index)))
                 name.setPos(at, at)

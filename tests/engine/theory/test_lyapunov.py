@@ -18,6 +18,13 @@ def test_a_locked_slave_is_not_masked_by_its_master_nor_moved_by_delay_or_noise(
     assert (found.conditional, found.chaotic, found.unit) == (True, False, "per R0·C")
 
 
+def test_a_long_one_way_delay_does_not_hide_a_fast_contraction():
+    resting = {"C": "20p", "I_1": 0.1, "I_2": 0.1}
+    assert exponent("circuit", tau_1="100us", **resting).value == pytest.approx(
+        exponent("circuit", **resting).value, 1e-2
+    )
+
+
 @pytest.mark.parametrize("name", ["cell-bistable", "circuit-echo", "delay-long", "delay-short"])
 def test_a_limit_cycle_is_zero_within_its_error(name):
     found = exponent(name)

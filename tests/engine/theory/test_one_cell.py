@@ -194,5 +194,5 @@ def test_the_last_pulse_outlasts_its_samples_until_the_next_kick():
     step = simulator.interval
     blocks = [Block(1000 * n * step, step, simulator.advance(1000)) for n in range(3)]
     pulse.follow(blocks[0], CELL.channels, pair, epoch=0)
-    assert pulse.follow(blocks[1], CELL.channels, pair, epoch=0)[:, 0].max() > 1
-    assert pulse.follow(blocks[2], CELL.channels, pair, epoch=1)[:, 0].max() < 0
+    assert np.nanmax(pulse.follow(blocks[1], CELL.channels, pair, epoch=0)[:, 0]) > 1
+    assert not len(pulse.follow(blocks[2], CELL.channels, pair, epoch=1))
