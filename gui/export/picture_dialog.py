@@ -15,6 +15,7 @@ from engine.files import replacing
 from gui.background import Background
 from gui.controls.buttons import Selector, button, describe, label, row
 from gui.export import pictures
+from gui.export.portable_svg import portable
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_save, dated_name
 
@@ -59,9 +60,10 @@ class Picture:
         with self._posed() as (widget, title, ground):
             if path.suffix.lower() == ".png":
                 content = partial(pictures.png, pictures.bitmap(widget, self.width, ground), title)
+            elif path.suffix.lower() == ".svg":
+                content = partial(portable, pictures.svg(widget, title, ground), widget.fontInfo().family())
             else:
-                draw = pictures.svg if path.suffix.lower() == ".svg" else pictures.pdf
-                content = partial(bytes, draw(widget, title, ground))
+                content = partial(bytes, pictures.pdf(widget, title, ground))
 
         def write() -> None:
             with replacing(path) as scratch:

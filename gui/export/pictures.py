@@ -1,7 +1,7 @@
 """A widget as a bitmap or a vector drawing."""
 
 from PyQt6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QSize, QSizeF, Qt
-from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QRegion
+from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPicture, QRegion
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
@@ -61,14 +61,20 @@ def png(image: QImage, title: str) -> bytes:
 
 
 def svg(widget: QWidget, title: str, ground: Qt.GlobalColor | None) -> bytes:
+    """Qt's own SVG, for `portable_svg.portable` to finish."""
+    # Drawn straight into an SVG, a child widget's clipping lands where it would if the child were at the origin.
+    recorded = QPicture()
+    _paint(widget, recorded, ground)
     buffer = _memory()
     drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default, SVG Tiny, cannot clip
     drawing.setOutputDevice(buffer)
     drawing.setSize(widget.size())
     drawing.setViewBox(QRect(QPoint(), widget.size()))
-    drawing.setResolution(_PRINTED_DOTS_PER_INCH)
+    drawing.setResolution(recorded.logicalDpiX())  # any other would scale it
     drawing.setTitle(title)
-    _paint(widget, drawing, ground)
+    painter = QPainter(drawing)
+    recorded.play(painter)
+    painter.end()
     return buffer.data().data()
 
 

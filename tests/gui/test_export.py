@@ -7,6 +7,7 @@ from PyQt6.QtGui import QAction, QGuiApplication, QImage
 from PyQt6.QtWidgets import QFileDialog
 
 from gui.export.picture_dialog import Picture, PictureDialog
+from gui.export.portable_svg import portable
 
 
 def choose(window, entry):
@@ -63,8 +64,17 @@ def test_a_picture_is_drawn_on_white_at_the_chosen_width(window, until, tmp_path
     drawn = {element.tag.rpartition("}")[2] for element in ElementTree.parse(tmp_path / "figure.svg").iter()}
     assert "text" in drawn
     assert drawn & {"path", "polyline"}
+    assert b"vector-effect" not in (tmp_path / "figure.svg").read_bytes()
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
     assert window.desk.theme.name == "dark"
+
+
+def test_thin_lines_keep_their_width_without_the_viewers_help():
+    drawing = b"""<svg xmlns="http://www.w3.org/2000/svg"><g stroke-width="2" transform="matrix(100,0,0,-50,10,200)">
+        <polyline vector-effect="non-scaling-stroke" points="0,0 1e-1,2"/><text font-family="Sans Serif"/></g></svg>"""
+    (group,) = ElementTree.fromstring(portable(drawing, "Arial"))
+    assert (group.attrib, group[0].attrib) == ({"stroke-width": "2"}, {"points": "10.00,200.00 20.00,100.00"})
+    assert group[1].attrib == {"font-family": "'Arial', sans-serif", "transform": "matrix(100,0,0,-50,10,200)"}
 
 
 def test_the_dialog_copies_the_window_as_it_looks(window):

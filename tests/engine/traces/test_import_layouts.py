@@ -219,7 +219,7 @@ def spoilt(row, line):
     [
         (b"", "is empty"),
         ("time,CH1\n", "no rows of numbers"),
-        ("time,CH1\n0,1\n", "fewer than two samples"),
+        ("time (s),CH1\n0,1\n", "fewer than two samples"),
         (b"PK\x03\x04rest", "workbook"),
         (bytes(range(256)) * 8, "not a trace that can be read"),
         (b"\x89HDF\r\n\x1a\n" + bytes(100), "damaged"),
