@@ -36,6 +36,7 @@ class _Dock(QDockWidget):
         floater.clicked.connect(lambda: self.setFloating(not self.isFloating()))
         closer = self._tool("✕", "Close", "Close this panel; the Panels menu brings it back")
         closer.clicked.connect(lambda: docks.hide_panel(name))
+        self._window_tools = floater, closer
         bar = QWidget()
         bar.setObjectName("dock-title")
         bar.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -88,6 +89,8 @@ class _Dock(QDockWidget):
         self._build()
 
     def restyle(self) -> None:
+        for tool in self._window_tools:
+            tool.setVisible(not self._desk.theme.presenting)
         self.panel.restyle(self._desk.theme)
         self.refresh()
 
@@ -158,8 +161,8 @@ class Docks(QMainWindow):
 
     def _arrange(self, docks: list[_Dock]) -> None:
         for dock in docks:
-            self.removeDockWidget(dock)
             dock.setFloating(False)
+            self.removeDockWidget(dock)
         tiles, large = self._placed("tile"), self._placed("large")
         for dock in self._placed("strip") + tiles[:1]:
             self.addDockWidget(_BOTTOM, dock, Qt.Orientation.Vertical)

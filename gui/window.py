@@ -4,7 +4,7 @@ import importlib
 from dataclasses import replace
 from pathlib import Path
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
 from PyQt6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
@@ -108,9 +108,12 @@ class MainWindow(QMainWindow):
             self._timer.start(_FRAME_MS)
 
     def _apply_theme(self) -> None:
-        QApplication.setPalette(self.desk.theme.palette())
-        self.setPalette(self.desk.theme.palette())
-        self.setStyleSheet(self.desk.theme.style_sheet())
+        theme = self.desk.theme
+        if QApplication.palette().window().color() != theme.color("window"):
+            self.setStyleSheet("")  # a style sheet pins each widget to the palette that it found
+            QApplication.setPalette(theme.palette())
+            QApplication.sendPostedEvents(None, QEvent.Type.ApplicationPaletteChange)
+        self.setStyleSheet(theme.style_sheet())
 
     def _fit_type(self, presenting: bool) -> None:
         scale = next((scale for across, up, scale in _SCALES if self.width() >= across and self.height() >= up), 1.0)

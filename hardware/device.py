@@ -218,7 +218,7 @@ _ever_armed: weakref.WeakSet[Device] = weakref.WeakSet()
 
 
 def switch_everything_off() -> None:
-    """Wait for outputs that are slower to go off than `close` allows. It runs at exit; call it before `os._exit`."""
+    """Wait for outputs that are slower to go off than `close` allows. It runs at exit."""
     deadline = time.monotonic() + _EXIT_SECONDS
     devices = list(_ever_armed)
     for device in devices:

@@ -74,7 +74,7 @@ class Knob(QWidget):
         """Where the title, the dial, the value and the twin are."""
         px, width = self.desk.theme.px, self.width()
         title, value, twin = (px(17), px(19), px(16)) if self._large else (px(14), px(15), 0)
-        side = min(self.height() - title - value - twin, width - px(8), px(84))
+        side = min(self.height() - title - value - twin, width - px(8), px(104))
         top = (self.height() - title - side - value - twin) / 2
         return (
             QRectF(0, top, width, title),

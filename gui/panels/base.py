@@ -121,7 +121,7 @@ class PlotPanel(Panel):
         for side, title in zip(("bottom", "left"), self._labels, strict=True):
             style = {"color": theme.color("text").name(), "font-size": f"{theme.px(12)}px"}
             self.plot.getAxis(side).setLabel(title, **style)
-        self.plot.getAxis("bottom").setHeight(theme.px(32 if x_label else 19))  # pyqtgraph's own is lavish
+        self.plot.getAxis("bottom").setHeight(theme.px(35 if x_label else 19))  # pyqtgraph's own is lavish
 
     def restyle(self, theme: Theme) -> None:
         self.view.setBackground(theme.color("screen"))

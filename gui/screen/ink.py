@@ -1,7 +1,7 @@
 """Thick, smooth traces at a cost that does not grow with the signal.
 
 Qt strokes a wide polyline slowly but fills single wide lines quickly, so a trace is thinned to its bends and drawn as
-separate lines. One too dense for that is filled in as a band, a column of pixels at a time.
+separate lines. One too dense for that is a hairline, and a denser one a band filled in column by column.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,8 @@ from engine.arrays import Floats
 
 _BEND = 1.3  # √(turn · length) between kept points: the line then strays by about a fifth of a pixel
 _MOST_LINES = 1800
-_MOST_INK = 55  # screen heights of line
+_MOST_INK, _MOST_HAIRLINE_INK = 55, 180  # screen heights of line
+_LEAST_SHARE = 0.08
 _BAND_OPACITY = 0.75  # so that the master shows through the slave
 
 
@@ -32,12 +33,17 @@ class Curve:
     doubles_back: bool = False  # as in XY
 
     def path(self) -> tuple[Floats, Floats]:
-        """One line through every bin's both ends, taken in the direction that the signal is going."""
+        """One line: through a bin's middle on a slope, and through both its ends where the signal turns."""
         if self.bottom is None:
             return self.x, self.y
-        going_down = np.diff(self.y + self.bottom, append=0.0) >= 0
-        ends = np.where(going_down, [self.y, self.bottom], [self.bottom, self.y])
-        return np.repeat(self.x, 2), ends.T.ravel()
+        top_slope, bottom_slope = (
+            np.sign(np.diff(end, prepend=end[0], append=end[-1])) for end in (self.y, self.bottom)
+        )
+        turns = (top_slope[:-1] * top_slope[1:] <= 0) | (bottom_slope[:-1] * bottom_slope[1:] <= 0)
+        middle = (self.y + self.bottom) / 2
+        ends = np.where(np.diff(middle, append=middle[-1]) >= 0, [self.y, self.bottom], [self.bottom, self.y])
+        kept = np.column_stack([np.ones_like(turns), turns])
+        return np.repeat(self.x, 1 + turns), np.where(turns, ends, middle).T[kept]
 
 
 def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -55,11 +61,13 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF) -> None:
     x, y = thinned(*curve.path())
-    if len(x) > _MOST_LINES or np.abs(np.diff(np.clip(y, box.top(), box.bottom()))).sum() > _MOST_INK * box.height():
-        if curve.doubles_back:
-            draw_hairline(painter, x, y, color)
-        else:
-            _draw_band(painter, curve, color, width, box)
+    # Judged for the share of the screen that it covers, so that a sweep's old and new parts look alike.
+    share = 1.0 if curve.doubles_back else min(max(np.ptp(x) / box.width(), _LEAST_SHARE), 1.0)
+    ink = np.abs(np.diff(np.clip(y, box.top(), box.bottom()))).sum() / box.height() / share
+    if ink > _MOST_HAIRLINE_INK and not curve.doubles_back:
+        _draw_band(painter, curve, color, width, box)
+    elif ink > _MOST_INK or len(x) > _MOST_LINES:
+        draw_hairline(painter, x, y, color)
     elif np.ptp(x) + np.ptp(y) < width:
         painter.setPen(QPen(color, 2 * width, cap=Qt.PenCapStyle.RoundCap))
         painter.drawPoint(QPointF(x[0], y[0]))

@@ -132,7 +132,9 @@ def paint_handle(painter: QPainter, handle: Handle, theme: Theme, *, held: bool)
         painter.setPen(QPen(handle.color, 0, Qt.PenStyle.DashLine))
         painter.drawLine(handle.line)
         if handle.tip is None:
-            painter.drawText(handle.line.p2() + QPointF(-theme.px(11), -theme.px(4)), handle.letter)
+            upright = handle.line.dx() == 0  # its letter goes below the digits and above the readings
+            anchor = handle.line.p1() + QPointF(0, theme.px(44)) if upright else handle.line.p2()
+            painter.drawText(anchor + QPointF(-theme.px(11), -theme.px(4)), handle.letter)
     if handle.tip is not None:
         zone = handle.zone
         corners = [zone.topLeft(), zone.topRight(), zone.bottomRight(), zone.bottomLeft()]
@@ -158,7 +160,7 @@ def digits_on_screen(snapshot: Snapshot, grid: Graticule, room: float) -> list[t
         if (len(found) + stop - first) * room > grid.box.width():
             return []
         places = grid.x((statistics.symbol_times[first:stop] - stroke.left) / scope.time_per_div)
-        if len(places) > 1 and np.diff(places).min() < room * 0.7:
+        if len(places) > 1 and np.diff(places).min() < room:
             return []
         found += zip(places.tolist(), statistics.symbols[first:stop].tolist(), strict=True)
     return found

@@ -133,7 +133,10 @@ def channel_words(snapshot: Snapshot, index: int) -> list[Word]:
     scale = f"{short(settings.per_div, channel.unit)}/div"
     if snapshot.setup.scope.display == "fft":
         scale = f"{DECIBELS_PER_DIV} dB/div, top {short(top_decibels(settings), 'dB' + channel.unit)}"
-    words = [Word(f"{index + 1} {channel.label}"[:24], role, lit=True), Word(scale, role)]
+    words = [
+        Word(f"CH{index + 1} {channel.label.removeprefix(f'CH{index + 1}')}"[:26].strip(), role, lit=True),
+        Word(scale, role),
+    ]
     if index < len(snapshot.measurements):
         found = snapshot.measurements[index]
         if math.isfinite(found.period) and not snapshot.setup.system.discrete:

@@ -29,7 +29,7 @@ class Monkey:
 
     def any(self, kind):
         found = [w for w in self.window.findChildren(kind) if w.isVisible() and w.isEnabled()]
-        return self.random.choice(found)
+        return self.random.choice(found or self.window.controls.findChildren(kind))
 
     def turn(self):
         knob, key = self.any(Knob), self.random.choice(KEYS)
