@@ -36,6 +36,7 @@ _HINT = (
     "Click to move the knob there. Drag a box or turn the wheel to zoom, and right-click for the whole."
     " Keys: arrows, + and −, Home"
 )
+_SLOW_START = "\nThe first sweep after installing takes some seconds to compile."
 
 
 @dataclass
@@ -120,11 +121,10 @@ class SweepPanel(DiagramPlot):
 
     @property
     def _view(self) -> View:
-        return view_named(self._system, self.request.view, len(self.request.axes))
+        return view_named(self.system, self.request.view, len(self.request.axes))
 
     def _remembered(self) -> tuple[Request, Request]:
         setup = self._setup
-        self._system = setup.system
         if setup.system.name in self._memory.requests:
             preset, whole, zoomed = self._memory.requests[setup.system.name]
             if preset is self.desk.loaded:
@@ -147,10 +147,10 @@ class SweepPanel(DiagramPlot):
         if self.desk.bench.kind != "sim":
             self.desk.say("The diagram is for the present components: only the simulator is set to the paper's.")
         elif not figure.suits(self._setup) and self.desk.set(figure.knobs):
-            actions = [action.name for action in self._system.actions]
+            actions = [action.name for action in self.system.actions]
             self.desk.act("reload" if "reload" in actions else self.desk.values["start"])
-            if self._system.time_unit == "s":
-                self.desk.set_scope(time_per_div=ceil_125(rough_period(self._system, self.desk.values)))
+            if self.system.time_unit == "s":
+                self.desk.set_scope(time_per_div=ceil_125(rough_period(self.system, self.desk.values)))
         self._whole = self.request = figure.request
         self.choose(figure.request)
 
@@ -162,7 +162,7 @@ class SweepPanel(DiagramPlot):
         if request.names[0] != self.choices.request.names[0]:
             self.overlay.stop()
         self.request = request
-        self._memory.requests[self._system.name] = self.desk.loaded, self._whole, request
+        self._memory.requests[self.system.name] = self.desk.loaded, self._whole, request
         self.choices.show_request(request)
         self.frame(request.axes, self._view)
         self.job.redraw()
@@ -181,11 +181,11 @@ class SweepPanel(DiagramPlot):
         return self.job.want(plan, at_once=at_once)
 
     def _follow_knobs(self) -> None:
-        if self.desk.system is self._system and self._want(at_once=False):
+        if self.desk.system is self.system and self._want(at_once=False):
             self.show_picture(None)
 
     def _knob_places(self) -> list[float]:
-        return [axis.place(self._system.read(self.desk.values, axis.name)) for axis in self.request.axes]
+        return [axis.place(self.system.read(self.desk.values, axis.name)) for axis in self.request.axes]
 
     # Steering
 
@@ -269,7 +269,7 @@ class SweepPanel(DiagramPlot):
         if diagram and done and (self._hover or done == total):
             places = self._hover or self._knob_places()
             indices = [axis.index_at(place) for axis, place in zip(self.request.axes, places, strict=False)]
-            inside = self._hover or self.request.holds(self._system, self.desk.values)
+            inside = self._hover or self.request.holds(self.system, self.desk.values)
             text = describe_point(diagram, self._view, indices) if inside else "The knob is outside the diagram"
         else:
             text = f"{done:,} of {total:,} points" if job.plan else ""
@@ -284,7 +284,7 @@ class SweepPanel(DiagramPlot):
         if self._problem:
             return self._problem
         if self.picture is None:
-            return "Stopped" if self.job.stopped else "Computing…"
+            return "Stopped" if self.job.stopped else "Computing…" + _SLOW_START * self.job.overdue
         return (
             "Nothing to draw: the cells are silent here, or no orbit lasts"
             if self.picture.empty and not self.job.working

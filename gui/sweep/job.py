@@ -14,6 +14,7 @@ from engine.theory.sweep.views import View
 from gui.background import Background
 
 _QUIET_SECONDS = 0.2  # after a change: a knob that is being dragged starts no work
+_OVERDUE_SECONDS = 2.0
 _REDRAW_SECONDS = 0.25  # while points are coming
 
 
@@ -34,6 +35,11 @@ class Job:
     @property
     def working(self) -> bool:
         return self.plan is not None and not self.stopped and (self.run is None or self.run.busy)
+
+    @property
+    def overdue(self) -> bool:
+        """A first picture would usually be there by now."""
+        return time.monotonic() - self._start_at > _OVERDUE_SECONDS
 
     @property
     def settled(self) -> bool:

@@ -22,17 +22,18 @@ class Key(QWidget):
         self._theme = theme
         self.entries: list[KeyEntry] = []
         self._bar: tuple[str, QImage, str] | None = None
-        self._overlay = ""
+        self._overlay = self._caveat = ""
         self._fit()
 
-    def show_key(self, theme: Theme, picture: Picture | None, title: str, unit: str, overlay: str) -> None:
+    def show_key(self, theme: Theme, picture: Picture | None, title: str, unit: str, overlay: str, caveat: str) -> None:
         """`title` and `unit` are the colour bar's. `overlay` names the rings of a real circuit's points."""
         self._theme, self.entries, self._bar, self._overlay = theme, picture.key if picture else [], None, overlay
+        self._caveat = caveat
         if picture and picture.colour_bar:
             low, high, colours = picture.colour_bar
             strip = QImage(colours.tobytes(), len(colours), 1, QImage.Format.Format_RGB888).copy()
             self._bar = f"{title}:  {format_quantity(low, unit, 3)}", strip, format_quantity(high, unit, 3)
-        self.setAccessibleDescription(", ".join([*(entry.text for entry in self.entries), overlay]))
+        self.setAccessibleDescription(", ".join([*(entry.text for entry in self.entries), overlay or caveat]))
         self._fit()
         self.update()
 
@@ -43,6 +44,7 @@ class Key(QWidget):
             *bar,
             *((entry, entry.text) for entry in self.entries),
             *[("ring", self._overlay)] * bool(self._overlay),
+            *[(None, self._caveat)] * bool(self._caveat),
         ]
 
     def _laid_out(self) -> list[tuple[object, QRect, str, QRect]]:

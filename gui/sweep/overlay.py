@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from engine.theory.sweep.axis import Axis
-from engine.theory.sweep.bench_points import BenchPoint, BenchPoints, Stepper, can_step
+from engine.theory.sweep.bench_points import BenchPoint, BenchPoints, Stepper, can_step, knows
 from engine.theory.sweep.readout import marks
 from engine.theory.sweep.request import Request, knob_title
 from engine.theory.sweep.views import View
@@ -58,7 +58,8 @@ class Overlay(QWidget):
 
     def _draw(self, snapshot: Snapshot, view: View) -> None:
         theme, axes, picture = self._desk.theme, self._request.axes, self._plot.picture
-        self.shown = self._points.along(snapshot, self._request.names)
+        known = knows(self._desk.bench, self._request.names)
+        self.shown = self._points.along(snapshot, self._request.names) if known else []
         x, y, values = marks(self.shown, axes, view)
         brush = None
         if len(axes) == 2 and picture and picture.colour_bar:
@@ -71,7 +72,8 @@ class Overlay(QWidget):
         size = theme.px(11 if len(axes) == 2 else 7)
         self.rings.setData(x, y, pen=pg.mkPen(theme.color("text"), width=1.5), brush=brush or None, size=size)
         self.forget.setEnabled(bool(self.shown))
-        self._plot.overlay_name = f"{snapshot.info.origin}; the rest is simulated"
+        self._plot.overlay_name = f"{snapshot.info.origin}; the rest is simulated" if len(x) else ""
+        self._plot.caveat = "" if len(x) else "simulated"
         self._plot.show_key()
 
     def _start_or_stop(self) -> None:

@@ -41,8 +41,10 @@ class DiagramPlot(PlotPanel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
+        self.system = desk.system  # the Desk has moved on to another by the time that this panel is deleted
         self.picture: Picture | None = None
-        self.overlay_name = ""
+        self.overlay_name = ""  # of the rings
+        self.caveat = ""
         self.key = Key(desk.theme)
         self.column.insertWidget(0, self.key)
         self.image = pg.ImageItem(axisOrder="row-major")
@@ -60,7 +62,7 @@ class DiagramPlot(PlotPanel):
     def frame(self, axes: Sequence[Axis], view: View) -> None:
         """Set the axes up. The picture stays, so that it stands in while a closer look is computed."""
         self._frame = axes, view
-        titles = [knob_title(self.desk.system, axis.name) for axis in axes]
+        titles = [knob_title(self.system, axis.name) for axis in axes]
         self.set_labels(
             titles[0].replace("R_c", "R<sub>c</sub>"), [*titles, view.label][1].replace("R_c", "R<sub>c</sub>")
         )
@@ -92,10 +94,10 @@ class DiagramPlot(PlotPanel):
 
     def show_key(self) -> None:
         view = self._frame[1] if self._frame else None
-        title, unit = (view.label, unit_of(view, self.desk.system)) if view else ("", "")
+        title, unit = (view.label, unit_of(view, self.system)) if view else ("", "")
         if view and len(view.columns) > 1:
             title = f"{title}, {next(iter(view.columns.values()))}"
-        self.key.show_key(self.desk.theme, self.picture, title, unit, self.overlay_name)
+        self.key.show_key(self.desk.theme, self.picture, title, unit, self.overlay_name, self.caveat)
 
     def _curve_items(self, curve: Curve) -> list[Any]:
         theme, items = self.desk.theme, []
@@ -123,7 +125,7 @@ class DiagramPlot(PlotPanel):
     def _place_ticks(self) -> None:
         if self._frame is None:
             return
-        (axes, view), system, theme = self._frame, self.desk.system, self.desk.theme
+        (axes, view), system, theme = self._frame, self.system, self.desk.theme
         across, up = self.plot.vb.viewRange()
         units = [*(sweepable(system, axis.name).unit for axis in axes), unit_of(view, system)]
         metrics = QFontMetrics(theme.font(0.85))

@@ -74,6 +74,12 @@ def _source_of(snapshot: Snapshot) -> tuple[str, str, str]:
     return snapshot.setup.system.name, snapshot.info.origin, snapshot.info.identity
 
 
+def knows(bench: Bench, names: Sequence[str]) -> bool:
+    """The source on screen has these knobs. A foreign file, say, does not tell at which values it was made."""
+    source, system = bench.source(), bench.setup.system
+    return source is not None and all(source.control(system.component_of(name)) != "absent" for name in names)
+
+
 def can_step(bench: Bench, name: str) -> bool:
     source = bench.source("real")
     return (

@@ -41,6 +41,7 @@ _OF_CELL = (
     "drive",
     "level",  # a spike's peak lies above this V
     "release",  # and V falls below this between two spikes
+    "depth",  # or else by this much
     "slope",  # V's change from one look to the next, at the rate of this look
     "seen",  # V at this look
     "old_slope",
@@ -167,7 +168,7 @@ def _note_peak(p: Lanes, cell: int, i: int, step: int, peaks: Floats) -> bool:
     """Keep the time of the peak that the lane has just passed. Say whether it begins a new spike."""
     v = p.seen[cell, i]
     count = int(p.count[cell, i])
-    new: bool = p.lowest[cell, i] < p.release[cell, i] and count < peaks.shape[2]
+    new: bool = p.lowest[cell, i] < max(p.release[cell, i], v - p.depth[cell, i]) and count < peaks.shape[2]
     if new or (count > 0 and v > p.top[cell, i] and count < peaks.shape[2]):  # a spike with two tops has the higher
         share = _summit(v - p.old_seen[cell, i], p.old_slope[cell, i], p.slope[cell, i])
         peaks[cell, i, count + new - 1] = step - STRIDE * (1 - share)

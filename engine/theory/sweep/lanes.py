@@ -17,7 +17,7 @@ from engine.theory.sweep.lane_kernel import LANES, SCALE, SHADOW_GAP, SHARES, WH
 from engine.theory.sweep.plan import Plan, rough_period
 
 _LOOKS = 2048  # to a call of the kernel: a few milliseconds, so that cancelling is prompt
-_LEVEL, _RELEASE = 0.0, -0.5  # V: about where the streaming analysis puts its own for a full spike
+_LEVEL, _RELEASE, _DEPTH = 0.0, -0.5, 1.4  # V: about where the streaming analysis puts its own for a full spike
 _SPIKES_PER_BEAT = 16  # room for so many of a slave that is faster than its master
 
 
@@ -97,6 +97,7 @@ def _fill(p: Any, plan: Plan, values: Sequence[Values], numbers: Sequence[PairNu
     for cell, volts in enumerate(plan.thresholds):
         p["level"][cell, :used] = SCALE * (_LEVEL if volts is None else volts * gamma)
         p["release"][cell, :used] = SCALE * (_RELEASE if volts is None else volts * gamma)
+        p["depth"][cell] = SCALE * _DEPTH if volts is None else math.inf
 
 
 def _read_lane(p: Any, lane: int, peaks: Floats, numbers: PairNumbers) -> Point:

@@ -11,7 +11,9 @@ import numpy as np
 from engine.acquisition.settings import Setup, Thresholds
 from engine.arrays import Floats
 from engine.errors import InputError, unknown_name
+from engine.models.circuit_numbers import PairNumbers
 from engine.models.declaration import Parameter, System, Values
+from engine.models.delay_simulator import sampling
 from engine.theory.cells import pair_values
 from engine.theory.sweep.axis import MOST_POINTS, Axis, sweepable
 from engine.theory.sweep.views import Extra
@@ -20,8 +22,7 @@ CARRIES = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
 _FEWEST_PERIODS = 4
 _MOST_PERIODS = 20_000
 _MOST_STEPS = 100_000_000  # of a map
-_MOST_PERIODS_IN_ALL = 1e9  # of the circuit, about half an hour on one core
-_MOST_STEPS_IN_ALL = 1e11
+_MOST_SAMPLES_IN_ALL = 2e11  # from half an hour of one core in lanes, to some hours outside them
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,11 @@ class Plan:
             raise InputError(f"a point takes from {_FEWEST_PERIODS} to {most:,} {word}, not {self.periods:,}")
         if self.points > MOST_POINTS:
             raise InputError(f"{self.points:,} points are too many: the most is {MOST_POINTS:,}")
-        if self.total * self.periods > (_MOST_STEPS_IN_ALL if discrete else _MOST_PERIODS_IN_ALL):
+        samples = max(_samples_per_period(self.system, values) for values in self.corners())
+        if self.total * (self.settling + self.periods) * samples > _MOST_SAMPLES_IN_ALL:
             raise InputError(f"{self.total:,} points of {self.periods:,} {word} would take hours: ask for fewer")
 
     def _check_knobs(self) -> None:
-        self.corners()
         if len(self.axes) == 2:
             across, up = (axis.name for axis in self.axes)
             if set(self.system.components_of(across)) & set(self.system.components_of(up)):
@@ -133,3 +134,10 @@ def rough_period(system: System, values: Values) -> float:
         fast, slow = pair["R0"] * max(pair["C_1"], pair["C_2"]), pair["L1"] / pair["R6"]
         return float(15 * fast + 2.5 * slow + (pair["tau_1"] + pair["tau_2"] if pair["coupling"] == "mutual" else 0))
     return system.time_per_div
+
+
+def _samples_per_period(system: System, values: Values) -> float:
+    if system.name == "delay":
+        return rough_period(system, values) / sampling(values)[0]
+    pair = pair_values(system, values)
+    return rough_period(system, values) / PairNumbers.of(pair).interval if pair else 1.0
