@@ -52,6 +52,8 @@ class PlotPanel(Panel):
         self.view.setMinimumSize(120, 80)
         self.view.setAccessibleName(self.title)
         self.plot = self.view.getPlotItem()
+        for side in ("bottom", "left"):  # before any label is set: on a labelled axis this call itself rescales
+            self.plot.getAxis(side).enableAutoSIPrefix(False)
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
@@ -127,7 +129,6 @@ class PlotPanel(Panel):
         self.view.setBackground(theme.color("screen"))
         for side in ("bottom", "left"):
             axis = self.plot.getAxis(side)
-            axis.enableAutoSIPrefix(False)
             axis.setPen(theme.color("edge"))
             axis.setTextPen(theme.color("dim"))
             axis.setTickFont(theme.font(0.85))

@@ -96,3 +96,6 @@ def test_the_light_theme_reaches_the_screen_and_every_plot(qtbot, window):
     qtbot.keyClick(window, Qt.Key.Key_T, CTRL)
     for widget in (window.scope_screen, *window.docks.panels.values()):
         assert widget.grab().toImage().pixelColor(1, 1).name() == "#ffffff"
+    assert window.grab().toImage().pixelColor(1, window.height() - 1) == window.desk.theme.color("window")
+    axes = [window.docks.panels["phase-plane"].plot.getAxis(side) for side in ("bottom", "left")]
+    assert [axis.autoSIPrefixScale for axis in axes] == [1, 1]
