@@ -111,9 +111,9 @@ class Problem:
 
     def residuals(self, x: Floats) -> Floats:
         """In units of their expected size. The last are a weak pull to the start, for what the data leave open."""
-        return np.nan_to_num(
-            np.concatenate([*(self.predict(x, cell)[0] * self._weights[cell] for cell in range(2)), x])
-        )
+        errors = [self.predict(x, cell)[0] * self._weights[cell] for cell in range(2)]
+        finite: Floats = np.nan_to_num(np.concatenate([*errors, x]))
+        return finite
 
     def slave_spikes(self, x: Floats) -> tuple[int, int]:
         """How many there are in the data, and how many the model's slave gives when it hears only the master."""

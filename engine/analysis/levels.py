@@ -51,6 +51,11 @@ class _Survey:
         return (self.rest - self.levels.base) / self.levels.swing
 
     @property
+    def centred(self) -> bool:
+        """As a spike is without an offset: from a negative rest, to about as far above zero as it falls below."""
+        return 0.33 < self.levels.top / self.levels.swing < 0.56 and self.rest < -0.15 * self.levels.swing
+
+    @property
     def resolved(self) -> bool:
         return self.shape.fall >= _RESOLVED
 
@@ -76,7 +81,7 @@ def find_levels(x: Trace, other: Trace | None, before: Levels | None) -> Levels 
     # A slow cell's hump inherits some of the snap of the spike that drives it, but never most of it.
     inheritable = others.shape.snap if others and others.resolved else 0.0
     unmistakable = own.count >= 12 and own.shape.snap > max(2, 0.7 * inheritable)
-    if size < _FULL_SIZE and not levels.base < 0 < levels.top and not unmistakable:
+    if size < _FULL_SIZE and not levels.base < -0.1 * levels.swing < levels.top and not unmistakable:
         # Small, yet resting where the large spikes rest: the gain is the same, and so size decides.
         rests = [] if other is None else [(_median(_thinned(other)), beside)]
         rests += [(before.base + 0.27 * before.swing, before.swing)] if before else []
@@ -98,7 +103,9 @@ def _plainly_spikes(own: _Survey, inheritable: float, size: float) -> bool:
         return own.count >= 3 and shape.lean > 0.4 and (size >= _FULL_SIZE or size < 0.2)
     # Narrow pulses from a flat floor are no driven humps, unless they begin with the jump of a kick.
     if own.count >= 3 and own.rest_share < 0.12 and shape.lean > 0.4:
-        return size >= _FULL_SIZE or own.levels.base < 0 < own.levels.top
+        return True
+    if own.count >= 4 and own.centred:
+        return True
     return shape.snap > max(1.45 if own.count >= 12 else 2.0, 0.3 * inheritable)
 
 
@@ -150,10 +157,10 @@ def _repeats(x: Trace, levels: Levels, rises: Ints, falls: Ints) -> bool:
 
 
 def _is_textbook(survey: _Survey) -> bool:
-    """A clean spike from a negative rest, about as far above zero as below: a capture may hold only one or two."""
-    levels, shape = survey.levels, survey.shape
-    centred = 0.33 < levels.top / levels.swing < 0.56 and survey.rest < -0.15 * levels.swing
-    return centred and levels.swing > 50 * levels.noise and shape.snap > 1.4 and shape.height > 0.85 * levels.swing
+    """A capture may hold only one or two spikes, but then they must be clean and whole."""
+    swing, shape = survey.levels.swing, survey.shape
+    formed = shape.snap > 1.4 if survey.centred else survey.count >= 2 and shape.snap > 2.2 and survey.rest_share < 0.35
+    return formed and swing > 50 * survey.levels.noise and shape.height > 0.85 * swing
 
 
 def _thinned(x: Trace) -> Trace:

@@ -18,7 +18,7 @@ class Successive:
 
     now: Floats
     following: Floats
-    digits: Ints  # z of `now`
+    digits: Ints  # z of `following`
     unbroken: int  # how many of the last pairs form one chain
 
     def path(self, steps: int) -> tuple[Floats, Floats]:
@@ -37,7 +37,7 @@ def successive(statistics: Statistics, values: Floats) -> Successive:
     starts = np.flatnonzero(statistics.chained[1:])
     breaks = np.flatnonzero(np.diff(starts) > 1)
     unbroken = len(starts) - (int(breaks[-1]) + 1 if len(breaks) else 0)
-    return Successive(values[starts], values[starts + 1], statistics.symbols[starts], unbroken)
+    return Successive(values[starts], values[starts + 1], statistics.symbols[starts + 1], unbroken)
 
 
 def usual_highest(values: Floats | Ints) -> float:
@@ -52,7 +52,7 @@ def phase_range(phases: Floats, *, wrapped: bool) -> tuple[float, float]:
     """Limits for an axis, in steps coarse enough to stand still: whole periods, or tenths around the lags."""
     if not (wrapped and len(phases)):
         return 0, math.floor(usual_highest(phases)) + 1
-    return max(math.floor(10 * phases.min() - 0.7), 0) / 10, min(math.ceil(10 * phases.max() + 0.7), 10) / 10
+    return max(math.floor(10 * phases.min() - 1.2), 0) / 10, min(math.ceil(10 * phases.max() + 1.2), 10) / 10
 
 
 @dataclass(frozen=True)

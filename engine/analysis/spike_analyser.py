@@ -112,6 +112,9 @@ class SpikeAnalyser:
             self._clock = _Clock(self._samples[0].count, block.start, block.interval)
         elif block.interval != self._clock.interval:
             self._clock.change(self._samples[0].count, block.interval)
+        if block.interval != self._interval and self._interval > 0:
+            for detector in self._detectors:
+                detector.rescale(self._interval / block.interval)
         self._interval = block.interval
         for start in range(0, block.count, _PIECE):
             for row, samples in enumerate(self._samples):

@@ -133,19 +133,21 @@ def _spike(x: NDArray[np.float32], first: int, fell: int, earliest: int, state: 
     """Take the excursion that `fell` just ended. Returns its peak's position, or NaN if it was no spike."""
     rose = int(state[ROSE]) - first
     width = fell - 1 - rose
-    if width > LONGEST_SPIKE or width < state[WIDTH] / 6:  # a level shift; a glitch, or noise on an edge
+    if width > LONGEST_SPIKE:  # the level has shifted
         return math.nan
     quiet = rose - 6 - min((rose + first - int(state[ENDED])) // 2, 4 * width, LOOK_BACK)
     if quiet >= earliest and quiet + 12 <= fell:
         _follow(state, NOISE, _roughness(x, quiet), 1 / 8)
     at, offset, height = _peak(x, rose, fell, earliest, state)
+    if width < state[WIDTH] / 6 and (width < 4 or height < state[TOP] - 0.1 * (state[TOP] - state[BASE])):
+        return math.nan  # a glitch, or noise on an edge
     # Noise can lift a hump over the threshold. Spikes of a few samples are spared: they are uneven by their sampling.
     margin = min(6 * state[NOISE], 0.2 * (state[TOP] - state[BASE]))
     if math.isnan(state[MANUAL]) and state[WIDTH] > 5 and height < _levels(state)[0] + margin:
         return math.nan
     position = (at + first) + offset
     _follow(state, TOP, height, _OUTWARD if height > state[TOP] else _INWARD)
-    _follow(state, WIDTH, width, 1 / 4)
+    _follow(state, WIDTH, min(width, 4 * state[WIDTH]) if state[WIDTH] else width, 1 / 4)
     if not math.isnan(state[PEAKED]):  # only then has the scan been through a whole trough
         _follow(state, BASE, state[LOWEST], _OUTWARD if state[LOWEST] < state[BASE] else _INWARD)
         state[SPACING] = max(position - state[PEAKED], 0.9 * state[SPACING])

@@ -50,6 +50,14 @@ class SpikeDetector:
         state[[k.CURSOR, k.ENDED]] = self._stirred = self._samples.count
         state[k.PAUSE] = self._stirred + _FIRST_LOOK
 
+    def rescale(self, factor: float) -> None:
+        """From here on, the same time takes `factor` times as many samples."""
+        state, now = self._state, self._samples.count
+        state[[k.WIDTH, k.SPACING]] *= factor
+        state[k.PAUSE] = now + math.ceil(max((state[k.PAUSE] - now) * factor, 1))
+        state[k.PEAKED] = now - (now - state[k.PEAKED]) * factor
+        self._heard = now - (now - self._heard) * factor
+
     @property
     def silent(self) -> bool:
         usual = max(self._state[k.SPACING], 8 * self._state[k.WIDTH])
@@ -112,6 +120,7 @@ class SpikeDetector:
             return
         state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]] = levels.base, levels.top, levels.noise, levels.width
         state[k.CURSOR], state[k.ROSE], state[k.LOWEST] = start, k.UNSEEN, math.inf
+        self._stirred = start
 
     def _levels_in(self, start: int, now: int, known: bool) -> Levels | None:
         state = self._state

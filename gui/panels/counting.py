@@ -20,7 +20,7 @@ _REASONS = {
 def why_empty(snapshot: Snapshot) -> str:
     """One line for a panel that needs digits and has too few."""
     if snapshot.setup.system.discrete:
-        return "Waiting for steps."
+        return snapshot.status.message or "Waiting for steps."
     found = snapshot.statistics
     if len(found.trains) == 1:
         return "This needs two channels: master and slave."

@@ -16,12 +16,13 @@ from gui.theme import Theme
 _HEADER = 20  # pixels, in the smallest window
 _LEAST_ROW = 31
 _MOST_ROWS = 7
+_LEVELS = 3  # of detail; all cells show the same
 _CLEAR = 3  # uncertainties by which two probabilities must differ to be marked
 
 
 class _Cell(NamedTuple):
     number: str
-    details: tuple[str, str, str]  # from the fullest to the briefest
+    details: list[str]
     ground: QColor
     ink: str
 
@@ -61,8 +62,8 @@ class MatrixView(Canvas):
         }
         small = theme.font(0.8 if height < theme.px(52) else 0.95)
         measure = QFontMetricsF(small).horizontalAdvance
-        widest = (max(measure(cell.details[level]) for cell in cells.values()) for level in range(3))
-        fitting = (level for level, needed in enumerate(widest) if needed <= width - 4)
+        widest = (max(measure(cell.details[level]) for cell in cells.values()) for level in range(_LEVELS))
+        fitting = (level for level, needed in enumerate(widest) if 0 < needed <= width - 4)
         level = next(fitting, None) if height >= theme.px(_LEAST_ROW - 1) else None
         for (row, column), cell in cells.items():
             place = QRectF(box.left() + side + column * width, box.top() + header + row * height, width, height)
@@ -71,15 +72,21 @@ class MatrixView(Canvas):
             _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
 
     def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Cell:
+        number, details, ground = self._wording(table, at, theme)
+        details += (details[-1:] or [""]) * (_LEVELS - len(details))
+        return _Cell(number, details, ground, "text" if number.strip("0.—") else "dim")
+
+    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
+        """A cell's number, its details from the fullest to the briefest, and its ground."""
         p, error, count = table.probabilities[at], table.errors[at], table.counts[at]
         if math.isnan(p):
-            return _Cell("—", ("", "", ""), theme.color("grid", 0.3), "dim")
+            return "—", [], theme.color("grid", 0.3)
         ground = theme.digit(table.symbols[at[1]])
         ground.setAlphaF(0.06 + 0.46 * float(p))
-        places = 3 if error < 0.005 else 2
+        places = 3 if table.errors[at[0]].max() < 0.005 else 2
         spread = f"±{max(error, 0.001):.{places}f}"
-        details = f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread
-        return _Cell(f"{p:.{places}f}", details, ground, "text" if count else "dim")
+        details = [f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread]
+        return f"{p:.{places}f}", details, ground
 
 
 def _draw_cell(painter: QPainter, box: QRectF, cell: _Cell, level: int | None, small: QFont, theme: Theme) -> None:
@@ -108,13 +115,12 @@ class DifferenceView(MatrixView):
         self.gaps, self.errors = gaps, errors
         self.show_table(table)
 
-    def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Cell:
+    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
         gap, error = self.gaps[at], self.errors[at]
         if math.isnan(gap):
-            return _Cell("—", ("", "", ""), theme.color("grid", 0.3), "dim")
+            return "—", [], theme.color("grid", 0.3)
         ground = theme.color("bad", 0.45) if abs(gap) > _CLEAR * error else theme.color("grid", 0.5)
-        spread = f"±{max(error, 0.01):.2f}"
-        return _Cell(f"{gap:+z.2f}".replace("-", "−"), (spread, spread, spread), ground, "text")
+        return f"{gap:+z.2f}".replace("-", "−"), [f"±{max(error, 0.01):.2f}"], ground
 
 
 def _brief(count: int) -> str:

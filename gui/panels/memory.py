@@ -33,14 +33,14 @@ class _Bars(Canvas):
         heading = QRectF(box.left(), box.top(), box.width(), theme.px(18))
         draw_fitted(painter, heading, found.sentence, theme.font(bold=True), theme.color(_ROLES[found.verdict]))
         totals = found.counts.sum(axis=2)
-        lasts = np.flatnonzero(totals.any(axis=0))
+        lasts = np.flatnonzero(totals.any(axis=0)).tolist()
         rows = np.count_nonzero(totals) + len(lasts) * (1 + _GROUP_GAP)
         height = min((box.bottom() - heading.bottom()) / rows, theme.px(34))
         row = QRectF(box.left(), heading.bottom(), box.width(), height - 1)
         for last in lasts:
             row.translate(0, _GROUP_GAP * height)
             self._draw_row(painter, row, theme, found, None, last)
-            for before in np.flatnonzero(totals[:, last]):
+            for before in np.flatnonzero(totals[:, last]).tolist():
                 row.translate(0, height)
                 self._draw_row(painter, row, theme, found, before, last)
             row.translate(0, height)

@@ -24,6 +24,7 @@ class ReturnMapPanel(PlotPanel):
         super().__init__(desk)
         self.wrap = button("mod 1", "Show only the lag behind the last master spike, without the whole periods")
         self.wrap.setCheckable(True)
+        self.wrap.setChecked(True)  # the whole periods scatter the curve into specks on a small panel
         self.wrap.toggled.connect(lambda: self.refresh(desk.snapshot))
         self.tools.append(self.wrap)
         self.view.setToolTip("<p>Each slave spike's phase against the one before, in the colour of its z digit</p>")
@@ -39,6 +40,7 @@ class ReturnMapPanel(PlotPanel):
 
     def restyle(self, theme: Theme) -> None:
         super().restyle(theme)
+        self.plot.getAxis("left").setWidth(theme.px(42))
         self._shown = self._axes = None
 
     def refresh(self, snapshot: Snapshot) -> None:

@@ -51,10 +51,10 @@ def test_turning_r_c_takes_every_panel_from_locking_to_chaos(qtbot, window, unti
     assert set(digits.strip.digits) >= {0, 1, 2}
     assert matrix.matrix.table.probabilities[0, 0] == pytest.approx(0.47, abs=0.06)
     until(lambda: len(phases.points.x_values) > 2000 and len(route.stops.data) >= 9)
-    assert phases.points.x_values.max() > 2
+    assert phases.points.x_values.max() < 1
     assert len(phases.cobweb.getData()[0]) == 12
     qtbot.mouseClick(phases.wrap, LEFT)
-    assert phases.points.x_values.max() < 1
+    assert phases.points.x_values.max() > 2
 
 
 def test_dragging_r_c_up_silences_the_slave_and_the_panels_say_why(qtbot, window, until):
@@ -69,6 +69,7 @@ def test_dragging_r_c_up_silences_the_slave_and_the_panels_say_why(qtbot, window
 def test_the_points_are_painted_where_they_belong(open_window, until):
     window = open_window("lock-2-1")
     (phases,) = showing(window, "return-map")
+    phases.wrap.click()
     until(lambda: len(phases.points.x_values) > 50)
     for item in (phases.latest, phases.cobweb, phases.overlay.stable):
         item.hide()

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
+from engine.analysis.levels import excursions
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.models.circuit import CIRCUIT
 from engine.stream import Block
@@ -103,6 +104,34 @@ def test_thresholds_do_not_sink_to_the_humps_when_the_slave_stops(simulated, ana
     assert found.trains[1].count == pytest.approx(crossings(firing[1]), abs=1)
     assert found.trains[1].silent
     assert found.locking is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_spikes_are_found_wherever_the_knobs_are_turned(seed):
+    rng, values = np.random.default_rng(seed), CIRCUIT.defaults
+    simulator, analyser = CIRCUIT.simulator(values, 0), SpikeAnalyser(2)
+    for _ in range(10):
+        turns = {
+            "R_c": 10 ** rng.uniform(3.3, 5.7),
+            "E1_1": rng.uniform(0.3, 0.6),
+            "E1_2": rng.uniform(0, 0.6),
+            "C": 10 ** rng.uniform(-10.5, -8),
+            "coupling": rng.choice(["excitatory", "inhibitory", "mutual"]),
+        }
+        name = rng.choice(list(turns))
+        simulator.set_values(values := CIRCUIT.apply(values, {name: turns[name]}))
+        analyser.restart()
+        block = Block(0.0, simulator.interval, simulator.advance(min(round(2e-3 / simulator.interval), 100_000)))
+        analyser.feed(block)
+        true = [len(excursions(row, 0.1, -0.4)[0]) for row in block.samples[:2]]
+        assert counts(analyser.statistics()) == pytest.approx(true, rel=0.03, abs=2), values
+
+
+def test_a_glitch_is_no_spike(simulated, analysed):
+    samples = simulated(20_000, R_c="30k").samples.copy()
+    before = counts(analysed(samples))
+    samples[0, 5000 + samples[0, 5000:5200].argmin()] = 1.5
+    assert counts(analysed(samples)) == before
 
 
 def test_a_threshold_set_by_hand_is_obeyed(simulated, analysed, digitised):
