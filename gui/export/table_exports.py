@@ -10,13 +10,12 @@ from engine.errors import InputError
 from engine.stream import Block, Event
 from engine.traces import tables
 from engine.traces.recorder import save
-from engine.units import format_quantity
 from gui.background import Task
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_save, dated_name
 from gui.traces.progress_bar import ProgressBar
 from gui.traces.recording import settled_info
-from gui.traces.replay_bar import replay_on_screen
+from gui.traces.replay_bar import format_span, replay_on_screen
 
 
 def _watched(items: Iterable[Block | Event], count: int, task: Task) -> Iterator[Block | Event]:
@@ -60,7 +59,7 @@ class TableExports(QObject):
             else:
                 kept = task.wait_for(buffered)
                 items = _watched(kept, sum(item.count for item in kept if isinstance(item, Block)), task)
-            return f"{format_quantity(save(path, info, setup, '', items), setup.system.time_unit)} of samples"
+            return f"{format_span(save(path, info, setup, '', items), setup.system.time_unit)} of samples"
 
         self._ask("samples", write)
 

@@ -14,12 +14,12 @@ from engine.files import user_folder
 from engine.traces.output import cannot_write
 from engine.traces.recorder import Progress, Recorder, save, setup_before
 from engine.traces.writers import Writer, open_writer
-from engine.units import format_quantity
 from gui.background import Background, Task
 from gui.controls.buttons import button, light
 from gui.desk import Desk
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_save, dated_name, remember_folder
+from gui.traces.replay_bar import format_span
 from presets.preset_file import dumps
 
 _FORMATS = {".h5": "Trace with settings and events", ".csv": "Samples only"}
@@ -135,7 +135,7 @@ class Recording(QObject):
         elif not progress.duration:
             self._desk.warn("Recording stopped: no samples came.")
         else:
-            span = format_quantity(progress.duration, self._time_unit)
+            span = format_span(progress.duration, self._time_unit)
             text = f"Recorded {span} ({_size(progress.size)}) to {self._path}"
             if progress.dropped_samples:
                 self._desk.warn(f"{text}; the disk was too slow for {progress.dropped_samples} samples")
@@ -173,7 +173,7 @@ class Recording(QObject):
             return path, save(path, info, setup, preset_text, items)
 
         def done(saved: tuple[Path, float]) -> None:
-            desk.say(f"Saved the last {format_quantity(saved[1], now.system.time_unit)} to {saved[0]}")
+            desk.say(f"Saved the last {format_span(saved[1], now.system.time_unit)} to {saved[0]}")
             self._offer(saved[0])
 
         self._saver.run(work, done)

@@ -25,6 +25,10 @@ class _Scrub(QSlider):
         super().mousePressEvent(event)
 
 
+def format_span(span: float, time_unit: str) -> str:
+    return f"{span:.0f} steps" if time_unit == "steps" else format_quantity(span, time_unit)
+
+
 def replay_on_screen(desk: Desk) -> ReplaySource | None:
     source = desk.bench.source()
     return source if isinstance(source, ReplaySource) else None
@@ -94,7 +98,7 @@ class ReplayBar(QWidget):
         elif not self.scrub.isSliderDown():
             self.scrub.setValue(round(_STEPS * source.played / trace.duration))
         self.play.setText("Pause" if self._playing(source) else "Play")
-        now, whole = (format_quantity(span, trace.time_unit) for span in (source.played, trace.duration))
+        now, whole = (format_span(span, trace.time_unit) for span in (source.played, trace.duration))
         self.clock.setText(f"{now} of {whole}")
 
     def _playing(self, source: ReplaySource) -> bool:

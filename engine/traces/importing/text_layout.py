@@ -200,7 +200,8 @@ def _channels(grid: Grid, columns: dict[int, Column], clock: int | None, notes: 
             column = replace(column, name=sources[number] if len(sources) == len(channels) else f"CH{number + 1}")
         if not column.unit and len(units) == len(channels):
             column = with_unit(column, units[number])
-        channels[place] = replace(column, name=f"CH{column.name}") if column.name.isdigit() else column
+        numbered = re.fullmatch(r"(?:ch)?(\d+)", column.name, re.IGNORECASE)
+        channels[place] = replace(column, name=f"CH{numbered[1]}") if numbered else column
     return channels
 
 
