@@ -83,8 +83,8 @@ class MatrixView(Canvas):
             return "—", [], theme.color("grid", 0.3)
         ground = theme.digit(table.symbols[at[1]])
         ground.setAlphaF(0.06 + 0.46 * float(p))
-        places = 3 if table.errors[at[0]].max() < 0.005 else 2
-        spread = f"±{max(error, 0.001):.{places}f}"
+        places = 3 if table.errors[at[0]].max() < 0.01 else 2
+        spread = f"±{max(error, 10.0**-places):.{places}f}"
         details = [f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread]
         return f"{p:.{places}f}", details, ground
 

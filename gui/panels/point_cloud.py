@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF
-from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtGui import QColor, QImage, QPaintEngine, QPainter
 
 from engine.arrays import Floats, Ints
 
@@ -46,9 +46,11 @@ class PointCloud(pg.GraphicsObject):  # type: ignore[misc]
         if not len(self.x_values) or view.isEmpty():
             return
         pixels = painter.deviceTransform().mapRect(view)
-        width, height = max(round(pixels.width()), 1), max(round(pixels.height()), 1)
+        engine = painter.paintEngine()
+        fineness = 1 if engine and engine.type() == QPaintEngine.Type.Raster else 4  # an SVG or PDF will be enlarged
+        width, height = max(round(fineness * pixels.width()), 1), max(round(fineness * pixels.height()), 1)
         if self._image is None or (self._image.width(), self._image.height()) != (width, height):
-            sharpness = pixels.width() / max(self.getViewBox().width(), 1)  # above 1 on a fine screen or in an export
+            sharpness = width / max(self.getViewBox().width(), 1)  # above 1 on a fine screen or in an export
             self._image = self._render(view, width, height, self._radius * sharpness)
         painter.drawImage(view, self._image)
 
