@@ -140,6 +140,8 @@ class Table:
 
     def whole(self, key: str, default: int, low: int, high: int) -> int:
         given = self.entries.get(key, default)
+        if isinstance(given, str) and re.fullmatch(r"[0-9]{1,19}", given.strip()):
+            given = int(given)
         if type(given) is not int or not low <= given <= high:
             raise InputError(f"{key} must be a whole number from {low} to {high}, not {given!r}")
         return given

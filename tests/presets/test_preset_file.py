@@ -108,11 +108,11 @@ def test_the_frozen_version_1_file_means_what_it_meant():
 
 
 def test_a_short_file_takes_defaults_and_values_as_people_type_them():
-    text = HEAD + '[components]\nR_c = "4k7"\nC = "2,2 nF"\nI_1 = 0.2\n[run]\nspeed = "1/500"\n'
+    text = HEAD + '[components]\nR_c = "4k7"\nC = "2,2 nF"\nI_1 = 0.2\n[run]\nspeed = "1/500"\nseed = "7"'
     setup = loads(text, "x").setup
     assert (setup.values["R_c"], setup.values["C_1"], setup.values["C_2"]) == (4700, 2.2e-9, 2.2e-9)
     assert setup.system.read(setup.values, "I_1") == pytest.approx(0.2, rel=1e-14)
-    assert setup.speed == 1 / 500
+    assert (setup.speed, setup.seed) == (1 / 500, 7)
     assert loads(HEAD, "x").setup == Setup.default(SYSTEMS["circuit"])
 
 
