@@ -26,7 +26,7 @@ from gui.desk import Desk
 from gui.sweep.choices import Choices
 from gui.sweep.job import Job
 from gui.sweep.overlay import Overlay
-from gui.sweep.plot import DiagramPlot
+from gui.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
 from gui.sweep.pointer import Pointer
 from gui.sweep.saving import ask_and_save
 from gui.theme import Theme
@@ -250,7 +250,7 @@ class SweepPanel(DiagramPlot):
 
     def refresh(self, snapshot: Snapshot) -> None:
         if self.isVisible():
-            self.job.tick(self._view, self.canvas(self._span))
+            self.job.tick(self._view, self.canvas(self._span, self.overlay.reach))
         self.overlay.refresh(snapshot, self.request, self._view)
         self._show_status()
 
@@ -285,11 +285,7 @@ class SweepPanel(DiagramPlot):
             return self._problem
         if self.picture is None:
             return "Stopped" if self.job.stopped else "Computing…" + _SLOW_START * self.job.overdue
-        return (
-            "Nothing to draw: the cells are silent here, or no orbit lasts"
-            if self.picture.empty and not self.job.working
-            else ""
-        )
+        return NOTHING_TO_DRAW if self.picture.empty and not self.job.working else ""
 
     def restyle(self, theme: Theme) -> None:
         super().restyle(theme)

@@ -109,7 +109,7 @@ class Choices(QWidget):
                 field.setCursorPosition(0)
         for widget in self._rows[1]:
             widget.setVisible(len(request.axes) == 2)
-        self.periods.setText(str(request.periods or usual_periods(system, len(request.axes))))
+        self.periods.setText(str(request.periods or usual_periods(system, request.axes)))
 
     def _choose_from_lists(self) -> None:
         view, across, up, carry = (

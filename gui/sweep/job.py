@@ -84,7 +84,7 @@ class Job:
         if self.run is None or not self.run.diagram.count or self._painter.busy:
             return
         diagram = self.run.diagram
-        look = view, canvas.width, canvas.height, canvas.span, canvas.scale
+        look = view, canvas.width, canvas.height, canvas.span, canvas.also, canvas.scale
         too_soon = self.run.busy and now - self._drawn_at < _REDRAW_SECONDS
         if self._drawn and self._drawn[0] == look and (self._drawn[1] == diagram.count or too_soon):
             return

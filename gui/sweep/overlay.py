@@ -23,9 +23,11 @@ class Overlay(QWidget):
         super().__init__()
         self._plot, self._desk, self._points, self._request = plot, plot.desk, points, request
         self.shown: list[BenchPoint] = []
+        self.reach: tuple[float, ...] = ()  # the lowest and highest ring: a built circuit may lie off the model's range
         self.stepper: Stepper | None = None
         self._drawn: object = None
-        self.rings = plot.styled(pg.ScatterPlotItem(), lambda rings, theme: rings.setSize(theme.px(7)))
+        self.rings = pg.ScatterPlotItem()
+        plot.plot.addItem(self.rings, ignoreBounds=True)
         self.rings.setZValue(5)
         self.step = button("Step", "", self._start_or_stop, checkable=True)
         self.forget = button("Forget", "Remove the points that came from the circuit or the recording", points.clear)
@@ -61,6 +63,7 @@ class Overlay(QWidget):
         known = knows(self._desk.bench, self._request.names)
         self.shown = self._points.along(snapshot, self._request.names) if known else []
         x, y, values = marks(self.shown, axes, view)
+        self.reach = (float(y.min()), float(y.max())) if len(y) and len(axes) == 1 else ()
         brush = None
         if len(axes) == 2 and picture and picture.colour_bar:
             low, high, colours = picture.colour_bar

@@ -12,7 +12,7 @@ from engine.theory.sweep.map_picture import draw
 from engine.theory.sweep.views import View
 from gui.controls.buttons import label
 from gui.desk import Desk
-from gui.sweep.plot import DiagramPlot
+from gui.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
 from gui.theme import Theme
 from presets.preset import Preset
 
@@ -40,6 +40,10 @@ def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
     for _ in range(2):  # the first picture settles the key and the ticks, and so the room for the second
         plot.show_picture(draw(diagram, view, plot.canvas()))
         QApplication.sendPostedEvents()
+    if plot.picture and plot.picture.empty:
+        plot.note.setFont(theme.font())
+        plot.note.setStyleSheet("background: transparent")
+        plot.show_note(NOTHING_TO_DRAW)
     encoded = QBuffer()
     plot.grab().save(encoded, "PNG")
     plot.close()

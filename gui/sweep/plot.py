@@ -19,6 +19,7 @@ from gui.sweep.key import Key, ink_color
 from gui.sweep.ticks import ticks
 from gui.theme import Theme, ThemeName
 
+NOTHING_TO_DRAW = "Nothing to draw: a cell is silent here, or no orbit lasts"
 _INKS = 8
 
 
@@ -54,10 +55,10 @@ class DiagramPlot(PlotPanel):
         self._frame: tuple[Sequence[Axis], View] | None = None
         self.plot.vb.sigResized.connect(self._place_ticks)
 
-    def canvas(self, span: Span | None = None) -> Canvas:
+    def canvas(self, span: Span | None = None, also: tuple[float, ...] = ()) -> Canvas:
         box, ratio, theme = self.plot.vb.boundingRect(), self.devicePixelRatioF(), self.desk.theme
         width, height = (max(round(side * ratio), 16) for side in (box.width(), box.height()))
-        return Canvas(width, height, theme.scale * ratio, *_palettes(theme.name), span)
+        return Canvas(width, height, theme.scale * ratio, *_palettes(theme.name), span, also)
 
     def frame(self, axes: Sequence[Axis], view: View) -> None:
         """Set the axes up. The picture stays, so that it stands in while a closer look is computed."""

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from engine.units import ceil_125, format_quantity, index_125, step_125
+from engine.units import ceil_125, format_quantity
+
+_RUNGS = (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3)  # of a decade
 
 
 def ticks(
@@ -11,10 +13,12 @@ def ticks(
 ) -> list[tuple[float, str]]:
     """About `most` pairs of a place and its text. On a log axis, `span` and the places are logarithms."""
     low, high = (10**end for end in span) if log else span
-    if log and high > 6 * low:
-        rungs = range(index_125(low), index_125(high) + 1)
-        stride = 1 if len(rungs) <= most + 1 else 3 * math.ceil(len(rungs) / 3 / most)
-        values = [step_125(rung) for rung in rungs if rung % stride == 0]
+    if log and high > 3 * low:
+        decades = math.log10(high / low)
+        rungs = next((rungs for rungs in _RUNGS if len(rungs) * decades <= most), (1,))
+        stride = math.ceil(decades / max(most, 1))
+        powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1, stride)
+        values = [value for power in powers for rung in rungs if low <= (value := float(f"{rung}e{power}")) <= high]
     else:
         step = max(ceil_125((high - low) / max(most, 2.5)), least)
         values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

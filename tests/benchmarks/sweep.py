@@ -28,10 +28,12 @@ def rows(options, folder):
     result = f"{seconds:.2f} s on {usable_cores()} cores ({processor:.2f} s of CPU; {peaks:,} peaks, φ and locking)"
     yield Row(work, f"about a second or less (≤ {_ABOUT_A_SECOND} s)", result, seconds <= _ABOUT_A_SECOND)
 
-    # XPPAUT's fixed step costs the same at every d, so a few values stand for all. It does no settling or analysis.
+    # XPPAUT's fixed step costs the same at every d, so a few values stand for all. It settles as long as we do.
     pairs = [Pair.of(plan.values_at(point)) for point in range(0, _POINTS, _POINTS // (2 if options.quick else 8))]
     truth = pairs[0].true_period()
-    peer = _POINTS * np.mean([pair.xppaut_seconds(folder, round(_PERIODS * truth), 3) for pair in pairs])
+    peer = _POINTS * np.mean(
+        [pair.xppaut_seconds(folder, round((plan.settling + _PERIODS) * truth), 3) for pair in pairs]
+    )
     ours = diagram.numbers["period_1"][0, 0] / pairs[0].clock
     errors = abs(ours / truth - 1), abs(xppaut_period(pairs[0], folder) / truth - 1)
     detail = (

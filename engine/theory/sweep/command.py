@@ -14,7 +14,7 @@ from engine.theory.sweep.plan import Plan
 from engine.theory.sweep.run import Run
 from engine.theory.sweep.views import View, view_named
 
-Draw = Callable[[Diagram, View, Path], None]
+Draw = Callable[[Setup, Diagram, View, Path], None]
 
 
 def sweep_to_file(
@@ -41,7 +41,7 @@ def sweep_to_file(
     began = time.perf_counter()
     diagram = Run(plan).wait(progress)
     if draw and suffix == ".png":
-        draw(diagram, view, out)
+        draw(setup, diagram, view, out)
     else:
         WRITERS[suffix](diagram, out)
     knobs, unit = " and ".join(axis.name for axis in axes), "steps" if setup.system.discrete else "periods"

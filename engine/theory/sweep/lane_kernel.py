@@ -157,6 +157,14 @@ def _look(p: Lanes, cell: int, count: int) -> int:
 
 
 @inlined
+def _share_look(p: Lanes, count: int) -> None:
+    """A shared master is watched in the first lane alone, and the others are told when there is news."""
+    for i in range(1, count):
+        p.seen[0, i], p.old_seen[0, i], p.lowest[0, i] = p.seen[0, 0], p.old_seen[0, 0], p.lowest[0, 0]
+        p.slope[0, i], p.old_slope[0, i], p.peaked[0, i] = p.slope[0, 0], p.old_slope[0, 0], p.peaked[0, 0]
+
+
+@inlined
 def _summit(rise: float, first: float, last: float) -> float:
     """Where, from 0 to 1, a cubic with this rise and these slopes at its ends has its maximum."""
     a, b = 3 * (first + last) - 6 * rise, 6 * rise - 4 * first - 2 * last
@@ -229,11 +237,15 @@ def advance_lanes(
     for number in range(look + 1, look + looks + 1):
         _stride(p, 2 * count if shadowed else count, shared)
         step = number * STRIDE
-        if _look(p, 1, count):
-            for i in range(count):
-                if p.peaked[1, i]:
-                    _note_peak(p, 1, i, step, peaks)
-        if _look(p, 0, count) or step >= soonest:
+        left, i = _look(p, 1, count), 0
+        while left:
+            if p.peaked[1, i]:
+                _note_peak(p, 1, i, step, peaks)
+                left -= 1
+            i += 1
+        if _look(p, 0, 1 if shared else count) or step >= soonest:
+            if shared:
+                _share_look(p, count)
             soonest = _beat(p, count, shadowed, window, step, peaks)
             if soonest == math.inf:
                 return True

@@ -45,10 +45,9 @@ def measure(plan: Plan, points: Sequence[int], check: Callable[[], None]) -> Ite
     if shadowed:
         p["v"][:, count : 2 * count] += SHADOW_GAP * np.array([~driven, np.ones(count)])
     used = count * (1 + shadowed)
-    master = np.array(
-        [p["v"][0], p["y"][0], p["bias"][0], p["fast"][WHOLE, 0], p["slow"][WHOLE], p["alpha"], p["bend"]]
-    )
-    shared = not p["drive"][0].any() and not np.ptp(master[:, :used], axis=1).any()
+    master = [p[name][0] for name in ("v", "y", "bias", "level")] + [p[name] for name in ("alpha", "bend", "patience")]
+    master += p["fast"][WHOLE, 0], p["slow"][WHOLE]
+    shared = not p["drive"][0].any() and not np.ptp(np.array(master)[:, :used], axis=1).any()
 
     window = plan.settling, plan.settling + plan.periods
     peaks = np.empty((2, count, _SPIKES_PER_BEAT * window[1]))

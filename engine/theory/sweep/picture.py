@@ -32,6 +32,7 @@ class Canvas:
     signed: Pixels  # 256 RGB rows from negative through zero to positive
     neutral: Pixels  # RGB
     span: Span | None = None  # of the vertical axis, or None to fit the data
+    also: tuple[float, ...] = ()  # heights that a fitted axis must reach, for what is drawn over the picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ def draw_line(diagram: Diagram, view: View, canvas: Canvas) -> Picture:
             if text := ", ".join(filter(None, (name, direction))):
                 key.append(KeyEntry(text, ink, dashed))
     found = np.concatenate([curve.y for curve in curves])
-    picture = Picture(canvas.span or fitted(found), curves=curves, key=key, empty=_nothing(found, done))
+    picture = Picture(canvas.span or _fitted(found, canvas), curves=curves, key=key, empty=_nothing(found, done))
     return _staircase(diagram, canvas, picture, done) if view.name == "locking" else picture
 
 
@@ -94,8 +95,8 @@ def _nothing(found: NDArray[np.floating], done: NDArray[np.bool_]) -> bool:
     return bool(done.any() and not np.isfinite(found).any())
 
 
-def fitted(found: NDArray[np.floating]) -> Span:
-    found = found[np.isfinite(found)]
+def _fitted(found: NDArray[np.floating], canvas: Canvas) -> Span:
+    found = np.append(found[np.isfinite(found)], canvas.also)
     if not len(found):
         return 0.0, 1.0
     low, high = float(found.min()), float(found.max())
@@ -153,7 +154,7 @@ def _dots(diagram: Diagram, view: View, canvas: Canvas, done: NDArray[np.bool_],
     dots = diagram.series[view.dots][branches, points]
     y = heights(view, dots)
     inks, key = _inks(view, dots, branches, diagram.plan.branches)
-    span = canvas.span or fitted(y)
+    span = canvas.span or _fitted(y, canvas)
     if view.name == "z" and not canvas.span and np.isfinite(y).any():
         # The longest silences are few, and would squash the digits that matter.
         digits = y[np.isfinite(y)]

@@ -50,7 +50,7 @@ class Plan:
         for axis in axes:
             sweepable(system, axis.name)
         first = system.apply(setup.values, {axis.name: axis.low for axis in axes})
-        periods = usual_periods(system, len(axes)) if periods is None else periods
+        periods = usual_periods(system, axes) if periods is None else periods
         plan = cls(system, first, tuple(axes), periods, extra, carry, setup.seed, setup.thresholds)
         plan._check_size()
         plan._check_knobs()
@@ -121,9 +121,10 @@ class Plan:
         return [grid.ravel() for grid in np.meshgrid(*(axis.values for axis in self.axes), indexing="ij")]
 
 
-def usual_periods(system: System, knobs: int = 1) -> int:
-    alone, on_a_map = {"circuit": (300, 60), "maps": (1_000_000, 5000), "delay": (100, 20)}.get(system.name, (30, 10))
-    return alone if knobs == 1 else on_a_map
+def usual_periods(system: System, axes: Sequence[Axis]) -> int:
+    if system.discrete:
+        return min(max(10**8 // axes[0].count, 5000), 10**6) if len(axes) == 1 else 5000
+    return {"circuit": (300, 60), "delay": (100, 20)}.get(system.name, (30, 10))[len(axes) - 1]
 
 
 def rough_period(system: System, values: Values) -> float:

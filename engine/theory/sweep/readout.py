@@ -15,7 +15,7 @@ from engine.theory.sweep.views import View, unit_of
 from engine.units import format_quantity
 
 _MOST_MARKS = 2500
-_ROWS_OF_MARKS = 120  # dots of one point that are closer than this share of their range are one mark
+_ROWS_OF_MARKS = 30  # dots of one point that are closer than this share of their range are one mark
 
 
 def digits_for(axis: Axis) -> int:

@@ -49,7 +49,7 @@ class Run:
         return not self.cancelled and any(worker.is_alive() for worker in self._workers)
 
     def cancel(self) -> None:
-        """What has been found stays. The workers end within a few milliseconds."""
+        """What has been found stays. The workers end at their next check, as a rule within milliseconds."""
         self.cancelled = True
 
     def wait(self, progress: Callable[[int, int], None] | None = None) -> Diagram:
