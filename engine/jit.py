@@ -18,6 +18,7 @@ R = TypeVar("R")
 _log = logging.getLogger(__name__)
 # Fused multiply-add only: full fast-math would drop NaN checks and let results depend on where a loop is cut.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # a sixth of the compile time
 
 
 class _Compilations(event.Listener):  # type: ignore[misc]
@@ -67,5 +68,5 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """A helper for the kernels of the same file. Not for calls from Python."""
-    helper: Callable[P, R] = numba.njit(forceinline=True, **_OPTIONS)(function)
+    helper: Callable[P, R] = numba.njit(forceinline=True, **_NO_WRAPPERS, **_OPTIONS)(function)
     return helper

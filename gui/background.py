@@ -41,6 +41,7 @@ class Task:
     _done: Callable[[Any], object]
     _progress: Callable[[Any], object] | None
     _failed: Callable[[Exception], object] | None
+    _settle: float
     _cancelled: threading.Event = field(default_factory=threading.Event)
     finished: bool = False
 
@@ -107,11 +108,15 @@ class Background:
         *,
         progress: Callable[[Any], object] | None = None,
         failed: Callable[[Exception], object] | None = None,
+        settle: float = 0.0,
     ) -> None:
-        """Call `work` on a thread, then `done` on the GUI thread. Without `failed`, errors go to the status line."""
+        """Call `work` on a thread, then `done` on the GUI thread. Without `failed`, errors go to the status line.
+
+        Costly work first waits `settle` seconds, so that a knob that is still turning starts none.
+        """
         self.cancel()
         with self._lock:
-            self._newest = self._waiting = Task(self._owner, work, done, progress, failed)
+            self._newest = self._waiting = Task(self._owner, work, done, progress, failed, settle)
             if not self._working:
                 self._working = True
                 thread = threading.Thread(target=self._work, name="background", daemon=True)
@@ -130,7 +135,7 @@ class Background:
                     self._working = False
                     del _workers[threading.current_thread()]
                     return
-            if not task.cancelled():
+            if not task._cancelled.wait(task._settle) and not task.cancelled():
                 task._run()
 
 

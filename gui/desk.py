@@ -102,12 +102,17 @@ class Desk(QObject):
         return self._exponent.of(self.snapshot)
 
     def preset(self) -> Preset:
-        """The present state, under the loaded preset's name."""
+        """The state of the source on screen, under the loaded preset's name."""
         setup = self.setup
         setup = replace(setup, scope=replace(setup.scope, channels=setup.scope.channels[: len(setup.system.channels)]))
         if setup.system is not self.loaded.setup.system:
             return Preset(setup.system.default_preset, "", "", setup, self.panels)
         return replace(self.loaded, setup=setup, panels=self.panels)
+
+    def knob_preset(self) -> Preset:
+        """The same with the values that the knobs show, so that a fitted twin can be saved."""
+        preset = self.preset()
+        return replace(preset, setup=replace(preset.setup, values=self.values))
 
     def load_preset(self, preset: Preset) -> None:
         """Start the simulator with all that the preset says, panels included."""

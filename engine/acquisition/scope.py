@@ -12,7 +12,7 @@ from engine.analysis.measurements import Measurement, Spectrum, measure, spectru
 from engine.stream import Block
 
 _SLOW_SWEEP_SECONDS = 0.15  # a sweep that takes longer is drawn as it comes
-_ERASE_DIVISIONS = 0.25  # kept blank ahead of a slow sweep
+ERASE_DIVISIONS = 0.25  # kept blank ahead of a slow sweep
 _READOUT_SECONDS = 0.2  # between updates of the numbers, so that they can be read
 _TAIL = 1 << 14  # samples
 _FEWEST_MEASURED, _MEASURED = 4, 1 << 20
@@ -127,8 +127,8 @@ class Scope:
         if filling and settings.window > _SLOW_SWEEP_SECONDS * speed:
             frame = self._whole(latest.left(settings), lamp, None if latest.forced else latest.time)
             head = (now - frame.left) / settings.time_per_div
-            if before and before.right(settings) <= now and head + _ERASE_DIVISIONS < DIVISIONS_ACROSS:
-                old = strokes_of(self.ring, settings, before.left(settings), since=head + _ERASE_DIVISIONS)
+            if before and before.right(settings) <= now and head + ERASE_DIVISIONS < DIVISIONS_ACROSS:
+                old = strokes_of(self.ring, settings, before.left(settings), since=head + ERASE_DIVISIONS)
                 frame = replace(frame, strokes=old + frame.strokes)
             return replace(frame, head=head)
         shown = before if filling and before else latest

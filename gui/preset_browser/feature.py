@@ -78,7 +78,7 @@ class PresetMenus(QObject):
         self._browser.activateWindow()
 
     def save(self) -> None:
-        preset = self._desk.preset()
+        preset = self._desk.knob_preset()
         if self._library.home and preset.name == self._library.home:
             self._library.save(preset, overwrite=True)
         else:
@@ -107,7 +107,7 @@ class PresetMenus(QObject):
         ask_to_save(self._shell, "Export the model", dated_name(self._desk), FORMATS, self.export)
 
     def export(self, path: Path) -> None:
-        preset = self._desk.preset()
+        preset = self._desk.knob_preset()
         self._library.write(lambda: export_preset(preset, path), lambda _: self._desk.say(f"Saved {path}"))
 
 

@@ -31,7 +31,7 @@ class Library(QObject):
         self.shortlist = Shortlist.default()
         with desk.telling_errors():
             self.shortlist = load_shortlist()  # before the window shows
-        self._state, self._run = desk.preset(), desk.snapshot.run
+        self._state, self._run = desk.knob_preset(), desk.snapshot.run
         self._before: Preset | None = None
         desk.setup_changed.connect(self._follow)
         desk.ticked.connect(self._follow)  # panels open and close without a signal
@@ -44,7 +44,7 @@ class Library(QObject):
         if self.desk.bench.kind == "sim":
             if self.desk.snapshot.run != self._run:
                 self._before, self._run = self._state, self.desk.snapshot.run
-            self._state = self.desk.preset()
+            self._state = self.desk.knob_preset()
 
     def go_back(self) -> None:
         """So that a slip onto a number key costs nothing."""
@@ -119,7 +119,7 @@ class Library(QObject):
         self.load(self.shortlist.slots[key])
 
     def store_in_slot(self, key: str) -> None:
-        preset = replace(self.desk.preset(), name=f"Slot {key}", title="", description="", notes="")
+        preset = replace(self.desk.knob_preset(), name=f"Slot {key}", title="", description="", notes="")
 
         def work() -> None:
             if store.own_path(preset.name).exists():

@@ -53,7 +53,7 @@ class _NameForm(QDialog):
 
 class SaveForm(_NameForm):
     def __init__(self, library: Library, parent: QWidget) -> None:
-        preset = library.desk.preset()
+        preset = library.desk.knob_preset()
         builtin = any(not entry.own and entry.name == preset.name for entry in library.listed)
         super().__init__(library, parent, "Save the present state", "Save", "" if builtin else preset.name)
         if builtin:  # its words were written for its own values
@@ -78,7 +78,7 @@ class SaveForm(_NameForm):
 
     def submit(self) -> None:
         preset = replace(
-            self.library.desk.preset(),
+            self.library.desk.knob_preset(),
             name=self.name.text().strip(),
             title=self._title.text().strip(),
             description=self._description.text().strip(),

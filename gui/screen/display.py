@@ -1,10 +1,11 @@
 """The glass: graticule, traces and handles, with the mouse and keys that act on them."""
 
-from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QPointF, QRect, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
 from engine import jit
+from engine.acquisition.scope import ERASE_DIVISIONS
 from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
 from gui.controls.buttons import describe
@@ -64,8 +65,29 @@ class Display(QWidget):
         fresh = snapshot.frame is not last.frame or snapshot.spectrum is not last.spectrum
         if fresh or snapshot.setup is not last.setup or snapshot.restarts != last.restarts or message != self._message:
             self._fresh |= fresh
+            self.update(self._swept_since(last) if message == self._message else self.rect())
             self._message = message
-            self.update()
+
+    def _swept_since(self, last: Snapshot) -> QRect:
+        """What has changed. In a slow sweep that is only the band around its head, and any digit that came late."""
+        old, new, scope, grid = last.frame, self.snapshot.frame, self.snapshot.setup.scope, self.grid
+        if old is None or new is None or old.head is None or new.head is None:
+            return self.rect()
+        same_sweep = (old.left, old.lamp, last.run, last.clears) == (
+            new.left,
+            new.lamp,
+            self.snapshot.run,
+            self.snapshot.clears,
+        )
+        same_view = (last.setup.scope, last.setup.thresholds) == (scope, self.snapshot.setup.thresholds)
+        if not (same_sweep and same_view) or scope.display != "yt" or scope.persistence or self.cursors.time_on:
+            return self.rect()
+        room = self.desk.theme.px(markers.DIGIT_SIZE)
+        before, now = (set(markers.digits_on_screen(shown, grid, room)) for shown in (last, self.snapshot))
+        places = [grid.x(old.head), grid.x(new.head + ERASE_DIVISIONS), *(x for x, _ in before ^ now)]
+        step = grid.x(last.tail.interval / scope.time_per_div) - grid.x(0.0) if last.tail else 0.0
+        margin = round(min(room + 2 * step, self.width()))
+        return QRect(round(min(places)) - margin, 0, round(max(places) - min(places)) + 2 * margin, self.height())
 
     def handles(self) -> list[markers.Handle]:
         return markers.handles_of(self.desk, self.snapshot, self.grid, self.cursors)
@@ -74,6 +96,7 @@ class Display(QWidget):
         theme, grid, snapshot = self.desk.theme, self.grid, self.snapshot
         self.curves = curves_of(snapshot, grid)
         self._keep_afterglow(grid)
+        exposed = QRectF(event.rect() if event else self.rect())
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.color("screen"))
             grid.paint(painter, theme)
@@ -81,7 +104,7 @@ class Display(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setClipRect(grid.box.toRect())
             for curve in self.curves:
-                draw_curve(painter, curve, theme.channel(curve.channel), theme.trace_width, grid.box)
+                draw_curve(painter, curve, theme.channel(curve.channel), theme.trace_width, grid.box, exposed)
             painter.setClipping(False)
             self._paint_record_bar(painter, grid)
             markers.paint_digits(painter, snapshot, grid, theme)

@@ -59,7 +59,8 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[kept], y[kept]
 
 
-def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF) -> None:
+def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF, exposed: QRectF) -> None:
+    """`box` is the graticule, and `exposed` the part of the widget that is being painted."""
     x, y = thinned(*curve.path())
     # Judged for the share of the screen that it covers, so that a sweep's old and new parts look alike.
     share = 1.0 if curve.doubles_back else min(max(np.ptp(x) / box.width(), _LEAST_SHARE), 1.0)
@@ -72,8 +73,16 @@ def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box
         painter.setPen(QPen(color, 2 * width, cap=Qt.PenCapStyle.RoundCap))
         painter.drawPoint(QPointF(x[0], y[0]))
     else:
-        lines: Any = sip.array(QLineF, len(x) - 1)  # type: ignore[call-arg]
-        np.frombuffer(lines, np.float64).reshape(-1, 4).T[:] = x[:-1], y[:-1], x[1:], y[1:]
+        near = (np.maximum(x[:-1], x[1:]) > exposed.left() - width) & (
+            np.minimum(x[:-1], x[1:]) < exposed.right() + width
+        )
+        _draw_lines(painter, np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])[near], color, width)
+
+
+def _draw_lines(painter: QPainter, ends: Floats, color: QColor, width: float) -> None:
+    if len(ends):
+        lines: Any = sip.array(QLineF, len(ends))  # type: ignore[call-arg]
+        np.frombuffer(lines, np.float64)[:] = ends.ravel()
         painter.setPen(QPen(color, width, cap=Qt.PenCapStyle.SquareCap))
         painter.drawLines(lines)
 

@@ -16,6 +16,7 @@ from gui.screen.graticule import TOP, Graticule
 from gui.theme import Theme
 
 MARGIN = 15  # beside the graticule, where the handles are
+DIGIT_SIZE = 18  # the room that one z digit needs
 _LEVEL_STEP = 0.02  # divisions; a dragged level lands on a round number
 
 
@@ -169,7 +170,7 @@ def digits_on_screen(snapshot: Snapshot, grid: Graticule, room: float) -> list[t
 def paint_digits(painter: QPainter, snapshot: Snapshot, grid: Graticule, theme: Theme) -> None:
     size = theme.px(24)
     painter.setFont(theme.font(1.55, bold=True))
-    for x, digit in digits_on_screen(snapshot, grid, size * 0.75):
+    for x, digit in digits_on_screen(snapshot, grid, theme.px(DIGIT_SIZE)):
         painter.setPen(theme.digit(digit))
         painter.drawText(QRectF(x - size, grid.box.top() + 3, 2 * size, size), Qt.AlignmentFlag.AlignCenter, str(digit))
 

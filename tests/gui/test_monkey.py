@@ -97,7 +97,10 @@ class Monkey:
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_random_use_never_raises_freezes_or_leaks_a_thread(qtbot, open_window, until, tmp_path, caplog, seed):
+def test_random_use_never_raises_freezes_or_leaks_a_thread(
+    qtbot, open_window, until, tmp_path, caplog, monkeypatch, seed
+):
+    monkeypatch.setattr("gui.sound.feature.SPEAKER_ARGUMENTS", ["-c", "import sys; sys.stdin.buffer.read()"])
     trace = tmp_path / "run.h5"
     assert main(["simulate", "circuit", "--duration", "5ms", "--out", str(trace)]) == 0
     threads = set(threading.enumerate())

@@ -1,9 +1,11 @@
 import math
 
 import numpy as np
+import pyqtgraph as pg
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtWidgets import QApplication
 
 from gui.screen.ink import Curve, draw_curve, thinned
 from gui.screen.markers import digits_on_screen
@@ -163,6 +165,19 @@ def test_a_lone_spike_shows_in_a_dense_band(qapp):
     image = QImage(400, 100, QImage.Format.Format_RGB32)
     image.fill(0)
     with QPainter(image) as painter:
-        draw_curve(painter, Curve(0, x, top, bottom), QColor("white"), 2, QRectF(0, 0, 400, 100))
+        draw_curve(painter, Curve(0, x, top, bottom), QColor("white"), 2, QRectF(image.rect()), QRectF(image.rect()))
     assert [column for column in range(400) if image.pixelColor(column, 12).red()] == [200]
     assert all(image.pixelColor(column, 75).red() for column in range(400))
+
+
+def test_repainting_only_around_the_head_leaves_the_same_picture(window, display, until):
+    for _ in range(3):
+        seen = display.snapshot.frame.left
+        until(lambda seen=seen: display.snapshot.frame.left != seen and 6 < (display.snapshot.frame.head or 0) < 9)
+        QApplication.sendPostedEvents()
+        place = display.mapTo(window, QPoint())
+        shown = window.screen().grabWindow(window.winId(), place.x(), place.y(), display.width(), display.height())
+        pieced, whole = (
+            np.asarray(pg.imageToArray(image.toImage(), copy=True)[..., :3], int) for image in (shown, display.grab())
+        )
+        assert (np.abs(pieced - whole).max(axis=2) > 160).sum() < 20  # smoothed edges may differ, ink may not
