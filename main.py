@@ -54,6 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has all it wants
         sys.stdout = sys.stderr
         return 141
+    except OSError as error:
+        _note(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return 2
     return status
 
 
@@ -167,11 +170,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
 
 
 def _changes(arguments: Arguments) -> dict[str, str]:
-    changes = {}
+    changes: dict[str, str] = {}
     for text in arguments.set:
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"--set takes K=V, as in R_c=43k, not {text!r}")
+        changes.pop(name.strip(), None)  # so that it counts as the latest
         changes[name.strip()] = value
     return changes
 
@@ -217,12 +221,14 @@ def _window(arguments: Arguments) -> int:
     from gui.display_check import require_display
     from presets.opening import opening_state
 
+    first = "".join(arguments.opens[:1])
+    if first in _SUMMARIES:
+        raise InputError(f"the command comes before its options: mfhn-scope {first} …")
     try:
-        preset, files, warning = opening_state(arguments.opens, _changes(arguments), arguments.panels)
+        preset, unchanged, files, warning = opening_state(arguments.opens, _changes(arguments), arguments.panels)
     except InputError:
-        hint = str(unknown_name("command", "".join(arguments.opens[:1]), _SUMMARIES))
-        if "did you mean" in hint and arguments.opens[0].isalpha():
-            raise InputError(hint) from None
+        if first.isalpha() and "did you mean" in str(hint := unknown_name("command", first, _SUMMARIES)):
+            raise hint from None
         raise
     if arguments.speed is not None and not files:
         preset = replace(preset, setup=replace(preset.setup, speed=preset.setup.system.speed.parse(arguments.speed)))
@@ -239,7 +245,7 @@ def _window(arguments: Arguments) -> int:
     passed_on = {
         name: getattr(arguments, name) for name in ("size", "theme", "present", "quit_after", "screenshot", "stats")
     }
-    return run_window(preset, WindowOptions(_STARTED, launch, warning=warning, **passed_on))
+    return run_window(preset, WindowOptions(_STARTED, launch, warning=warning, unchanged=unchanged, **passed_on))
 
 
 def _simulate(arguments: Arguments) -> None:

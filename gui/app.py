@@ -42,6 +42,7 @@ class WindowOptions:
     screenshot: Path | None = None
     stats: bool = False
     warning: str = ""  # for the status line
+    unchanged: Preset | None = None  # the preset before the command line or the last run moved its knobs
 
 
 def run_window(preset: Preset, options: WindowOptions) -> int:
@@ -57,6 +58,7 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     remembered = QSettings(str(user_folder() / "window.ini"), QSettings.Format.IniFormat)
     theme = options.theme or ("light" if remembered.value("theme") == "light" else "dark")
     window = MainWindow(preset, options.launch, Theme(theme))
+    window.desk.loaded = options.unchanged or preset
     failures = _tell_errors(window, log_path)
     clock = FrameClock(window.desk, options.started)
     window.scope_screen.display.traced.connect(clock.note_paint)
@@ -107,13 +109,11 @@ def _show(window: MainWindow, options: WindowOptions) -> None:
 def _simulator_state(window: MainWindow) -> Preset:
     """The next start is in the simulator, so it is the simulator's state that is kept."""
     desk = window.desk
-    if desk.bench.kind == "sim":
-        return desk.preset()
-    return (
-        replace(desk.loaded, setup=setup)
-        if (setup := desk.bench.setup_of("sim")).system is desk.loaded.setup.system
-        else desk.loaded
-    )
+    setup = desk.bench.setup_of("sim")
+    if setup.scope.trigger.mode == "single":  # it would open stopped
+        setup = replace(setup, scope=replace(setup.scope, trigger=replace(setup.scope.trigger, mode="auto")))
+    named = desk.preset() if desk.system is setup.system else desk.loaded
+    return replace(named, setup=setup) if named.setup.system is setup.system else named
 
 
 def _save_screenshot(window: MainWindow, path: Path) -> None:

@@ -9,7 +9,7 @@ from PyQt6.QtGui import QKeySequence
 from PyQt6.QtWidgets import QMessageBox
 
 from engine import VERSION
-from gui.controls.buttons import button
+from gui.controls.buttons import button, press_focused
 from gui.panels.catalogue import panel_class
 from gui.shortcuts import ShortcutSheet
 from gui.thresholds import ThresholdsDialog
@@ -47,7 +47,7 @@ def _add_scope_menu(window: "MainWindow") -> None:
     shell, controls = window.shell, window.controls
     groups = (
         (
-            ("Run or stop", controls.run_buttons.toggle_running, "Space"),
+            ("Run or stop\tSpace", controls.run_buttons.toggle_running, ""),
             ("Single", controls.run_buttons.arm_single, "S"),
             ("Autoset", controls.run_buttons.do_autoset, "A"),
             ("Clear", controls.run_buttons.do_clear, "C"),
@@ -70,6 +70,13 @@ def _add_scope_menu(window: "MainWindow") -> None:
             ("Show the file", partial(window.header.choose_source, "file"), "F8"),
         ),
     )
+
+    def space() -> None:
+        """Apart from the menu's entry, as Space belongs to a button that Tab has reached."""
+        if not press_focused():
+            controls.run_buttons.toggle_running()
+
+    shell.add_action(None, "Run or stop", space, "Space")
     for group in groups:
         for text, slot, keys in group:
             shell.add_action("Scope", text, slot, keys)

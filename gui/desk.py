@@ -19,7 +19,7 @@ from gui.exponent import ExponentWatch
 from gui.theme import Theme
 from presets.preset import Preset
 
-_GESTURE_SECONDS = 0.8  # moves of one knob with shorter pauses are undone together
+_GESTURE_SECONDS = 0.8  # key and wheel moves of one knob with shorter pauses are undone together
 
 
 class _Move(QUndoCommand):
@@ -28,13 +28,15 @@ class _Move(QUndoCommand):
     def __init__(self, desk: "Desk", before: Values, after: Values, kind: Any, *, merges: bool) -> None:
         super().__init__(", ".join(after))
         self._desk, self._before, self._after, self._kind = desk, before, after, kind
-        self._at, self._merges = time.monotonic(), merges
+        self._at, self._merges, self._grip = time.monotonic(), merges, desk.grip
 
     def id(self) -> int:
         return 1 if self._merges else -1
 
     def mergeWith(self, other: QUndoCommand | None) -> bool:
-        if not isinstance(other, _Move) or other.text() != self.text() or other._at - self._at > _GESTURE_SECONDS:
+        if not isinstance(other, _Move) or (other.text(), other._grip) != (self.text(), self._grip):
+            return False
+        if self._grip is None and other._at - self._at > _GESTURE_SECONDS:
             return False
         self._after, self._at = other._after, other._at
         return True
@@ -73,6 +75,7 @@ class Desk(QObject):
         self.snapshot: Snapshot = self.bench.snapshot
         self.undo_stack = QUndoStack(self)
         self.channel = 0  # the one that the vertical knobs and the voltage cursors serve
+        self.grip: object = None  # a new object for each drag, while the mouse holds a knob
         self.fine = False  # knobs turn in fine steps
         self._exponent = ExponentWatch(self.bench, self)
         self._seen = self._state()

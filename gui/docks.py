@@ -28,7 +28,7 @@ class _Dock(QDockWidget):
         super().__init__(docks)
         self.name, self.kind = name, panel_class(name)
         self.refreshed_at = 0.0
-        self._desk = docks.desk
+        self._area, self._desk = docks, docks.desk
         self.setObjectName(name)
         self.setWindowTitle(self.kind.title)
         strip = self.kind.place == "strip"
@@ -100,7 +100,8 @@ class _Dock(QDockWidget):
 
     @property
     def showing(self) -> bool:
-        return self.isVisible() and not self.visibleRegion().isEmpty()  # a tab behind another is moved off screen
+        # A tab behind another stays "visible", but is moved out of the window.
+        return self.isVisible() and (self.isFloating() or self.geometry().intersects(self._area.rect()))
 
 
 class Docks(QMainWindow):

@@ -9,6 +9,7 @@ from gui.controls.buttons import label
 _COLUMNS = 3
 _ON_CONTROLS = (
     ("Tab", "Next control"),
+    ("Space, Enter", "Press it"),
     ("Arrows", "Turn the knob"),
     ("Shift+Arrows", "… in fine steps"),
     ("Ctrl+Arrows", "… ten steps at a time"),

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QEvent, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
 from PyQt6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
 from gui.commands import add_commands
+from gui.controls.buttons import press_focused
 from gui.desk import Desk
 from gui.docks import Docks
 from gui.front.column import ControlColumn
@@ -56,8 +57,7 @@ class MainWindow(QMainWindow):
         self._timer.timeout.connect(self._frame)
         self._timer.start(_FRAME_MS)
         desk.stirred.connect(self._stir)
-        desk.preset_loaded.connect(self._show_title)
-        self._show_title()
+        desk.setup_changed.connect(self._show_title)
         self.scope_screen.display.setFocus()
         QTimer.singleShot(0, self._started)
 
@@ -84,11 +84,15 @@ class MainWindow(QMainWindow):
 
     def _started(self) -> None:
         if not self._closed:
+            self._show_title()
             self.shell.started.emit()
             self.shell.open_files(self.shell.launch.files)
 
     def _show_title(self) -> None:
-        self.setWindowTitle(f"{self.desk.loaded.title or self.desk.loaded.name} – MFHN Scope")
+        desk, loaded = self.desk, self.desk.loaded
+        moved = "" if desk.values == loaded.setup.values else " (changed)"
+        name = f"{loaded.title or loaded.name}{moved}" if desk.bench.kind == "sim" else desk.snapshot.info.identity
+        self.setWindowTitle(f"{name} – MFHN Scope")
 
     def _frame(self) -> None:
         last = self.desk.snapshot
@@ -138,6 +142,10 @@ class MainWindow(QMainWindow):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._fit_type(self.desk.theme.presenting)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if not (event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and press_focused()):
+            super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and _dropped_files(event):

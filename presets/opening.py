@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from engine.errors import InputError, unknown_name
 from presets.last_state import load_last
@@ -13,10 +14,15 @@ from presets.store import find_preset, preset_path
 _DEFAULT = "circuit"
 
 
-def opening_state(
-    words: Sequence[str], changes: Mapping[str, object], panels: Sequence[str] | None
-) -> tuple[Preset, tuple[Path, ...], str]:
-    """From the command line's words: the preset, the files for the window to open, and any warning.
+class Opening(NamedTuple):
+    preset: Preset
+    unchanged: Preset  # as it was before its knobs were moved: what a double-click returns to
+    files: tuple[Path, ...]
+    warning: str
+
+
+def opening_state(words: Sequence[str], changes: Mapping[str, object], panels: Sequence[str] | None) -> Opening:
+    """From the command line's words.
 
     With no preset named, the last state comes back; but `changes` always start from the default, so that a script
     means the same every time.
@@ -25,13 +31,23 @@ def opening_state(
     if len(presets) > 1:
         raise InputError(f"give one preset, not {' and '.join(presets)}")
     last, warning = (None, "") if presets or changes or panels is not None else load_last()
-    preset = (last or find_preset(presets[0] if presets else _DEFAULT)).with_changes(changes)
+    unchanged = _origin_of(last) if last else find_preset(presets[0] if presets else _DEFAULT)
+    preset = last or unchanged.with_changes(changes)
     if panels is not None:
         for name in panels:
             if name not in preset.setup.system.panels:
                 raise unknown_name("panel", name, preset.setup.system.panels)
         preset = replace(preset, panels=tuple(dict.fromkeys(panels)))
-    return preset, tuple(Path(word) for word in words if word not in presets), warning
+    return Opening(preset, unchanged, tuple(Path(word) for word in words if word not in presets), warning)
+
+
+def _origin_of(last: Preset) -> Preset:
+    """The preset that the last state began as, or the state itself if that preset is gone."""
+    try:
+        named = find_preset(last.name)
+    except InputError:
+        return last
+    return named if (named.setup.system, named.title) == (last.setup.system, last.title) else last
 
 
 def _names_a_preset(word: str) -> bool:

@@ -87,6 +87,8 @@ def test_an_exported_preset_is_a_preset(capsys):
         ("circuit --panels retrun-map", "did you mean return-map"),
         ("circuit --size big", "1600x900"),
         ("missing.h5", "no such file"),
+        ("--set R_c=40k simulate circuit", "comes before"),
+        (f"export circuit --out {'a' * 300}.toml", "too long"),
     ],
 )
 def test_bad_input_exits_2_with_one_line_and_leaves_no_file(capsys, line, cause):

@@ -171,7 +171,7 @@ class Bench:
         """`about` is the division that stays put when a stopped record is zoomed."""
         lane = self._lanes[self.kind]
         lane.want(scope=scope)
-        self._post(lambda: lane.set_scope(scope, about))
+        self._post(lambda: lane.follow_scope(about))
 
     def set_speed(self, speed: object, kind: Kind | None = None) -> None:
         lane = self._lanes[kind or self.kind]
@@ -186,7 +186,7 @@ class Bench:
 
     def set_running(self, running: bool) -> None:
         """Stop holds the screen and the statistics, and pauses a simulator or a file. In Single, Run arms anew."""
-        self._on_screen(lambda lane: lane.scope.set_running(running))
+        self._on_screen(lambda lane: lane.set_running(running))
 
     def pan(self, divisions: float) -> None:
         self._on_screen(lambda lane: lane.scope.pan(divisions))

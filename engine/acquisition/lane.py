@@ -12,7 +12,7 @@ from typing import Any
 from engine.acquisition.autoset import autoset
 from engine.acquisition.pace import Pace
 from engine.acquisition.scope import Scope
-from engine.acquisition.settings import ScopeSettings, Setup
+from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
 from engine.acquisition.source import Sink, Source
 from engine.analysis.analysers import analyser_for
@@ -119,6 +119,7 @@ class Lane:
             self.read(math.inf)
             return False
         if not self.scope.running:
+            self.pace.hurry(0.0)
             self.pace.rest()
             return False
         self.pace.tick(now, self.setup.speed)
@@ -189,7 +190,13 @@ class Lane:
         self.source.act(name, arguments)
         self.happen("action", name=name, arguments=list(arguments))
 
-    def set_scope(self, settings: ScopeSettings, about: float | None = None) -> None:
+    def set_running(self, running: bool) -> None:
+        self.scope.frame(self.speed)  # so that Stop holds a picture made with the latest settings
+        self.scope.set_running(running)
+
+    def follow_scope(self, about: float | None = None) -> None:
+        """Put the wanted scope settings in force."""
+        settings = self.wanted.scope
         self.setup = replace(self.setup, scope=settings)
         self.scope.set(settings, about)
         self.source.set_scope(settings)
@@ -206,7 +213,7 @@ class Lane:
         record = ring.latest_unbroken(since, ring.end, _AUTOSET_SAMPLES)
         if record is not None:
             self.want(scope=autoset(record, self.wanted.scope))
-            self.set_scope(self.wanted.scope)
+            self.follow_scope()
             self.scope.set_running(True)
 
     def clear(self) -> None:
@@ -269,5 +276,6 @@ class Lane:
             self.scope.spectrum,
             self.pace.reached,
             self.pace.hurrying,
+            self.scope.ring.interval if self.scope.ring else last.interval,
         )
         return self.snapshot

@@ -4,10 +4,12 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from engine.acquisition.frame import Frame, Lamp, strokes_of
 from engine.acquisition.ring import Ring
 from engine.acquisition.settings import DIVISIONS_ACROSS, ScopeSettings
-from engine.acquisition.trigger import Trigger
+from engine.acquisition.trigger import Sweep, Trigger
 from engine.analysis.measurements import Measurement, Spectrum, measure, spectrum_of
 from engine.stream import Block
 
@@ -32,6 +34,7 @@ class Scope:
         self._trigger = Trigger()
         self._frame: Frame | None = None
         self._held_left: float | None = None  # once the user moves through a stopped record
+        self._kept: tuple[Sweep, Ring] | None = None  # a sweep that outlasts the memory while the trigger waits
         self._stale = True
         self._measured_at = -math.inf
         self._measured_frame: Frame | None = None
@@ -44,6 +47,7 @@ class Scope:
             self.clear()
         elif self.ring and block.start < self.ring.end - self.ring.interval:
             self.clear()
+        self._keep_sweep(block.count)
         self.ring.append(block)
         self._trigger.feed(block, self.settings, speed, whole_capture=whole_capture)
         self._stale = True
@@ -51,10 +55,32 @@ class Scope:
             self.frame(speed)
             self.running, self._stale = False, True
 
+    def _keep_sweep(self, coming: int) -> None:
+        """Copy the latest sweep, with a screen to either side, before `coming` samples write over it."""
+        sweep, settings, ring = self._trigger.latest, self.settings, self.ring
+        if self._kept and self._kept[0] not in (sweep, self._trigger.before):
+            self._kept = None
+        if sweep is None or settings.trigger.mode != "normal" or (self._kept and self._kept[0] is sweep):
+            return
+        since, until = sweep.left(settings) - settings.window, sweep.right(settings) + settings.window
+        if ring.end >= sweep.right(settings) and ring.end - since >= (ring.capacity - coming) * ring.interval:
+            pieces = [piece for _, piece in ring.views(since, until)]
+            self._kept = sweep, Ring(ring.channels, max(sum(piece.count for piece in pieces), 1))
+            for piece in pieces:
+                self._kept[1].append(piece)
+
+    @property
+    def _shown(self) -> Ring:
+        """The memory that the screen's sweep is in."""
+        kept = self._kept
+        if kept and kept[1] and kept[0] is self._trigger.latest and self.settings.trigger.mode != "roll":
+            return kept[1]
+        return self.ring
+
     def clear(self) -> None:
         self.ring.clear()
         self._trigger = Trigger()
-        self._frame = self._held_left = None
+        self._frame = self._held_left = self._kept = None
         self.changed_at = self._measured_at = -math.inf
         self.clears += 1
 
@@ -89,7 +115,7 @@ class Scope:
             return
         left = self._frame.left if self._held_left is None else self._held_left
         half = self.settings.window / 2
-        self._held_left = min(max(left + shift, self.ring.start - half), self.ring.end - half)
+        self._held_left = min(max(left + shift, min(self._shown.start - half, left)), max(self._shown.end - half, left))
         self._stale = True
 
     def frame(self, speed: float) -> Frame | None:
@@ -110,8 +136,15 @@ class Scope:
 
     def _whole(self, left: float, lamp: Lamp, trigger_time: float | None) -> Frame:
         trigger = None if trigger_time is None else (trigger_time - left) / self.settings.time_per_div
-        strokes = strokes_of(self.ring, self.settings, left)
-        return Frame(strokes, lamp, left, trigger, None, (self.ring.start, self.ring.end))
+        strokes = strokes_of(self._shown, self.settings, left)
+        return Frame(
+            strokes,
+            lamp,
+            left,
+            trigger,
+            None,
+            (self._shown.start, self._shown.end if lamp == "Stop" else self.ring.end),
+        )
 
     def _live_frame(self, speed: float) -> Frame:
         settings, now = self.settings, self.ring.end
@@ -132,19 +165,19 @@ class Scope:
                 frame = replace(frame, strokes=old + frame.strokes)
             return replace(frame, head=head)
         shown = before if filling and before else latest
-        if shown.left(settings) < self.ring.start and self._frame and self._frame.left == shown.left(settings):
-            return replace(self._frame, lamp=lamp)  # the memory has moved on while the trigger waits
+        if shown is before and self._kept and self._kept[0] is before and self._frame:
+            return self._frame  # for the moment that the next sweep needs
         return self._whole(shown.left(settings), lamp, None if shown.forced else shown.time)
 
     def _shown_until(self, frame: Frame) -> float:
-        return min(frame.left + self.settings.window, self.ring.end)
+        return min(frame.left + self.settings.window, self._shown.end)
 
     def tail(self) -> Block | None:
         """The newest raw samples, up to a screen's worth; in a stopped record, those that end the view."""
         if self._frame is None:
             return None
-        until = self.ring.end if self._held_left is None else self._shown_until(self._frame)
-        return self.ring.latest_unbroken(until - self.settings.window, until, _TAIL)
+        ring, until = (self.ring, self.ring.end) if self.running else (self._shown, self._shown_until(self._frame))
+        return ring.latest_unbroken(until - self.settings.window, until, _TAIL)
 
     def update_readouts(self) -> None:
         """Measure the last screen's worth of signal, a few times a second."""
@@ -157,14 +190,25 @@ class Scope:
             return
         self._measured_at, self._measured_frame = time.monotonic(), frame
         until, window = self._shown_until(frame), self.settings.window
-        shown = self.ring.latest_unbroken(
-            max(until - window, -math.inf if self.running else frame.left), until, _MEASURED
-        )
-        enough = shown is not None and shown.count >= _FEWEST_MEASURED
-        self.measurements = tuple(measure(row, shown.interval) for row in shown.samples) if shown and enough else ()
+        # A slow sweep is still part old, so the last screen of time stands for it.
+        since = until - window if self._held_left is None else frame.left
+        self.measurements = _measured(frame, self._shown.latest_unbroken(since, until, _MEASURED))
         self.spectrum = None
         if self.settings.display == "fft":
-            until = self.ring.end if self.running else until
+            ring, until = (self.ring, self.ring.end) if self.running else (self._shown, until)
             since = max(until - _WINDOWS_PER_SPECTRUM * window, min(self.changed_at, until - window))
-            if record := self.ring.latest_unbroken(since, until, _TRANSFORMED):
+            if record := ring.latest_unbroken(since, until, _TRANSFORMED):
                 self.spectrum = spectrum_of(record, 1 / self.settings.time_per_div)
+
+
+def _measured(frame: Frame, record: Block | None) -> tuple[Measurement, ...]:
+    """Periods from the raw `record`, and swings from all that is on the screen, which may be more."""
+    on_screen = [(stroke, (stroke.x >= 0) & (stroke.x <= DIVISIONS_ACROSS)) for stroke in frame.strokes]
+    if record is None or sum(inside.sum() for _, inside in on_screen) < _FEWEST_MEASURED:
+        return ()
+    lows = np.hstack([stroke.low[:, inside] for stroke, inside in on_screen]).min(axis=1)
+    highs = np.hstack([stroke.high[:, inside] for stroke, inside in on_screen]).max(axis=1)
+    return tuple(
+        replace(measure(row, record.interval), low=float(low), high=float(high))
+        for row, low, high in zip(record.samples, lows, highs, strict=True)
+    )

@@ -197,7 +197,11 @@ class System:
         return True
 
     def apply(self, values: Values, changes: Mapping[str, object]) -> Values:
-        """New values after `changes` (numbers or texts): parameters first, then derived numbers. All or nothing."""
+        """New values after `changes` (numbers or texts): parameters first, then derived numbers. All or nothing.
+
+        Of two names that set the same component, the later one counts.
+        """
+        last_word = {component: name for name in changes for component in self.components_of(name)}
         result = dict(values)
         for name, given in changes.items():
             entry = self.entry(name)
@@ -205,7 +209,8 @@ class System:
                 result[name] = entry.parse(given)
         for derived in self.derived:
             if derived.name in changes:
-                result.update(self._components_for(derived, result, changes[derived.name]))
+                moved = self._components_for(derived, result, changes[derived.name])
+                result.update({name: value for name, value in moved.items() if last_word[name] == derived.name})
         self.check(result)
         return result
 

@@ -5,7 +5,16 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QLabel, QPushButton, QWidget
+from PyQt6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QWidget,
+)
 
 from gui.theme import Theme
 
@@ -42,6 +51,16 @@ def button(text: str, tip: str, pressed: Callable[[], object] | None = None, *, 
     if pressed:
         made.clicked.connect(lambda: pressed())
     return made
+
+
+def press_focused() -> bool:
+    """Press the button, or open the list, that Tab has reached, and say whether there was one."""
+    focused = QApplication.focusWidget()
+    if isinstance(focused, QAbstractButton):
+        focused.click()
+    elif isinstance(focused, QComboBox):
+        focused.showPopup()
+    return isinstance(focused, QAbstractButton | QComboBox)
 
 
 def light(widget: QWidget, theme: Theme, role: str | None) -> None:

@@ -153,6 +153,7 @@ class Knob(QWidget):
             self.edit(twin=True)
         else:
             self._dragged_from, self._spare = event.position(), 0.0
+            self.desk.grip = object()
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event and self._dragged_from is not None:
@@ -160,7 +161,7 @@ class Knob(QWidget):
             self._turn((moved.x() - moved.y()) / _DRAG_PIXELS[self.scale.kind], event.modifiers())
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        self._dragged_from, self._spare = None, 0.0
+        self._dragged_from, self._spare, self.desk.grip = None, 0.0, None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         self.reset.emit()

@@ -55,6 +55,10 @@ class CircuitSection(Section):
         self.arrange(None)
         self.mirror()
 
+    @property
+    def tab_stops(self) -> list[QWidget]:
+        return [*self.selectors.values(), self.components, *self.knobs.values(), *self._buttons.values()]
+
     def arrange(self, only: Collection[str] | None) -> None:
         """Show every knob, or in a narrow column `only` these."""
         knobs = [knob for name, knob in self.knobs.items() if only is None or name in only]

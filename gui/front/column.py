@@ -1,5 +1,7 @@
 """The column of controls beside the screen."""
 
+from itertools import pairwise
+
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from gui.controls.buttons import button
@@ -41,7 +43,7 @@ class ControlColumn(QWidget):
         self._column.addWidget(self.trigger, 2)
         self._column.addWidget(self.display)
         self._column.addWidget(self.everything)
-        self._interval: float | None = None
+        self._interval = 0.0
         desk.setup_changed.connect(self._mirror)
         desk.theme_changed.connect(self._mirror)
         desk.preset_loaded.connect(self._forget_use)
@@ -52,8 +54,8 @@ class ControlColumn(QWidget):
     def _follow_source(self) -> None:
         """What changes without a knob: the sample interval, and what an instrument lets us drive."""
         desk = self._desk
-        if desk.snapshot.tail and desk.snapshot.tail.interval != self._interval:
-            self._interval = desk.snapshot.tail.interval
+        if desk.snapshot.interval != self._interval:
+            self._interval = desk.snapshot.interval
             self.horizontal.mirror()
         if desk.bench.kind != "sim":
             self.circuit.mirror()
@@ -65,6 +67,8 @@ class ControlColumn(QWidget):
             old.setParent(None)
             old.deleteLater()
             self._in_use.clear()
+            for first, second in pairwise([self.run_buttons.clear, *self.circuit.tab_stops]):
+                self.setTabOrder(first, second)
         for section in (self.circuit, self.vertical, self.horizontal, self.trigger, self.display):
             section.mirror()
         system, values, loaded = self._desk.system, self._desk.values, self._desk.preset_setup.values

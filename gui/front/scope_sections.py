@@ -134,6 +134,8 @@ class HorizontalSection(Section):
         self.body.addLayout(row(self.time_per_div, self.position, self.speed, spacing=0), 1)
 
     def press_fast_forward(self) -> None:
+        if self.desk.setup.scope.trigger.mode == "single":  # it would stop at the first sweep
+            self.desk.set_trigger(mode="auto")
         self.desk.do(lambda: self.desk.bench.fast_forward(self.desk.bench.steered))
 
     def mirror(self) -> None:

@@ -85,7 +85,7 @@ class Display(QWidget):
         room = self.desk.theme.px(markers.DIGIT_SIZE)
         before, now = (set(markers.digits_on_screen(shown, grid, room)) for shown in (last, self.snapshot))
         places = [grid.x(old.head), grid.x(new.head + ERASE_DIVISIONS), *(x for x, _ in before ^ now)]
-        step = grid.x(last.tail.interval / scope.time_per_div) - grid.x(0.0) if last.tail else 0.0
+        step = grid.x(last.interval / scope.time_per_div) - grid.x(0.0)
         margin = round(min(room + 2 * step, self.width()))
         return QRect(round(min(places)) - margin, 0, round(max(places) - min(places)) + 2 * margin, self.height())
 

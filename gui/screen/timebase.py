@@ -9,5 +9,5 @@ from gui.controls.scales import Scale
 
 def timebase_scale(snapshot: Snapshot) -> Scale:
     """From about a sample in each division to the whole memory across the screen."""
-    interval = snapshot.tail.interval if snapshot.tail else snapshot.setup.scope.time_per_div / 100
+    interval = snapshot.interval or snapshot.setup.system.time_per_div / 250
     return Scale(floor_125(interval), floor_125(interval * CAPACITY / DIVISIONS_ACROSS), "1-2-5")

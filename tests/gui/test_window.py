@@ -99,3 +99,29 @@ def test_the_light_theme_reaches_the_screen_and_every_plot(qtbot, window):
     assert window.grab().toImage().pixelColor(1, window.height() - 1) == window.desk.theme.color("window")
     axes = [window.docks.panels["phase-plane"].plot.getAxis(side) for side in ("bottom", "left")]
     assert [axis.autoSIPrefixScale for axis in axes] == [1, 1]
+
+
+def test_every_panel_goes_on_refreshing_in_presenter_view(window, until):
+    window.present(True)
+    waiting = set(window.docks.panels)
+    for name, panel in window.docks.panels.items():
+        panel.refresh = lambda _, name=name: waiting.discard(name)
+    until(lambda: not waiting)
+    assert window.desk.theme.presenting
+
+
+@pytest.mark.parametrize("key", [Qt.Key.Key_Space, Qt.Key.Key_Return])
+def test_a_button_that_tab_has_reached_is_pressed_from_the_keyboard(qtbot, window, key):
+    normal = window.controls.trigger.modes.buttons["normal"]
+    normal.setFocus()
+    qtbot.keyClick(normal, key)
+    assert window.desk.setup.scope.trigger.mode == "normal"
+
+
+def test_another_systems_knobs_keep_their_place_in_the_tab_order(qtbot, window):
+    window.desk.load_preset(find_preset("maps-bursting"))
+    window.controls.circuit.show()
+    window.controls.run_buttons.clear.setFocus()
+    for _ in range(2):
+        qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+    assert window.focusWidget() is window.controls.circuit.knobs["d"]

@@ -195,3 +195,41 @@ def test_autoset_fits_a_small_signal_on_a_large_offset():
     assert -4 < divisions.min() < -1.2 < 1.2 < divisions.max() < 4
     assert (chosen.time_per_div, chosen.trigger.mode) == (50e-6, "auto")
     assert chosen.trigger.level == pytest.approx(2, abs=0.01)
+
+
+def test_stopping_early_in_a_slow_sweep_measures_the_whole_screen_and_pans_the_right_way():
+    scope = Scope(1, settings(mode="normal"))
+    scope.feed(sine(152), SLOW)
+    assert scope.frame(SLOW).head < 1.5
+    scope.set_running(False)
+    left = scope.frame(SLOW).left
+    scope.update_readouts()
+    assert (scope.measurements[0].swing, scope.measurements[0].period) == pytest.approx((2, PERIOD), rel=0.01)
+    scope.pan(1)
+    assert scope.frame(SLOW).left == left
+
+
+def test_the_swing_covers_all_of_a_very_long_screen():
+    signal = np.zeros(2_500_000)
+    signal[1000] = 3
+    scope = Scope(1, settings(0.25, mode="roll"))
+    scope.feed(block(signal), FAST)
+    scope.frame(FAST)
+    scope.update_readouts()
+    assert scope.measurements[0].swing == 3
+
+
+@pytest.mark.parametrize("mode", ["normal", "single"])
+def test_a_lone_sweep_stays_whole_however_long_the_wait_after_it(mode):
+    scope = Scope(1, settings(mode=mode, level=0.5))
+    scope.ring = Ring(1, capacity=2000)
+    for first in range(0, 10_000, 500):
+        scope.feed(block(np.isin(np.arange(first, first + 500), range(100, 110)), first * INTERVAL), FAST)
+        scope.frame(FAST)
+    scope.set(replace(scope.settings, time_per_div=5e-6))
+    assert [value_at(scope.frame(FAST), x) for x in (0.5, 2.5, 3.5)] == [0, 1, 0]
+    scope.set_running(False)
+    scope.pan(1)
+    scope.frame(FAST)
+    scope.update_readouts()
+    assert (scope.measurements[0].swing, scope.tail().samples.max()) == (1, 1)

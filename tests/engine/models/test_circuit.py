@@ -200,3 +200,9 @@ def test_derived_numbers_hold_together_in_any_order():
 def test_bad_values_are_refused_by_cause(changes, words):
     with pytest.raises(InputError, match=words):
         values(**changes)
+
+
+def test_of_two_names_for_one_component_the_later_counts():
+    assert [values(C="2n", C_1="1n")[name] for name in ("C_1", "C_2")] == [1e-9, 2e-9]
+    assert (values(d=0.02, R_c="43k")["R_c"], values(R_c="43k", d=0.02)["R_c"]) == (43e3, 50.5e3)
+    assert values(eps=0.1, C="3n")["C_1"] == 3e-9
