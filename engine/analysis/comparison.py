@@ -78,7 +78,7 @@ class Differences:
         first, second = (found.trains[0].period if found.trains else math.nan for found in (circuit, twin))
         own, twins = tables = matched_transitions(circuit.pairs, twin.pairs, most)
         gaps, errors = twins.probabilities - own.probabilities, np.hypot(own.errors, twins.errors)
-        return cls((first, second), (circuit.ratio, twin.ratio), tables, gaps, errors)
+        return cls((first, second), (circuit.settled_ratio, twin.settled_ratio), tables, gaps, errors)
 
     @property
     def period(self) -> float:

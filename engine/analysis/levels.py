@@ -18,6 +18,7 @@ Trace = NDArray[np.float32]
 _SHORTEST = 16  # samples
 _ABOVE_NOISE = 12  # white noise spans 10 rms in a million samples
 _FULL_SIZE = 0.45  # of a spike's swing; humps reach a third
+_FAR_BELOW = 2  # swings; a spike reaches half a swing above zero
 _RESOLVED = 3.5  # samples that a fall must take for its shape to be seen
 
 
@@ -78,6 +79,9 @@ def find_levels(x: Trace, other: Trace | None, before: Levels | None) -> Levels 
     if own.shape.noise > 0.015 or own.rest_share > 0.42:
         return None
     others = None if other is None else _survey(other)
+    # No gain moves a signal away from zero volts. Beside spikes that show no offset, one far below zero is at rest.
+    if others and others.centred and levels.top < -_FAR_BELOW * levels.swing:
+        return None
     # A slow cell's hump inherits some of the snap of the spike that drives it, but never most of it.
     inheritable = others.shape.snap if others and others.resolved else 0.0
     unmistakable = own.count >= 12 and own.shape.snap > max(2, 0.7 * inheritable)

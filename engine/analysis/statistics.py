@@ -44,6 +44,11 @@ class Statistics:
     pairs: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64))  # [a, b] counts a → b
     triples: Ints = field(default_factory=lambda: np.zeros((0, 0, 0), np.int64))  # [a, b, c] counts a → b → c
 
+    @property
+    def settled_ratio(self) -> float:
+        """That of the locking if there is one: the counts include the transient, and a spike not yet answered."""
+        return self.locking[1] / self.locking[0] if self.locking else self.ratio
+
 
 class Analyser(Protocol):
     """Its result depends on the samples and on where restarts fall, never on where blocks are cut."""

@@ -27,7 +27,7 @@ class DrivenSlave:
             raise InputError("a spiking phase can be set only with one-way coupling")
         cycle = limit_cycle(master)
         if cycle is None:
-            raise InputError("a spiking phase needs a master that oscillates: raise E1 master")
+            raise InputError("a spiking phase needs a master that oscillates")
         self.period: float = cycle.period * pair["R0"] * pair["C_1"]  # s
         self._master = cycle.sampled(_FINER)
         self._wave = self._drive * np.pad(self._master[:-1, 0], (1, 2), "wrap")

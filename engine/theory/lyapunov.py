@@ -80,7 +80,7 @@ def _without_delay(system: System, values: Values, state: Floats | None) -> tupl
 def largest_exponent(
     system: System, values: Values, state: Floats | None = None, cancelled: Callable[[], bool] = lambda: False
 ) -> Exponent:
-    """Of the attractor that `state` leads to, or else the initial conditions, with the noise off.
+    """Of the attractor that `state` leads to, or else the initial conditions. Both copies hear the same noise.
 
     With one-way coupling it is the slave's conditional exponent. This runs kernels: not for the GUI thread.
     """
@@ -88,7 +88,6 @@ def largest_exponent(
     conditional = pair is not None and one_way_drive(pair) != 0
     clock = pair["R0"] * pair["C_2" if conditional else "C_1"] if pair else 1.0
     unit = "per R0·C" if pair else "per step" if system.discrete else "per unit time"
-    values = {**values, "noise": 0.0} if "noise" in values else values
     if pair and pair["coupling"] != "mutual" and (pair["tau_1"] or pair["tau_2"]):
         values, state = _without_delay(system, values, state)
     twins = _Twins(system, values, state, conditional)

@@ -1,5 +1,7 @@
 """A real or recorded circuit beside its simulated twin."""
 
+import math
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
 
@@ -127,7 +129,7 @@ class ComparePanel(Panel):
         self.difference.show_differences(found.tables[0], found.probabilities, found.errors)
         own, twins = (format_quantity(period, "s") for period in found.periods)
         period = f"Period {own}, twin {twins}{_change(100 * found.period, 2, ' %')}"
-        own, twins = (format_quantity(ratio, digits=3) for ratio in found.ratios)
+        own, twins = (f"{ratio:.3f}" if math.isfinite(ratio) else "—" for ratio in found.ratios)
         self.summary.setText(f"{period}     Ratio {own}, twin {twins}{_change(found.ratio, 3, '')}")
 
     def shutdown(self) -> None:
@@ -137,4 +139,4 @@ class ComparePanel(Panel):
 
 
 def _change(amount: float, places: int, unit: str) -> str:
-    return f" ({amount:+z.{places}f}{unit})".replace("-", "−") if abs(amount) >= 0 else ""
+    return f" ({amount:+z.{places}f}{unit})".replace("-", "−") if math.isfinite(amount) else ""

@@ -10,11 +10,17 @@ from gui.controls.lettering import draw_fitted
 from gui.desk import Desk
 from gui.theme import Theme
 
+# What starts a silent master depends on the values; the status line tries the remedies on the model and names one.
 _REASONS = {
-    "both silent": "Neither cell fires. Press Reload, or raise E1 master.",
-    "master silent": "The master is silent. Press Reload, or raise its E1.",
+    "both silent": "Neither cell fires.",
+    "master silent": "The master is silent.",
     "slave silent": "The slave does not answer. Lower R_c, or raise its E1.",
 }
+
+
+def uncoupled(snapshot: Snapshot) -> bool:
+    """Known only of a simulation."""
+    return snapshot.info.kind == "sim" and snapshot.setup.values.get("coupling") == "open"
 
 
 def why_empty(snapshot: Snapshot) -> str:
@@ -25,6 +31,8 @@ def why_empty(snapshot: Snapshot) -> str:
     if len(found.trains) == 1:
         return "This needs two channels: master and slave."
     reason = verdict(found)
+    if reason == "slave silent" and uncoupled(snapshot):
+        return "The coupling is open, and the slave does not fire by itself."
     if reason in _REASONS and snapshot.info.kind == "sim":
         return _REASONS[reason]
     if reason in _REASONS:

@@ -25,6 +25,7 @@ _HEADINGS = {
     "free": "Firing by themselves (a < 1)",
     "unrelated": "Firing, not timed by the loop",
 }
+_UNEVEN = ("pulses", "free", "unrelated")  # kinds whose intervals need not be alike
 _SWING = 2.3  # |x| that fills a delay line's lane
 _POINTS = 400  # along a delay line
 
@@ -65,10 +66,10 @@ class CyclePanel(Panel):
         self._search(values)
         cycle = classify(snapshot.statistics.trains, values)
         share = f"(τ₁ + τ₂)/{cycle.pulses}" if cycle.pulses > 1 else "τ₁ + τ₂"
-        excess = f" {'−' if cycle.excess < 0 else '+'} {abs(cycle.excess):.4f}" if cycle.pulses else ""
+        excess = f" = T {'+' if cycle.excess < 0 else '−'} {abs(cycle.excess):.4f}" if cycle.pulses else ""
         turns = f" = {_fixed(cycle.lag / cycle.period, 2)} T" if math.isfinite(cycle.lag) else ""
         readings = [
-            ("Mean interval" if cycle.kind == "pulses" else "Period T", _fixed(cycle.period, 4)),
+            ("Mean interval T" if cycle.kind in _UNEVEN else "Period T", _fixed(cycle.period, 4)),
             (share, format_quantity(cycle.loop / max(cycle.pulses, 1), "", 5, trim=True) + excess),
             ("Lag 1 → 2", _fixed(cycle.lag, 3) + turns),
             ("Least C", self._least),
@@ -91,7 +92,7 @@ class CyclePanel(Panel):
         self._background.run(work, self._found)
 
     def _found(self, least: tuple[float, float]) -> None:
-        long, short = ("none" if value == math.inf else _fixed(value, 2) for value in least)
+        long, short = ("never" if value == math.inf else _fixed(value, 2) for value in least)
         self._least = "—" if math.isnan(least[0]) else f"long {long}, short {short}"
 
     def paintEvent(self, event: QPaintEvent | None) -> None:

@@ -1,5 +1,7 @@
 """The z digits as they come, with the verdict on them."""
 
+import math
+
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
@@ -11,7 +13,7 @@ from gui.controls.buttons import row
 from gui.controls.lettering import draw_fitted
 from gui.desk import Desk
 from gui.panels.base import Panel
-from gui.panels.counting import Canvas, why_empty
+from gui.panels.counting import Canvas, uncoupled, why_empty
 from gui.panels.digit_strip import DigitStrip
 from gui.theme import Theme
 
@@ -64,9 +66,8 @@ class DigitsPanel(Panel):
         word = _word(snapshot, exponent)
         details = []
         if found.ratio >= 0 and not snapshot.setup.system.discrete:
-            masters, slaves = found.locking or (1, found.ratio)
-            details.append(f"ratio {slaves / masters:.3f}")
-        if exponent and abs(exponent.value) >= 0:
+            details.append(f"ratio {found.settled_ratio:.3f}")
+        if exponent and not math.isnan(exponent.value):
             value = format_quantity(exponent.value, digits=2)
             sign = "+" if exponent.value > 0 else ""
             details.append(f"λ {sign}{value} {exponent.unit}" if abs(exponent.value) > exponent.error else "λ ≈ 0")
@@ -77,6 +78,8 @@ def _word(snapshot: Snapshot, exponent: Exponent | None) -> str:
     found = snapshot.statistics
     if not snapshot.setup.system.discrete:
         word = verdict(found)
+        if uncoupled(snapshot) and (found.locking or word == IRREGULAR):  # like cells keep step without any lock
+            return "uncoupled"
     elif not found.symbol_count:
         word = ""
     else:

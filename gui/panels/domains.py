@@ -137,11 +137,11 @@ class DomainsPanel(TheoryPlot):
             return f"{'Domain' if _short_name(master.domain) else 'Outside the four domains:'} {master.domain.label}"
         master_in, slave_in = (_short_name(point.domain) or point.domain.brief for point in points)
         if slave.swing == (0, 0):
-            return f"Each on its own: master in {master_in}, slave in {slave_in}"
-        shift = f"{slave.shift:+.4f}".replace("-", "−")
+            return f"Alone: master in {master_in}, slave in {slave_in}"
+        shift = f"{slave.shift:+.3f}".replace("-", "−")
         if slave.steady:
-            return f"Master in {master_in}, slave in {slave_in} with d·V₁ = {shift}"
-        return f"Master in {master_in}; the mean d·V₁ is {shift}"
+            return f"Master in {master_in}, slave in {slave_in}, d·V₁ {shift}"
+        return f"Master in {master_in}, mean d·V₁ {shift}"
 
     def _dragged(self, cell: int, marker: Any) -> None:
         if marker.moving and self.points.result and self._frame:

@@ -27,25 +27,22 @@ class Following(Generic[R]):
     """`changed` is called whenever `result` or `problem` is new.
 
     An outdated result stays for `grace` seconds at most, so that a picture does not flicker under a turning knob.
+    Costly work waits until the knobs have stood still for `settle` seconds.
     """
 
-    def __init__(self, owner: QObject, changed: Callable[[], object], grace: float = 0.25) -> None:
+    def __init__(self, owner: QObject, changed: Callable[[], object], grace: float = 0.25, settle: float = 0.0) -> None:
         self.result: R | None = None
         self.problem = ""  # why there is no result for these values
         self._background = Background(owner)
-        self._changed, self._grace = changed, grace
+        self._changed, self._grace, self._settle = changed, grace, settle
         self._key: object = None
         self._outdated_at: float | None = None
-
-    @property
-    def current(self) -> bool:
-        return self._outdated_at is None
 
     def follow(self, key: object, work: Callable[[Task], R]) -> None:
         """Call this at every refresh. `work` runs off the GUI thread, and only when `key` has changed."""
         if key != self._key:
             self._key, self._outdated_at = key, self._outdated_at or time.monotonic()
-            self._background.run(work, self._take, failed=self._refuse)
+            self._background.run(work, self._take, failed=self._refuse, settle=self._settle)
         showing = self.result is not None or self.problem
         if showing and self._outdated_at and time.monotonic() - self._outdated_at >= self._grace:
             self.result, self.problem = None, ""

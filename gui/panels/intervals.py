@@ -5,6 +5,7 @@ import pyqtgraph as pg
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Histogram, frequency_ratios, interval_lengths
+from engine.models.circuit import CIRCUIT
 from engine.units import ceil_125, format_quantity
 from gui.controls.buttons import button
 from gui.desk import Desk
@@ -12,7 +13,7 @@ from gui.panels.base import PlotPanel
 from gui.panels.counting import why_empty
 from gui.theme import Theme
 
-_FRACTIONS = [(0, "0"), (1 / 4, "¼"), (1 / 3, "⅓"), (1 / 2, "½"), (2 / 3, "⅔"), (1, "1")]
+_FRACTIONS = [(0, "0"), (1 / 3, "⅓"), (1 / 2, "½"), (2 / 3, "⅔"), (1, "1")]
 
 
 class IntervalsPanel(PlotPanel):
@@ -22,8 +23,9 @@ class IntervalsPanel(PlotPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.in_time = button("time", "Show the intervals themselves, not the frequency ratio f_s/f_m", checkable=True)
+        self.in_time.setChecked(desk.system is not CIRCUIT)  # the others have no master
         self.in_time.toggled.connect(lambda: self.refresh(desk.snapshot))
-        if sum(not channel.recovery for channel in desk.snapshot.info.channels) > 1:
+        if desk.system is CIRCUIT and sum(not channel.recovery for channel in desk.snapshot.info.channels) > 1:
             self.tools.append(self.in_time)
         self.view.setToolTip("<p>How the intervals between spikes are spread. Locking makes sharp lines</p>")
         self.bars = self.styled(pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None)), self._outdate)
@@ -31,7 +33,10 @@ class IntervalsPanel(PlotPanel):
         self.histogram: Histogram | None = None
         self._shown: object = None
         self._axis: object = None
-        self._set_axis(1.2, as_ratio=True)
+        if self.in_time.isChecked():
+            self._set_axis(10 * desk.system.time_per_div, as_ratio=False)
+        else:
+            self._set_axis(1.2, as_ratio=True)
         self.plot.setYRange(0, 100, padding=0)
 
     def _outdate(self, _: object, __: Theme) -> None:
@@ -48,7 +53,7 @@ class IntervalsPanel(PlotPanel):
             intervals = found.trains[cell].intervals if found.trains else np.empty(0)
             self.histogram = ratios or (interval_lengths(intervals) if len(intervals) else None)
             self._draw(cell, as_ratio=ratios is not None)
-        waiting = why_empty(snapshot) if len(found.trains) > 1 else "Waiting for two spikes."
+        waiting = why_empty(snapshot) if self.tools else "Waiting for two spikes."
         self.show_note("" if self.histogram else waiting)
 
     def _draw(self, cell: int, *, as_ratio: bool) -> None:

@@ -23,7 +23,7 @@ from gui.theme import Theme
 _TIP = """Click, or move the cross with the arrow keys and press Enter, to put the cell there.
 Grey: the nullclines and the direction of flow. Red: the saddle's incoming separatrices, which are the threshold.
 Dashed: its outgoing ones. Green: the limit cycle. ● stable, ○ unstable, ✕ saddle."""
-_NAMES = ("master", "slave")
+_NAMES = ("Master", "Slave")
 _ARROW_PITCH = 34  # pixels
 _KEY_STEPS = 60  # across the view
 
@@ -47,7 +47,7 @@ class PhasePlanePanel(TheoryPlot):
             self.chooser = Selector("Cell", "Whose portrait is drawn, and whom a click moves", dict(enumerate(_NAMES)))
             self.chooser.show_choice(self.cell)
             self.chooser.chosen.connect(self._choose)
-            self.tools.append(self.chooser)
+            self.lead_caption(self.chooser)
         self.zoom = button("Zoom", "Look closely at the rest point and the threshold", self._lay_out, checkable=True)
         self.tools.append(self.zoom)
         self.view.scene().sigMouseClicked.connect(self._clicked)
@@ -109,14 +109,14 @@ class PhasePlanePanel(TheoryPlot):
     def _caption(self) -> str:
         portrait = self.portrait.result
         if self._voltages_only:
-            return "No trajectory: this source has only voltages. The curves are the model's."
+            return "model only: the source has no currents"
         if portrait is None:
             return self.portrait.problem or "Computing…"
         if self._alone:
             text = ", ".join(point.kind for point in portrait.points).capitalize()
         else:
-            text = f"{_NAMES[self.cell].title()} {'as driven' if portrait.push else 'alone'}: {portrait.domain.brief}"
-        return f"Simulated twin. {text}" if self._twin else text
+            text = f"{'as driven' if portrait.push else 'alone'}: {portrait.domain.brief.lstrip('1234 ')}"
+        return f"{text} (twin)" if self._twin else text
 
     def _draw_portrait(self) -> None:
         portrait = self.portrait.result

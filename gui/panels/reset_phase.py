@@ -57,7 +57,7 @@ class ResetPhasePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.routes: Following[tuple[Route, ...]] = Following(self, self._show, grace=0)
+        self.routes: Following[tuple[Route, ...]] = Following(self, self._show, grace=0, settle=0.15)
         self._apart = 1e-4
         self._start: object = None
         self._reset_run: int | None = None  # the count of restarts while the bench runs the route

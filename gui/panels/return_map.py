@@ -1,37 +1,41 @@
 """The spiking phase against the one before it."""
 
 import numpy as np
+from PyQt6.QtGui import QResizeEvent
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Successive, phase_range, successive
 from engine.analysis.statistics import Statistics
 from gui.controls.buttons import button
 from gui.desk import Desk
-from gui.panels.base import PlotPanel
 from gui.panels.counting import why_empty
 from gui.panels.point_cloud import PointCloud
 from gui.panels.response_curve import ResponseCurveOverlay
+from gui.panels.theory_plot import TheoryPlot
 from gui.theme import Theme
 
+_TIP = """Each slave spike's phase against the one before, in the colour of its z digit.
+Once the slave is locked, the older half of the points is small and grey."""
 _COBWEB_STEPS = 6
 _DIGIT_COLORS = 8
+_WIDE = 460  # pixels, in the smallest window
 
 
-class ReturnMapPanel(PlotPanel):
+class ReturnMapPanel(TheoryPlot):
     title = "Return map"
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.wrap = button("mod 1", "Show only the lag behind the last master spike, without the whole periods")
-        self.wrap.setCheckable(True)
+        super().__init__(desk, "", "", _TIP)
+        tip = "Show only the lag behind the last master spike, without the whole periods"
+        self.wrap = button("mod 1", tip, checkable=True)
         self.wrap.setChecked(True)  # the whole periods scatter the curve into specks on a small panel
         self.wrap.toggled.connect(lambda: self.refresh(desk.snapshot))
         self.tools.append(self.wrap)
-        self.view.setToolTip("<p>Each slave spike's phase against the one before, in the colour of its z digit</p>")
         self.diagonal = self.curve("dim", dashed=True, opacity=0.7)
         self.overlay = ResponseCurveOverlay(self)
         self.cobweb = self.curve("text", opacity=0.55)
         self.twin_points = self.styled(PointCloud(), _style_twin)
+        self.transient = self.styled(PointCloud(), _style_transient)
         self.points = self.styled(PointCloud(), _style_points)
         self.latest = self.dots("text", 9)
         self.legend = self.text("dim", anchor=(1, 1), size=0.85)
@@ -42,6 +46,20 @@ class ReturnMapPanel(PlotPanel):
         super().restyle(theme)
         self.plot.getAxis("left").setWidth(theme.px(42))
         self._shown = self._axes = None
+        self._place_foot()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._place_foot()
+
+    def _place_foot(self) -> None:
+        """A wide panel is a low one, so there the caption stands beside the axis title and not under it."""
+        px, height = self.desk.theme.px, self.overlay.switch.sizeHint().height() + 2
+        if self.width() >= px(_WIDE):
+            self.column.removeWidget(self.foot)
+            self.foot.setGeometry(0, self.height() - height, self.width() // 2 - px(20), height)
+        elif self.column.indexOf(self.foot) < 0:
+            self.column.addWidget(self.foot)
 
     def refresh(self, snapshot: Snapshot) -> None:
         wrapped = self.wrap.isChecked()
@@ -50,12 +68,17 @@ class ReturnMapPanel(PlotPanel):
         if key != self._shown:
             self._shown = key
             self._draw(found, twin, wrapped)
-        self.show_note("" if len(self.points.x_values) or len(self.twin_points.x_values) else why_empty(snapshot))
+        filled = bool(len(self.points.x_values) or len(self.twin_points.x_values))
+        self.diagonal.setVisible(filled)
+        self.show_note("" if filled else why_empty(snapshot))
         self.overlay.refresh(snapshot, wrapped)
 
     def _draw(self, found: Statistics, twin: Statistics | None, wrapped: bool) -> None:
         own, twins = _pairs(found, wrapped), _pairs(twin or Statistics(), wrapped)
-        self.points.set_points(own.now, own.following, own.digits)
+        # A locked orbit is a few points, and the way there would hide how few. Beside a twin, grey is taken.
+        settled = len(own.now) // 2 if found.locking and not twin else 0
+        self.transient.set_points(own.now[:settled], own.following[:settled], own.digits[:settled])
+        self.points.set_points(own.now[settled:], own.following[settled:], own.digits[settled:])
         self.twin_points.set_points(twins.now, twins.following, twins.digits)
         self.cobweb.setData(*own.cobweb(_COBWEB_STEPS))
         self.latest.setData(own.now[-1:], own.following[-1:])
@@ -91,6 +114,10 @@ def _pairs(found: Statistics, wrapped: bool) -> Successive:
 
 def _style_points(cloud: PointCloud, theme: Theme) -> None:
     cloud.set_style([theme.digit(digit) for digit in range(_DIGIT_COLORS)], 2.3 * theme.scale)
+
+
+def _style_transient(cloud: PointCloud, theme: Theme) -> None:
+    cloud.set_style([theme.color("dim")], 1.2 * theme.scale)
 
 
 def _style_twin(cloud: PointCloud, theme: Theme) -> None:

@@ -1,4 +1,4 @@
-"""What the plots of one cell's theory share."""
+"""What the plots that show theory share."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
-from PyQt6.QtWidgets import QSizePolicy
+from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from engine.arrays import Floats
-from gui.controls.buttons import describe, label
+from gui.controls.buttons import describe, label, row
 from gui.desk import Desk
 from gui.panels.base import PlotPanel
 
@@ -35,10 +35,21 @@ class TheoryPlot(PlotPanel):
         self.caption.setContentsMargins(6, 0, 4, 2)
         self.caption.setWordWrap(True)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.column.addWidget(self.caption)
+        self._foot_row = row(spacing=0)
+        self._foot_row.addWidget(self.caption, 1)
+        self.foot = QWidget()
+        self.foot.setLayout(self._foot_row)
+        self.column.addWidget(self.foot)
         self._keys = keys
         self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus if keys else Qt.FocusPolicy.NoFocus)
         self.view.installEventFilter(self)
+
+    def lead_caption(self, control: QWidget) -> None:
+        """Put a control before the caption, as its subject. A narrow title bar has room for only one."""
+        control.setStyleSheet("padding-top: 0; padding-bottom: 0;")
+        self._foot_row.setContentsMargins(4, 0, 0, 2)
+        self._foot_row.insertWidget(0, control)
+        self.caption.setContentsMargins(6, 0, 0, 0)
 
     @property
     def roomy(self) -> bool:

@@ -135,3 +135,27 @@ def test_a_file_is_compared_with_its_twin_and_fitted(qtbot, open_window, until):
     assert desk.values["R_c"] == 38e3
     window.docks.hide_panel("compare")
     assert not desk.bench.comparing
+
+
+def test_a_locked_orbit_shows_its_few_points_apart_from_the_way_there(open_window, until):
+    window = open_window("lock-6-5")
+    (phases,) = showing(window, "return-map")
+    window.desk.bench.fast_forward()
+    until(lambda: len(phases.points.x_values) > 1000 and len(phases.transient.x_values))
+    assert np.count_nonzero(np.diff(np.sort(phases.points.x_values)) > 2e-3) + 1 == 5
+
+
+def test_uncoupled_cells_are_not_called_locked_nor_cured_by_r_c(open_window, until):
+    window = open_window(coupling="open", E1_2=0.3876, V0_2=1, W0_2=0)
+    (digits,) = showing(window, "digits")
+    until(lambda: window.desk.snapshot.statistics.locking and digits.verdict.word == "uncoupled")
+    window.desk.set({"E1_2": 0.2})
+    until(lambda: "coupling is open" in digits.strip.note)
+
+
+def test_the_delay_pairs_intervals_are_times(open_window, until):
+    window = open_window("delay-long")
+    intervals = window.docks.show_panel("intervals")
+    until(lambda: intervals.histogram)
+    assert intervals.histogram.edges[intervals.histogram.shares.argmax()] == pytest.approx(4, abs=0.1)
+    assert not intervals.tools

@@ -156,8 +156,10 @@ def _landmarks() -> Iterator[Row]:
     )
     yield Row("φ at d = 0.1", _last_phase(seen), 0.146187, _PHASE_TOLERANCE, preset="lock-1-1", changes={"d": 0.1})
     end = boundary(lambda d: not _at(d, 3e4).symbols.any(), 0.0705, 0.0725, 2e-6)
-    result = "d at which 1:1 ends (printed: between 0.0716 and 0.07183)"
-    yield Row(result, end, 0.07101, 1e-5, "", 0.071715, 0.000115, _MOVED, "intermittency")
+    yield Row("d at which 1:1 ends", end, 0.07101, 1e-5, preset="intermittency")
+    between = "0.0716 to 0.07183"  # the paper has 1:1 at the latter, and has lost it at the former
+    found = between if 0.0716 < end < 0.07183 else "below 0.0716" if end <= 0.0716 else "above 0.07183"
+    yield Row("Range of d in which it ends", found, "below 0.0716", printed=between, why=_MOVED, preset="intermittency")
     yield Row("Response at d = 0.0647", response(_at(0.0647)), "silent", preset="rare-spikes", changes={"d": 0.0647})
 
 

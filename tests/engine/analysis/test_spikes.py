@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
+from engine.analysis.comparison import Differences
 from engine.analysis.levels import excursions
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.models.circuit import CIRCUIT
@@ -58,6 +59,13 @@ def test_a_slow_cells_humps_are_not_spikes(simulated, analysed):
     found = analysed(simulated(30_000, eps=0.02, I_1=0.199, I_2=0.109, d=0.008))
     assert found.trains[0].count > 30
     assert found.trains[1].count == 0
+
+
+@pytest.mark.parametrize("gain", [1, 10])
+@pytest.mark.parametrize(("eps", "d"), [(0.01, 0.0067), (0.06, 0.017), (0.12, 0.02)])
+def test_humps_that_copy_the_masters_shape_are_not_spikes(simulated, analysed, eps, d, gain):
+    samples = simulated(30_000, eps=eps, I_1=0.27, I_2=0.03, d=d).samples
+    assert counts(analysed(probed(samples, (1, gain), (0, 0)))) == [pytest.approx(crossings(samples[0]), abs=1), 0]
 
 
 def test_a_resting_noisy_cell_is_silent(simulated, analysed, digitised):
@@ -172,6 +180,13 @@ def test_the_sample_interval_may_change(simulated, analysed):
     found = analysed(first, Block(first.end, 2 * fine.interval, fine.samples[:, 10_000::2]))
     assert found.trains[0].times == pytest.approx(analysed(fine).trains[0].times, abs=0.3 * fine.interval)
     assert found.chained[1:].all()
+
+
+def test_a_locked_ratio_ignores_the_spike_not_yet_answered(simulated, analysed):
+    samples = simulated(8000, R_c="30k").samples
+    cuts = [analysed(samples[:, :end]) for end in range(7800, 8000, 10)]
+    assert len({found.ratio for found in cuts}) > 1
+    assert {Differences.of(found, cuts[0], 3).ratios for found in cuts} == {(1, 1)}
 
 
 def test_nothing_is_counted_across_a_gap(simulated, analysed):

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from engine.models.circuit import CIRCUIT
 from engine.theory.lyapunov import largest_exponent
 from presets.store import find_preset
 
@@ -11,11 +12,19 @@ def exponent(name, state=None, **changes):
     return largest_exponent(setup.system, setup.values, state)
 
 
-@pytest.mark.parametrize("changes", [{}, {"tau_1": "50us", "noise": "50mV"}])
-def test_a_locked_slave_is_not_masked_by_its_master_nor_moved_by_delay_or_noise(changes):
+@pytest.mark.parametrize("changes", [{}, {"tau_1": "50us"}])
+def test_a_locked_slave_is_not_masked_by_its_master_nor_moved_by_delay(changes):
     found = exponent("circuit", R_c="30k", **changes)
     assert found.value == pytest.approx(-0.049, abs=5e-4)
     assert (found.conditional, found.chaotic, found.unit) == (True, False, "per R0·C")
+
+
+def test_noise_that_makes_nearby_starts_merge_is_not_chaos():
+    assert exponent("circuit", noise="1mV").chaotic
+    assert exponent("circuit", noise="50mV").value < -0.01
+    values = find_preset("circuit").with_changes({"noise": "50mV"}).setup.values
+    one, other = (CIRCUIT.simulator({**values, "V0_2": start}, 0).advance(100_000)[1, -1000:] for start in (-0.9, 1.0))
+    assert one == pytest.approx(other, abs=1e-5)
 
 
 def test_a_long_one_way_delay_does_not_hide_a_fast_contraction():

@@ -17,6 +17,7 @@ def test_the_cycle_panel_follows_the_buttons(open_window, until):
     until(lambda: dict(cycle.readings).get("Least C") == "long 0.07, short 0.20")
     until(lambda: cycle.heading == "Long cycle")
     assert float(dict(cycle.readings)["Period T"]) == pytest.approx(4.0252, abs=2e-4)
+    assert dict(cycle.readings)["τ₁ + τ₂"].startswith("4 = T − 0.025")
     assert dict(cycle.readings)["Lag 1 → 2"].endswith("0.75 T")
     until(lambda: plane.trails[0].xData is not None and len(plane.trails[0].xData))
     assert plane.trails[0].xData.max() == pytest.approx(1.93, abs=0.05)
@@ -47,6 +48,16 @@ def test_the_map_panels_say_that_the_orbit_escaped_and_recover(open_window, unti
     window.desk.set({"d": 0.74})
     until(lambda: filled() and "0.866" in table.memory_lines[1].text() and "0.7" in table.memory_lines[0].text())
     assert not attractor.note.text()
+
+
+def test_exact_areas_have_neither_counts_nor_uncertainties(open_window, until):
+    (table,) = only(open_window("maps-bursting"), "map-transitions")
+    until(lambda: table.exact.table and table.counted.table)
+    table.grab()
+    exact, counted = ([tip.strip() for _, tip in view.tips] for view in (table.exact, table.counted))
+    assert exact[3:6] == ["1 → 0: 0.071", "1 → 1: 0.000", "1 → 2: 0.929"]
+    assert not any("±" in tip or "(" in tip for tip in exact)
+    assert ["±" in tip and "(" in tip for tip in counted] == [True] * 9
 
 
 def test_a_click_on_the_attractor_places_the_orbit(open_window, until, qtbot):

@@ -10,9 +10,7 @@ from engine.errors import InputError
 from engine.models.circuit import CIRCUIT
 from engine.stream import Block
 from engine.theory.domains import Domain
-from gui.panels.base import PlotPanel
 from gui.panels.following import Following
-from gui.panels.response_curve import ResponseCurveOverlay
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -28,10 +26,6 @@ class VoltagesOnly(Source):
         block = Block(self._now, self._simulator.interval, self._simulator.advance(500)[:2].copy())
         self._now = block.end
         return [block]
-
-
-class Host(PlotPanel):
-    title = "Host"
 
 
 def pixel(panel, x, y):
@@ -102,7 +96,7 @@ def test_no_trajectory_is_invented_for_a_source_of_voltages(window, until):
     show_voltages_only(window, until)
     panel = window.docks.panels["phase-plane"]
     until(lambda: panel.portrait.result)
-    assert "only voltages" in panel.caption.text()
+    assert "no currents" in panel.caption.text()
     assert not any(map(drawn, panel.trails))
 
 
@@ -167,22 +161,31 @@ def test_the_bench_repeats_the_route_at_every_reset(window, until):
 def test_the_response_curve_is_never_stale(open_window, until):
     window = open_window("lock-2-1")
     desk = window.desk
-    panel = Host(desk)
-    overlay = ResponseCurveOverlay(panel)
+    panel = window.docks.panels["return-map"]
+    overlay = panel.overlay
 
-    def shown(wrapped=True):
-        overlay.refresh(desk.snapshot, wrapped)
+    def shown():
+        panel.refresh(desk.snapshot)
         return drawn(overlay.line)
 
     until(shown)
     assert np.ravel(overlay.stable.getData()) == pytest.approx([0.2804, 0.2804], abs=1e-4)
-    assert overlay.names[0].toPlainText() == "μ = −0.225"
-    shown(wrapped=False)
+    assert panel.caption.text().endswith("◆</font>μ&nbsp;−0.225")
+    panel.wrap.click()
     assert np.ravel(overlay.stable.getData()) == pytest.approx([1.2804, 1.2804], abs=1e-4)
     desk.set({"d": 0.1})
     until(lambda: desk.snapshot.setup.values == desk.values)
     assert not shown()
     until(shown)
     assert overlay.stable.getData()[0][0] == pytest.approx(0.146187, abs=1e-4)
-    show_voltages_only(window, until)
+    overlay.switch.click()
     assert not shown()
+    assert not drawn(overlay.stable)
+    overlay.switch.click()
+    until(shown)
+    desk.set({"coupling": "mutual"})
+    until(lambda: not shown() and "one-way" in panel.caption.text())
+    show_voltages_only(window, until)
+    panel = window.docks.panels["return-map"]
+    assert not drawn(panel.overlay.line)
+    assert "Compare" in panel.caption.text()
