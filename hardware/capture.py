@@ -54,8 +54,7 @@ def capture(
         stack.callback(source.close)
         source.open(setup)
         try:
-            arriving = _arriving(source, GIVE_UP_AFTER + 10 * setup.scope.window)
-            for block in _limited(arriving, source, count or 1, duration):
+            for block in _limited(_arriving(source, setup.scope.window), source, count or 1, duration):
                 if sink is None:
                     sink = open_writer(out, source.info, setup, preset_text, overwrite=overwrite)
                     stack.callback(sink.close)
@@ -88,7 +87,7 @@ def _check(setup: Setup, count: int | None, duration: float | None) -> None:
         raise InputError(f"the duration must be above zero, not {duration:g}")
 
 
-def _arriving(source: Source, patience: float) -> Iterator[Block]:
+def _arriving(source: Source, window: float) -> Iterator[Block]:
     heard_at, started, told = time.monotonic(), False, ""
     while True:
         status = source.status
@@ -97,7 +96,7 @@ def _arriving(source: Source, patience: float) -> Iterator[Block]:
             heard_at, started = time.monotonic(), True
         elif status.state == "ended" or (status.state == "lost" and not started):
             raise _NoSamples(status.message.replace(RECONNECTING, "") or "the source has ended")
-        elif time.monotonic() - heard_at > patience:
+        elif time.monotonic() - heard_at > (patience := GIVE_UP_AFTER + 10 * window):
             raise _NoSamples(f"no samples for {patience:.0f} s: {status.message or source.info.identity}")
         if started and (message := source.status.message) != told:
             told = message

@@ -1,7 +1,7 @@
 """One thread that keeps a device connected, and the rules for driving anything with it."""
 
 import atexit
-import logging
+import sys
 import threading
 import time
 import weakref
@@ -127,6 +127,8 @@ class Device(ABC):
         """Ask the thread to switch our outputs off, restore the device and end."""
         self.disarm()
         self._closing.set()
+        if self._thread.is_alive() and not self._predecessor_lives():
+            _leaving[self.address] = self._thread
 
     def join(self, seconds: float) -> None:
         if self._thread.is_alive():
@@ -134,6 +136,8 @@ class Device(ABC):
 
     def _run(self) -> None:
         try:
+            while self._predecessor_lives():
+                self.pause(0.02)
             while True:
                 try:
                     self._stay_connected()
@@ -151,6 +155,11 @@ class Device(ABC):
             raise
         finally:
             self.disarm()
+
+    def _predecessor_lives(self) -> bool:
+        """One that is still putting this instrument back would undo our settings, and we would note its own."""
+        thread = _leaving.get(self.address, self._thread)
+        return thread is not self._thread and thread.is_alive()
 
     def _try_once_more_to_release(self) -> None:
         """We were closed between a fault and the reconnection."""
@@ -215,6 +224,7 @@ class Device(ABC):
 
 
 _ever_armed: weakref.WeakSet[Device] = weakref.WeakSet()
+_leaving: dict[str, threading.Thread] = {}  # by address, the thread of the device that was stopped last
 
 
 def switch_everything_off() -> None:
@@ -227,4 +237,4 @@ def switch_everything_off() -> None:
         if device.engaged:
             device.join(deadline - time.monotonic())
         if device.engaged:
-            logging.getLogger(__name__).warning("%s: %s", device.address, _STILL_ON)
+            print(f"mfhn-scope: {device.address}: {_STILL_ON}", file=sys.stderr, flush=True)

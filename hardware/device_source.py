@@ -21,7 +21,7 @@ from hardware.signal_quality import SignalQuality
 
 _QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropped and counted
 _CLOSE_SECONDS = 0.9
-_SUPPLY_SETTLES = 0.1  # s
+_OUTPUTS_SETTLE = 0.1  # s
 # A built circuit has these parts, so a user can set them by hand. It has no delay line or noise source.
 _ON_THE_BENCH = frozenset({"R_c", "E1_1", "E1_2", "C_1", "C_2", "coupling", "R0", "gamma", "R6", "L1", "L2"})
 
@@ -41,10 +41,8 @@ class DeviceSource(Device, Source):
         self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy)
         self._lock = threading.RLock()
         self._queue: deque[Block] = deque()
-        self._restart_before: float | None = (
-            None  # the start of the queued block from which the statistics are to count
-        )
-        self._counted_from = 0.0  # the supply's `driven_at` when they last did
+        self._restart_before: float | None = None  # the start of the queued block from which statistics are to count
+        self._counted_from = 0.0  # the latest `driven_at` when they last did
         self._queued = self._dropped = 0
         self._opened_at = time.monotonic()
         self._end = 0.0  # of the last block delivered
@@ -101,8 +99,9 @@ class DeviceSource(Device, Source):
             self._enqueue(block, missing or 0)
 
     def _restart_if_settled(self, block: Block, taken_at: float) -> None:
-        """A supply lags its knob: samples of the old E1 are still on their way when the Bench restarts."""
-        if self.supply and self._counted_from < (driven_at := self.supply.driven_at) < taken_at - _SUPPLY_SETTLES:
+        """An output lags its knob, and arming or letting go changes the circuit with no knob moved."""
+        driven_at = max(device.driven_at for device in self.devices)
+        if self._counted_from < driven_at < taken_at - _OUTPUTS_SETTLE:
             self._counted_from, self._restart_before = driven_at, block.start
 
     def _enqueue(self, block: Block, missing: int) -> None:

@@ -1,5 +1,6 @@
 """Notices when the samples cannot be trusted: a clipped input, or spikes too narrow for the sample rate."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -52,5 +53,5 @@ class SignalQuality:
     def _sampling_warning(self, samples: Samples) -> str:
         widths = [width for row in samples if (width := samples_per_spike(row)) is not None]
         if widths and min(widths) < LEAST_SAMPLES_PER_SPIKE:
-            return f"Only {min(widths):.0f} samples per spike: {self._sampling_remedy}"
+            return f"Only {math.floor(10 * min(widths)) / 10} samples per spike: {self._sampling_remedy}"
         return ""

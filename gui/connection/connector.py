@@ -12,6 +12,7 @@ from engine.models.circuit import CIRCUIT
 from gui.background import Background, Task
 from gui.desk import Desk
 from hardware.connection import Connection
+from hardware.device import Device
 from hardware.device_source import DeviceSource
 from hardware.emulators.serve import Emulator, serve
 from hardware.remembered import recall, remember
@@ -37,6 +38,7 @@ class Connector(QObject):
         self._making, self._saving = Background(self), Background(self)
         self.emulator: Emulator | None = None
         self._greeted: DeviceSource | None = None
+        self._warned = False
         desk.ticked.connect(self._greet)
 
     @property
@@ -49,8 +51,8 @@ class Connector(QObject):
         return self._making.busy
 
     @property
-    def stranded(self) -> bool:
-        return self.source is not None and any(device.stranded for device in self.source.devices)
+    def stranded(self) -> list[Device]:
+        return [device for device in self.source.devices if device.stranded] if self.source else []
 
     def connect_to(self, connection: Connection) -> None:
         setup = self._setup()
@@ -80,14 +82,19 @@ class Connector(QObject):
         self._make(start)
 
     def disconnect_circuit(self) -> None:
-        if self.stranded:
-            self._desk.warn("The link is down and an output may still be on: switch it off by hand.")
+        self._warn_if_stranded()
         self.finish()
         self._desk.do(lambda: self._desk.bench.detach("real"))
 
     def finish(self) -> None:
         self._making.cancel()
         self._retire_emulator()
+
+    def _warn_if_stranded(self) -> bool:
+        """Before the source is let go, as the bar that says so goes with it."""
+        if stranded := self.stranded:
+            self._desk.warn(f"{stranded[0].address} is out of reach, and an output may still be on: check it by hand.")
+        return bool(stranded)
 
     def _setup(self, *, afresh: bool = False) -> Setup:
         """The real circuit's settings so far, or else the simulator's, less the delays that no bench has."""
@@ -103,6 +110,7 @@ class Connector(QObject):
         self._making.run(work, self._attach, failed=self._refuse)
 
     def _attach(self, made: _Made) -> None:
+        self._warned = self._warn_if_stranded()
         if made.emulator is not self.emulator:
             self._retire_emulator()
         self.emulator = made.emulator
@@ -133,6 +141,7 @@ class Connector(QObject):
         if source is None or source is self._greeted or source.status.state not in ("running", "waiting"):
             return
         self._greeted = source
-        self._desk.say(f"Connected to {source.info.identity}")
+        if not (self._warned or source.status.message):  # which this would hide
+            self._desk.say(f"Connected to {source.info.identity}")
         if self.emulator is None:
             self._saving.run(lambda _: remember(source.connection), lambda _: None)

@@ -59,14 +59,16 @@ class OutputsBar(QWidget):
         devices = self._devices()
         armed = any(device.armed for device in devices)
         stranded = self._connector.stranded
-        self.setVisible(armed or stranded or (bool(devices) and self._desk.bench.kind == "real"))
+        self.setVisible(armed or bool(stranded) or (bool(devices) and self._desk.bench.kind == "real"))
         self.arm_button.setEnabled(bool(devices))
         self.arm_button.setChecked(armed)
         self.arm_button.setText("ARMED: press to disarm" if armed else "Arm outputs")
         light(self.arm_button, self._desk.theme, "warn" if armed else None)
         set_role(self.readout, "bad" if stranded else "text" if armed else "dim")
         if stranded:
-            self.readout.setText("An output may still be on. It is switched off as soon as the link is back.")
+            retrying = all(device.state == "lost" for device in stranded)
+            remedy = "It is switched off as soon as the link is back." if retrying else "Switch it off by hand."
+            self.readout.setText(f"An output may still be on. {remedy}")
         elif armed:
             levels = {name: level for device in devices for name, level in device.readback.items()}
             self.readout.setText(f"Read back:   {_listed(levels) or '…'}")

@@ -10,6 +10,7 @@ from hardware.device import DeviceError
 
 _READ_SECONDS = 0.015  # about a screen frame
 _READ_BYTES = 1 << 16
+_PREAMBLE = re.compile(r".*could not open port .*?: (\[\w+ -?\d+\] )?", re.IGNORECASE)  # pyserial's, with an errno
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def why_not_open(address: str, error: Exception) -> str:
         return f"{address} is not there: plug the board in, or choose another port"
     if "Could not configure port" in text:
         return f"{address} is not a working serial port"
-    return f"Cannot open {address}: {re.sub(r'(?i).*could not open port .*?: ', '', text)}"
+    return f"Cannot open {address}: {_PREAMBLE.sub('', text)}"
 
 
 class Port:

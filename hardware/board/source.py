@@ -72,7 +72,7 @@ class SerialSource(DeviceSource):
         self._board = board
         dialect = "Teleplot" if gatherer.teleplot else "Serial Plotter"
         rate = "estimated" if self.connection.sample_rate is None else "given"
-        identity = f"{dialect} text ({', '.join(gatherer.names)}), rate {rate}" + f", {EMULATED}" * emulated
+        identity = f"{dialect} text ({' '.join(gatherer.names)}), rate {rate}" + f", {EMULATED}" * emulated
         self.identify(identity, inputs=len(gatherer.names), bursts=False)
 
     def acquire(self) -> None:

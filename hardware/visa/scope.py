@@ -40,7 +40,8 @@ class Scope(ABC):
 
     def __init__(self, link: Link, identity: Identity, channels: Sequence[int], found: Found) -> None:
         self.link, self.identity, self.channels, self.found = link, identity, channels, found
-        self.inputs = int(identity.digits[-1])  # every maker ends the model number with the channel count
+        # Every maker ends the model number with the channel count, except that a TDS1001 or TDS2001 has two.
+        self.inputs = max(int(identity.digits[-1]), 2)
         self.depth = 0  # points in a record
         self.span = 0.0  # s in a record
         self._sent: Settings = {}

@@ -9,6 +9,7 @@ from hardware.visa.scope import MOST_POINTS, Scope, Settings, channel_settings, 
 
 _DESCRIPTOR_BYTES = 346
 _NOT_CODES_PER_DIV = (0, 127, 32512)  # some firmware puts the largest code in that field
+_OLD_GAP = 0.02  # s of rest after each command of the old dialect
 _AUTO_SWEEP = 0.3  # s that the auto trigger may wait for an edge
 
 
@@ -52,7 +53,7 @@ class SiglentOld(Scope):
     sweep = "TRMD"
 
     def greet(self) -> None:
-        self.link.gap = 0.02
+        self.link.gap = _OLD_GAP
         self.note(["CHDR"])
         self.link.write("CHDR OFF")
 

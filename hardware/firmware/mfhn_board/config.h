@@ -17,13 +17,21 @@ enum : uint8_t { FIT_R_C = 1, FIT_E1_1 = 2, FIT_E1_2 = 4, FIT_C_1 = 8, FIT_C_2 =
 #define FITTED (0)
 #endif
 
+// The potentiometer and the DAC share these two pins, and each has a select pin with a pull-up.
+constexpr uint8_t DATA_PIN = 11, CLOCK_PIN = 13;
+
 // R_c: terminals B and W of an MCP41HV51-104 digital potentiometer, and any resistor in series.
-constexpr uint8_t POT_DATA_PIN = 11, POT_SELECT_PIN = 12, POT_CLOCK_PIN = 13;
+constexpr uint8_t POT_SELECT_PIN = 12;
 constexpr float POT_LEAST_OHMS = 150;  // at tap 0: the wiper and the series resistor
 constexpr float POT_TRACK_OHMS = 100e3;  // measure it: tracks are made to 20 %
 
-// E1: 12-bit PWM on pins 9 (master) and 10 (slave), filtered, divided and buffered.
-constexpr float E1_FULL_VOLTS[2] = {0.6, 0.6};  // with the pin high all the time
+// E1, divided and buffered: 12-bit PWM on pins 9 (master) and 10 (slave) through a filter, or outputs A (master) and
+// B (slave) of an MCP4822 DAC.
+#ifndef E1_BY_DAC
+#define E1_BY_DAC false
+#endif
+constexpr uint8_t DAC_SELECT_PIN = 10;
+constexpr float E1_FULL_VOLTS[2] = {0.6, 0.6};  // with the pin high all the time, or with the DAC at 2.048 V
 
 // C: one capacitor that is always in, and three that a high pin switches in beside it.
 constexpr uint8_t BANK_PINS[2][3] = {{2, 3, 4}, {5, 6, 7}};

@@ -40,7 +40,7 @@ AS_CPP = ["-std=gnu++11", "-fno-exceptions", "-fno-threadsafe-statics", "-x", "c
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """A folder with the simulator `uno`, the sketch as it ships (`bare`), and with every output (`fitted`)."""
+    """A folder with the simulator `uno`, and the sketch as it ships (`bare`), with every output, and with a DAC."""
     tools = {
         "gcc": shutil.which("gcc"),
         "gcc-avr": shutil.which("avr-gcc"),
@@ -59,7 +59,7 @@ def built(tmp_path_factory):
     run("gcc", "-O2", "-I/usr/include/simavr", Path(__file__).with_name("uno.c"), "-o", "uno", "-lsimavr", "-lm")
     for name in CORE.split():
         run("avr-gcc", *FOR_AN_UNO, *(AS_CPP if name.endswith("pp") else []), "-c", ARDUINO / "cores/arduino" / name)
-    for name, options in (("bare", []), ("fitted", ["-DFITTED=63"])):
+    for name, options in {"bare": [], "fitted": ["-DFITTED=63"], "dac": ["-DFITTED=7", "-DE1_BY_DAC=true"]}.items():
         run("avr-gcc", *FOR_AN_UNO, *options, "-Wall", "-Wextra", "-Werror", *AS_CPP, "-c", SKETCH, "-o", "sketch.obj")
         run("avr-gcc", *FOR_AN_UNO, "-Wl,--gc-sections", "sketch.obj", *folder.glob("*.o"), "-lm", "-o", name)
     return folder
@@ -104,13 +104,13 @@ class Uno:
         lines = [line.split()[1:] for line in self._log.read_text().split("\n")[:-1] if line.startswith("pins")]
         return [Pins(float(time), *map(int, registers)) for time, *registers in lines]
 
-    def pot_writes(self):
-        """The 16-bit words clocked in on rising edges of pin 13 while pin 12 was low."""
+    def words_to(self, select):
+        """The 16-bit words clocked in on rising edges of pin 13 while the `select` pin was low."""
         words, bits = [], ""
         for before, after in pairwise(self.history):
-            if after.level(12) == 0 and (before.level(13), after.level(13)) == (0, 1):
+            if after.level(select) == 0 and (before.level(13), after.level(13)) == (0, 1):
                 bits += str(after.level(11))
-            if before.level(12) == 0 and after.level(12) != 0:
+            if before.level(select) == 0 and after.level(select) != 0:
                 assert len(bits) == 16
                 words, bits = [*words, int(bits, 2)], ""
         return words
@@ -183,7 +183,7 @@ def test_outputs_move_only_while_armed_and_read_back_what_the_pins_do(uno):
         watcher.until(board.pulses)
         pins = board.history[-1]
         assert board.pulses() == pytest.approx([0.05], abs=0.01)
-        assert board.pot_writes() == [119]  # (47 k − 150) / 100 k × 255
+        assert board.words_to(12) == [119]  # (47 k − 150) / 100 k × 255
         assert [pins.level(pin) for pin in range(2, 8)] == [1, 1, 0, 1, 0, 1]
         assert (pins.duty(9), pins.duty(10)) == (2646 / 4096, 2266 / 4096)  # 387.6 and 332 of 600 mV
         levels = {"R_c": 46816.7, "E1_1": 0.6 * pins.duty(9), "E1_2": 0.6 * pins.duty(10)}
@@ -198,7 +198,24 @@ def test_outputs_move_only_while_armed_and_read_back_what_the_pins_do(uno):
 
         source.close()
         wait_until(lambda: board.history[-1].all_floating)
-        assert board.pot_writes() == [119, 255, 127]
+        assert board.words_to(12) == [119, 255, 127]
+
+
+def test_a_dac_sets_e1_beside_the_potentiometer_and_is_shut_down_at_the_end(uno):
+    setup = slowed(1000, R_c=47e3, E1_2=0.9)
+    with uno("dac") as board, watching(board.address, setup) as watcher:
+        watcher.take(0.02)
+        watcher.source.arm()
+        watcher.until(lambda: len(watcher.source.readback) == 3)
+        levels = {"R_c": 46816.7, "E1_1": 0.6 * 2646 / 4096, "E1_2": 0.6 * 4095 / 4096}
+        assert watcher.source.readback == pytest.approx(levels, rel=1e-5)
+        watcher.source.disarm()
+        watcher.until(lambda: len(board.words_to(10)) == 4 and board.history[-1].all_floating)
+        # An MCP4822's word: output B, unused, gain 1, on, and the code.
+        words = board.words_to(10)
+        assert (sorted(words[:2]), words[2:]) == ([0x3000 + 2646, 0xB000 + 4095], [0x2000, 0xA000])
+        assert board.words_to(12) == [119, 127]
+        assert all(pins.level(9) is None for pins in board.history)
 
 
 def test_bad_commands_are_refused_and_a_vanished_host_leaves_nothing_on(uno):

@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import pairwise
 
 import numpy as np
@@ -14,14 +14,20 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from engine.errors import InputError
 from hardware.board import source as source_module
+from hardware.board.framed import SILENCE
 from hardware.board.frames import Frame
 from hardware.board.ports import Port, SerialPort, serial_ports, why_not_open
-from hardware.connection import Probe
+from hardware.connection import Connection, Probe, Supply
 from hardware.emulators.board import BoardEmulator
+from hardware.emulators.rig import Rig
+from hardware.emulators.server import Server
+from hardware.emulators.supplies import DP832
+from hardware.sources import source_for
 from tests.hardware.board.watching import (
     CODE,
     HIGHEST,
     PERIOD,
+    Watcher,
     analysed,
     assert_is_the_circuit,
     slowed,
@@ -113,12 +119,42 @@ def test_outputs_wait_for_arming_read_back_and_go_off_at_exit():
         wait_until(lambda: emulator.rig.values == before and not emulator.program.armed)
 
 
+def test_arming_and_disarming_restart_the_statistics():
+    with bench(200) as (_, watcher):
+        watcher.take(0.02)
+        assert not watcher.events
+        for count, press in enumerate((watcher.source.arm, watcher.source.disarm), 1):
+            press()
+            watcher.until(lambda count=count: len(watcher.events) == count)
+        assert {event.kind for event in watcher.events} == {"restart"}
+
+
+def test_a_supply_beside_the_board_takes_over_only_the_e1_that_it_is_wired_to():
+    setup = slowed(200, E1_2=0.3)
+    with BoardEmulator(slowed(200)) as emulator, ExitStack() as stack:
+        server = Server(supply := DP832(Rig(slowed(200))))  # a circuit of its own tells the two apart
+        stack.callback(server.unplug)
+        source = source_for(Connection(emulator.address, supply=Supply(server.address, (None, 2), 10, 6)))
+        stack.callback(source.close)
+        source.open(setup)
+        watcher = Watcher(source)
+        watcher.until(lambda: all(device.state == "running" for device in source.devices))
+        for device in source.devices:
+            device.arm()
+        watcher.until(lambda: len(source.readback) == 4 and source.supply.readback)
+        assert (set(source.readback), source.control("E1_2")) == ({"R_c", "E1_1", "C_1", "C_2"}, "driven")
+        assert (supply.rig.values["E1_2"], emulator.rig.values["E1_2"]) == pytest.approx((0.3, 0.332))
+        assert [output.on for output in supply.outputs] == [False, True, False]
+        source.close()
+        wait_until(lambda: not supply.outputs[1].on and not emulator.program.armed)
+
+
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # pyserial leaves a socket that was reset to the collector
 @pytest.mark.parametrize(
     ("port", "fault", "words"),
     [(None, "plugged", "cable"), (0, "plugged", "cable"), (None, "silent", "no samples"), (None, "reset", "restarted")],
 )
-def test_a_lost_board_is_one_line_then_comes_back_disarmed(port, fault, words):
+def test_a_lost_board_is_one_line_then_comes_back_disarmed(port, fault, words, monkeypatch):
     with bench(200, port) as (emulator, watcher):
         source, lines = watcher.source, []
         watcher.take(0.02)
@@ -126,6 +162,8 @@ def test_a_lost_board_is_one_line_then_comes_back_disarmed(port, fault, words):
         watcher.until(lambda: len(source.readback) == 5)
         publish = source.on_change
         source.on_change = lambda: (publish(), lines.append(source.status.message))
+        if fault == "silent":
+            monkeypatch.setattr("hardware.board.framed.SILENCE", 0.5)
         emulator.plugged, emulator.silent = fault != "plugged", fault == "silent"
         if fault == "reset":
             emulator.inject("reset")
@@ -133,6 +171,7 @@ def test_a_lost_board_is_one_line_then_comes_back_disarmed(port, fault, words):
         line = next(line for line in lines if "reconnecting" in line)
         assert words in line or (fault == "reset" and "let go" in line)
         assert "disarmed" in line
+        monkeypatch.setattr("hardware.board.framed.SILENCE", SILENCE)
         emulator.plugged, emulator.silent = True, False
         watcher.until(lambda: source.status.state == "running")
         watcher.take(0.05)
@@ -174,6 +213,11 @@ def test_addresses_that_are_no_port(tmp_path):
     for address, words in cases.items():
         with watching(address, slowed(1)) as watcher:
             watcher.hears(words)
+
+
+def test_a_refused_socket_is_named_without_its_error_number():
+    error = SerialException("Could not open port socket://h:1: [Errno 111] Connection refused")
+    assert why_not_open("socket://h:1", error) == "Cannot open socket://h:1: Connection refused"
 
 
 def test_windows_words_for_a_busy_port():

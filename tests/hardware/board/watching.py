@@ -10,6 +10,7 @@ import pytest
 from engine.acquisition.settings import Setup
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.models.circuit import CIRCUIT
+from engine.stream import Block
 from hardware.board.source import SerialSource
 from hardware.connection import Connection
 
@@ -34,20 +35,25 @@ class Watcher:
     def __init__(self, source):
         self.source = source
         self.blocks = []
+        self.events = []
 
     def until(self, condition):
         def poll():
-            self.blocks += self.source.read(0)
+            self._read()
             return condition()
 
         wait_until(poll, lambda: self.source.status)
+
+    def _read(self):
+        for item in self.source.read(0):
+            (self.blocks if isinstance(item, Block) else self.events).append(item)
 
     def hears(self, words):
         self.until(lambda: words in self.source.status.message)
 
     def take(self, span):
         """Fresh blocks that add up to `span` of the circuit's time."""
-        self.source.read(0)
+        self._read()
         self.blocks = []
         self.until(lambda: sum(block.count * block.interval for block in self.blocks) >= span)
         return self.blocks

@@ -54,7 +54,10 @@ class Station:
 
 
 @pytest.fixture
-def station():
+def station(monkeypatch):
+    # Rests that real instruments need. No emulator minds haste, except the Keysight when it is polled.
+    monkeypatch.setattr("hardware.visa.siglent._OLD_GAP", 0.0)
+    monkeypatch.setattr("hardware.visa.rigol._AFTER_RUN", 0.0)
     with ExitStack() as stack:
         yield lambda model, setup=None: Station(stack, model, setup)
 

@@ -69,9 +69,12 @@ def test_ctrl_c_keeps_what_was_taken(station, tmp_path):
 
 
 def test_an_instrument_that_stays_away_ends_the_capture_with_the_file_whole(station, tmp_path, monkeypatch):
-    monkeypatch.setattr(capturing, "GIVE_UP_AFTER", 5.0)
+    def vanish():
+        bench.emulator.close()
+        monkeypatch.setattr(capturing, "GIVE_UP_AFTER", 0.3)
+
     bench = station("tektronix")
-    source, taken = after_first_capture(bench, bench.emulator.close)
+    source, taken = after_first_capture(bench, vanish)
     with pytest.raises(InputError, match="samples taken until then"):
         capture(bench, tmp_path / "part.h5", source, count=1000)
     assert open_trace([tmp_path / "part.h5"]).count == 1000 * len(taken)

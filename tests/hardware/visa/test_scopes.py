@@ -115,6 +115,23 @@ def test_one_probe_gives_one_channel_at_twice_the_depth(station, model):
     assert [channel.name for channel in bench.source.info.channels] == ["U1"]
 
 
+def test_a_tds2001_has_two_channels_despite_its_name(station):
+    bench = station("tektronix-tbs")
+    bench.scope.identity = "TEKTRONIX,TDS 2001C,EMULATED,CF:91.1CT FV:v24.26"
+    assert len(bench.connect().block().samples) == 2
+
+
+def test_connecting_anew_waits_until_the_last_connection_has_put_the_scope_back(station, monkeypatch):
+    monkeypatch.setattr("hardware.device_source._CLOSE_SECONDS", 0.0)
+    monkeypatch.setattr("hardware.visa.rigol._AFTER_RUN", 0.3)  # so that putting it back takes a while
+    bench = station("rigol").connect(depth=6000)
+    bench.block()
+    bench.source.close()
+    assert bench.connect(depth=60_000).block().count == 60_000
+    bench.disconnect()
+    bench.until(lambda: (bench.scope.state["TIM:SCAL"], bench.scope.state["ACQ:MDEP"]) == (1e-5, "AUTO"))
+
+
 def test_a_deep_record_is_read_in_windows_that_join(station):
     block = station("rigol").connect(depth=600_000).block()
     assert block.count == 600_000

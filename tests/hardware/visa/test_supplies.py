@@ -12,6 +12,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.stream import Event
+from hardware.device import switch_everything_off
 from hardware.visa import transport
 
 
@@ -155,6 +156,16 @@ def test_closing_before_the_reconnection_still_switches_off(station, impatient, 
     bench.said("disarmed")
     bench.disconnect()
     assert switched_on(bench) == [False, False]
+
+
+def test_leaving_with_an_output_out_of_reach_says_so(station, impatient, capsys):
+    bench = connected(station)
+    arm(bench)
+    bench.emulator.supply_server.unplug()
+    bench.said("disarmed")
+    switch_everything_off()
+    assert f"{bench.supply.address}: an output may still be on" in capsys.readouterr().err
+    bench.supply.engaged = False  # or it is said again as the tests end
 
 
 def test_an_output_that_the_supply_lacks_is_named(station):
