@@ -30,10 +30,18 @@ class Progress:
 
 
 class Recorder:
-    """A Sink that never waits. `make_writer` is called on the recorder's thread; `progress` is for any thread."""
+    """A Sink that never waits. `progress` is for any thread.
 
-    def __init__(self, make_writer: Callable[[], Writer], backlog_bytes: int = _BACKLOG_BYTES) -> None:
-        self._make_writer = make_writer
+    Its own thread calls `make_writer`, and `discard` for a file that was closed with no samples in it.
+    """
+
+    def __init__(
+        self,
+        make_writer: Callable[[], Writer],
+        backlog_bytes: int = _BACKLOG_BYTES,
+        discard: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._make_writer, self._discard = make_writer, discard
         self._backlog_bytes = backlog_bytes
         self._waiting: deque[Block | Event] = deque()
         self._accepted = self._taken = 0  # bytes; each is counted by one thread only
@@ -82,6 +90,8 @@ class Recorder:
                 self._feed(writer)
             finally:
                 writer.close()
+            if not self._progress.duration:
+                self._discard()
         except InputError as error:
             problem = str(error)
         except Exception as error:  # noqa: BLE001  (the window tells the user)

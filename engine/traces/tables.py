@@ -20,15 +20,22 @@ Row = Sequence[object]
 def spike_table(stretches: Iterable[Statistics], channels: Sequence[Channel], time_unit: str) -> list[Row]:
     """A row for each spike, in order of time. A slave spike has φ and z once it has a master spike to refer to."""
     rows: list[Row] = []
+    names = [as_text(channel.name) for channel in channels]
     for found in stretches:
-        digits = zip(found.phase.tolist(), found.symbols.tolist(), strict=True) if len(found.phase) else iter(())
-        read = dict(zip(found.symbol_times.tolist(), digits, strict=False))
+        digits = zip(found.phase.tolist(), found.symbols.tolist(), strict=True)
+        read = dict(zip(found.symbol_times.tolist(), digits, strict=True))
         spikes = sorted((time, cell) for cell, train in enumerate(found.trains) for time in train.times.tolist())
-        names = [as_text(channel.name) for channel in channels]
         rows += [(time, names[cell], *(read.get(time, ("", "")) if cell else ("", ""))) for time, cell in spikes]
     if not rows:
         raise InputError("there are no spikes to export yet")
     return [(time_heading(time_unit), "channel", "phi", "z"), *rows]
+
+
+def symbol_table(found: Statistics, channels: Sequence[Channel]) -> list[Row]:
+    """A map's spikes: a row for each step, with the cell that fires in it, if one does."""
+    names = ["", *(as_text(channel.name) for channel in channels)]
+    steps = zip(found.symbol_times.tolist(), found.symbols.tolist(), strict=True)
+    return [(time_heading("steps"), "channel", "symbol"), *((round(n), names[symbol], symbol) for n, symbol in steps)]
 
 
 def stretches_of(

@@ -16,7 +16,7 @@ def install(shell: Shell) -> None:
     tip = "The screen, a panel or the window as PNG, SVG or PDF"
     shell.add_action(menu, "Picture…", lambda: PictureDialog(shell).open(), "Ctrl+Shift+E", tip)
     shell.add_action(menu, "Samples…", tables.samples, tip="The scope's memory, or all of the open file, as CSV")
-    shell.add_action(menu, "Spikes…", tables.spikes, tip="Each spike's time, with φ and z, as CSV")
+    shell.add_action(menu, "Spikes…", tables.spikes, tip="Each spike's time, with φ and z or a map's symbol, as CSV")
     shell.add_action(menu, "Transitions…", tables.transitions, tip="Counts and probabilities of z → z, as CSV")
     tip = "Copy the panel under the mouse, or else the screen, on white"
     shell.add_action("Edit", "Copy picture", lambda: copy_pointed_at(shell), "Ctrl+C", tip)

@@ -78,11 +78,16 @@ def copy_pointed_at(shell: Shell) -> None:
 
 
 class PictureDialog(QDialog):
+    """The scope stops until the picture is taken, so that it holds the moment asked for, in one unbroken sweep."""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Export picture")
         self._shell = shell
+        self._resume = partial(shell.desk.bench.set_running, shell.desk.snapshot.running)
+        shell.desk.bench.set_running(False)
+        self.rejected.connect(self._resume)
         titles = {name: title for name, (title, _) in _subjects(shell).items()}
         self._names = list(titles)
         self.subject = Selector("Picture of", "The scope's screen, an open panel, or the whole window", titles)
@@ -125,10 +130,13 @@ class PictureDialog(QDialog):
 
     def _copy(self) -> None:
         self._shell.desk.do(self._picture().copy)
+        self._resume()
         self.accept()
 
     def _save(self) -> None:
         picture, suffix = self._picture(), list(_FORMATS)[self.file_format.currentIndex()]
         self.accept()
         name = dated_name(self._shell.desk, picture.subject)
-        ask_to_save(self._shell, "Export picture", name, {suffix: _FORMATS[suffix], **_FORMATS}, picture.save)
+        asking = ask_to_save(self._shell, "Export picture", name, {suffix: _FORMATS[suffix], **_FORMATS}, picture.save)
+        resume = self._resume  # this dialog is gone by then
+        asking.finished.connect(lambda _: resume())

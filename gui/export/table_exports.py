@@ -29,6 +29,10 @@ def _watched(items: Iterable[Block | Event], count: int, task: Task) -> Iterator
         yield item
 
 
+def _so_many(written: int, counted: int, things: str) -> str:
+    return f"{counted} {things}" if written == counted else f"the last {written} of {counted} {things}"
+
+
 class TableExports(QObject):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -66,9 +70,15 @@ class TableExports(QObject):
     def spikes(self) -> None:
         snapshot, replay = self._desk.snapshot, replay_on_screen(self._desk)
         system, channels = snapshot.setup.system, snapshot.info.channels
-        whole = replay.trace if replay and not system.discrete else None
+        by_steps = system.discrete and len(channels) > 1  # symbols need both cells
+        whole = replay.trace if replay and not by_steps else None
         if whole is None and not any(train.count for train in snapshot.statistics.trains):
             raise InputError("there are no spikes to export yet")
+
+        def write_symbols(path: Path, _: Task) -> str:
+            rows = tables.symbol_table(snapshot.statistics, channels)
+            tables.write_table(path, rows)
+            return _so_many(len(rows) - 1, snapshot.statistics.symbol_count, "steps")
 
         def write(path: Path, task: Task) -> str:
             stretches = [snapshot.statistics]
@@ -78,10 +88,9 @@ class TableExports(QObject):
                 stretches = list(tables.stretches_of(items, system, channels, thresholds))
             rows = tables.spike_table(stretches, channels, system.time_unit)
             tables.write_table(path, rows)
-            counted = sum(train.count for found in stretches for train in found.trains)
-            return f"{counted} spikes" if counted == len(rows) - 1 else f"the last {len(rows) - 1} of {counted} spikes"
+            return _so_many(len(rows) - 1, sum(train.count for found in stretches for train in found.trains), "spikes")
 
-        self._ask("spikes", write)
+        self._ask("spikes", write_symbols if by_steps else write)
 
     def transitions(self) -> None:
         statistics = self._desk.snapshot.statistics

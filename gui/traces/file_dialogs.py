@@ -42,7 +42,7 @@ def ask_to_open(shell: Shell, title: str, filters: list[str], chosen: Callable[[
 
 def ask_to_save(
     shell: Shell, title: str, name: str, formats: Mapping[str, str], chosen: Callable[[Path], object]
-) -> None:
+) -> QFileDialog:
     """`formats` names each suffix. `chosen` may overwrite its path: the user has agreed, if there is a file."""
     dialog = _dialog(shell, title)
     suffixes = {f"{text} (*{suffix})": suffix for suffix, text in formats.items()}
@@ -64,3 +64,4 @@ def ask_to_save(
 
     dialog.fileSelected.connect(selected)
     dialog.open()
+    return dialog

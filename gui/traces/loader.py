@@ -12,7 +12,7 @@ from engine.traces.importing.listing import SampleRateNeededError
 from engine.traces.opening import SUFFIXES, Questions, open_trace, questions_about
 from engine.traces.replay import ReplaySource, setup_for
 from engine.traces.trace import Trace
-from gui.background import Task
+from gui.background import Background, Task
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_open, remember_folder
 from gui.traces.import_dialog import ImportDialog
@@ -67,6 +67,12 @@ def _load(request: _Request, task: Task) -> _Loaded | Questions:
     return _Loaded(ReplaySource(trace), setup, preset.panels if preset else None)
 
 
+def _prepare(_: Task) -> None:
+    from engine.traces.importing.text_listing import prepare_parser
+
+    prepare_parser()
+
+
 def _recorded_preset(trace: Trace, name: str) -> Preset | None:
     try:
         return loads(trace.preset_text, name) if trace.preset_text else None
@@ -81,9 +87,11 @@ class Loader(QObject):
         self._shell, self._desk = shell, shell.desk
         self._launch = shell.launch  # its options are for the files that it names, the first time
         self._shown: _Request | None = None
+        self._preparing = Background(self)
         self.progress_bar = ProgressBar(shell.desk)
 
     def browse(self) -> None:
+        self._preparing.run(_prepare, lambda _: None)  # while the user looks for the file
         patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
         title = "Open a trace, or one file for each channel"
         ask_to_open(self._shell, title, [f"Traces ({patterns})", "All files (*)"], self._shell.open_files)
@@ -120,10 +128,8 @@ class Loader(QObject):
     def _show(self, request: _Request, loaded: _Loaded) -> None:
         desk, source = self._desk, loaded.source
         desk.bench.attach(source, loaded.setup)
-        window = loaded.setup.scope.window
-        desk.bench.jump(
-            lambda: source.seek(0.0 if source.info.bursts else window, lead=window)
-        )  # a full screen at once
+        window = loaded.setup.scope.window  # a full screen is read at once
+        desk.bench.jump(lambda: source.seek(0.0 if source.info.bursts else window, lead=window))
         if loaded.panels is not None:
             desk.panels = loaded.panels
         elif len(source.info.channels) == 1 and _FOR_ONE_CHANNEL not in desk.panels:

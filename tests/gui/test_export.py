@@ -44,6 +44,32 @@ def test_the_three_tables_hold_what_is_on_screen(window, until, tmp_path):
     assert np.loadtxt(tmp_path / "Transitions.csv", delimiter=",", skiprows=1, usecols=2).sum() == found.pairs.sum()
 
 
+def test_a_maps_spikes_come_with_the_symbol_of_every_step(open_window, until, tmp_path):
+    window = open_window("maps-bursting")
+    until(lambda: window.desk.snapshot.statistics.symbol_count > 1000)
+    found = window.desk.snapshot.statistics
+    choose(window, "Spikes…")
+    save_as(window, tmp_path / "map.csv")
+    until((tmp_path / "map.csv").exists)
+    rows = list(csv.DictReader((tmp_path / "map.csv").read_text().splitlines()))
+    assert [int(row["symbol"]) for row in rows] == found.symbols.tolist()
+    assert {(row["channel"], row["symbol"]) for row in rows} == {("", "0"), ("x1", "1"), ("x2", "2")}
+    assert int(rows[-1]["time (steps)"]) == found.symbol_times[-1]
+
+
+@pytest.mark.parametrize("ending", ["save", "copy", "cancel"])
+def test_the_scope_stops_only_while_a_picture_is_chosen(window, until, tmp_path, ending):
+    choose(window, "Picture…")
+    until(lambda: not window.desk.snapshot.running)
+    dialog = window.findChild(PictureDialog)
+    {"save": dialog.save_button.click, "copy": dialog.copy_button.click, "cancel": dialog.reject}[ending]()
+    if ending == "save":
+        save_as(window, tmp_path / "figure.png")
+        until((tmp_path / "figure.png").exists)
+    until(lambda: window.desk.snapshot.running)
+    QGuiApplication.clipboard().clear()
+
+
 def test_a_suffix_that_is_added_never_overwrites(window, tmp_path):
     messages = []
     window.desk.said.connect(lambda text, _: messages.append(text))

@@ -71,6 +71,15 @@ def test_a_recording_that_cannot_be_written_says_so_and_frees_the_button(window,
     assert recording.button.text() == "● Record"
 
 
+def test_a_recording_with_no_samples_leaves_no_file(window, until, said):
+    window.desk.bench.set_running(False)
+    until(lambda: not window.desk.snapshot.running)
+    for _ in range(2):
+        window.findChild(Recording).toggle()
+    until(lambda: said("Recording stopped: no samples"))
+    assert not list(recordings_folder().iterdir())
+
+
 def test_saving_the_buffer_twice_gives_two_files(window, until, said):
     recording = window.findChild(Recording)
     for count in (1, 2):

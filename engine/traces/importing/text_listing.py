@@ -20,6 +20,12 @@ _OVER_RANGE = 9e37  # SCPI instruments write 9.9E+37 for infinity
 _MOST_FOOTER_LINES = 50
 
 
+def prepare_parser() -> None:
+    """Load or compile the kernel now, so that the first file need not wait for it."""
+    line, slots = np.frombuffer(b"\n", np.uint8), np.zeros(1, np.int64)
+    text_kernel.parse_rows(line, ord(","), slots, np.zeros((1, 1)), np.zeros(1, np.uint8), slots)
+
+
 class TextListing:
     def __init__(self, path: Path) -> None:
         self.name, self._path = path.name, path
