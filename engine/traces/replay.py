@@ -20,6 +20,7 @@ _MOST_RUNS = 32  # in one read
 _LONGEST_BURST = 1 << 22  # samples that are handed over as one capture
 _LONGEST_LEAD = 1 << 19  # samples that are read at once after a seek
 _LOOKED_AT = 1 << 18  # samples that choose the settings
+_FEWEST_SHOWN = 50  # samples across a screen that can be read
 _LONGEST_PLAY = 60.0  # s that an imported file takes at most, unless that is faster than it happened
 _BURSTS_PER_SECOND = 4
 
@@ -110,6 +111,8 @@ def setup_for(trace: Trace, recorded: Setup | None = None) -> Setup:
     """The `recorded` settings if there are any, or else ones that show the signal at once. Reads the file."""
     system = system_of(trace)
     setup = recorded if recorded and recorded.system is system else _fitted(trace, Setup.default(system))
+    if trace.info.origin != "simulated" and setup.scope.window < _FEWEST_SHOWN * trace.runs.interval.min():
+        setup = _fitted(trace, setup)  # `capture` records its preset's time base, which a slowed circuit outlasts
     parameters = {parameter.name: parameter for parameter in system.parameters}
     for _, event in trace.events:
         for name, value in event.details.items() if event.kind == "set" else ():
@@ -136,7 +139,7 @@ def _fitted(trace: Trace, setup: Setup) -> Setup:
     whole = ceil_125(record.count * record.interval / DIVISIONS_ACROSS)
     scope = ScopeSettings(whole, channels)
     scope = autoset(record, scope) if record.count > 16 else scope
-    if scope.time_per_div >= whole / 2.5 or scope.window < 50 * record.interval:
+    if scope.time_per_div >= whole / 2.5 or scope.window < _FEWEST_SHOWN * record.interval:
         # Too short for a trigger to be sure of a whole sweep, or only noise repeats: show all of it.
         scope = replace(scope, time_per_div=whole, trigger=replace(scope.trigger, mode="roll"))
     return replace(setup, scope=scope)

@@ -60,7 +60,8 @@ def test_a_maps_spikes_come_with_the_symbol_of_every_step(open_window, until, tm
 @pytest.mark.parametrize("ending", ["save", "copy", "cancel"])
 def test_the_scope_stops_only_while_a_picture_is_chosen(window, until, tmp_path, ending):
     choose(window, "Picture…")
-    until(lambda: not window.desk.snapshot.running)
+    until(lambda: not window.desk.snapshot.running and window.desk.snapshot.frame.head is None)
+    assert len(window.desk.snapshot.frame.strokes) == 1
     dialog = window.findChild(PictureDialog)
     {"save": dialog.save_button.click, "copy": dialog.copy_button.click, "cancel": dialog.reject}[ending]()
     if ending == "save":

@@ -117,6 +117,14 @@ def test_an_imported_file_is_fitted_to_the_screen_and_has_no_knobs(tmp_path):
     assert source.control("R_c") == "absent"
 
 
+def test_a_capture_of_a_slowed_circuit_gets_a_time_base_that_shows_it(tmp_path):
+    setup, wave = Setup.default(CIRCUIT), np.sin(2 * np.pi * np.arange(4000) / 56, dtype=np.float32)
+    info = SourceInfo("real", "emulated", "board", CIRCUIT.channels[:2])
+    save(tmp_path / "run.h5", info, setup, "", [Block(0.0, 5e-4, np.array([wave, wave]))])
+    with open_trace([tmp_path / "run.h5"]) as trace:
+        assert 4 <= setup_for(trace, setup).scope.window / 28e-3 <= 20
+
+
 def test_a_recorded_value_that_the_system_lacks_is_refused(tmp_path):
     items = [Event(0.0, "set", {"R_x": 1.0}), Block(0.0, 1e-6, np.zeros((4, 50), np.float32))]
     save(tmp_path / "run.h5", SourceInfo("sim", "simulated", "", CIRCUIT.channels), Setup.default(CIRCUIT), "", items)

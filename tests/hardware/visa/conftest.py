@@ -55,7 +55,7 @@ class Station:
 
 @pytest.fixture
 def station(monkeypatch):
-    # Rests that real instruments need. No emulator minds haste, except the Keysight when it is polled.
+    # Rests that real instruments need. These two emulators mind the order of commands, not their pace.
     monkeypatch.setattr("hardware.visa.siglent._OLD_GAP", 0.0)
     monkeypatch.setattr("hardware.visa.rigol._AFTER_RUN", 0.0)
     with ExitStack() as stack:

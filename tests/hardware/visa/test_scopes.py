@@ -1,5 +1,6 @@
 """Every driver, through pyvisa-py and a loopback socket, against its emulator."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -123,12 +124,21 @@ def test_a_tds2001_has_two_channels_despite_its_name(station):
 
 def test_connecting_anew_waits_until_the_last_connection_has_put_the_scope_back(station, monkeypatch):
     monkeypatch.setattr("hardware.device_source._CLOSE_SECONDS", 0.0)
-    monkeypatch.setattr("hardware.visa.rigol._AFTER_RUN", 0.3)  # so that putting it back takes a while
     bench = station("rigol").connect(depth=6000)
     bench.block()
+    driver, order = bench.source._driver, []
+    restore = driver.restore
+
+    def restore_slowly():
+        time.sleep(1)  # ample for a hasty successor to speak
+        restore()
+        order.append(list(bench.scope.heard).count("*IDN?"))
+
+    driver.restore = restore_slowly
     bench.source.close()
     assert bench.connect(depth=60_000).block().count == 60_000
     bench.disconnect()
+    assert order == [1]
     bench.until(lambda: (bench.scope.state["TIM:SCAL"], bench.scope.state["ACQ:MDEP"]) == (1e-5, "AUTO"))
 
 
