@@ -1,7 +1,6 @@
 """Runs the window as a program: the application, the log, the last state, and the way out."""
 
 import atexit
-import gc
 import json
 import logging
 import logging.handlers
@@ -23,6 +22,7 @@ from gui.display_check import explain_fatal_start
 from gui.frame_clock import FrameClock
 from gui.shell import Launch
 from gui.theme import Theme, ThemeName
+from gui.tidying import tidy_after_each_run
 from gui.window import MainWindow
 from presets.last_state import save_last
 from presets.preset import Preset
@@ -80,7 +80,7 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
         signal.signal(getattr(signal, name, signal.SIGINT), lambda *_: QTimer.singleShot(0, app.quit))
     if options.quit_after is not None:
         QTimer.singleShot(round(1000 * options.quit_after), app.quit)
-    gc.freeze()  # a full collection of all that start-up made would cost several frames
+    tidy_after_each_run(window.desk)
     app.exec()
     window.close()
     remembered.sync()
