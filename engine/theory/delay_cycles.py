@@ -90,9 +90,11 @@ def settled_cycle(values: Values, trips: int = 300) -> Cycle:
     before, done, last_rise = simulator.advance(1)[:2], 0, 0.0
     while done < max(trips * count, 3 * patience):
         x = np.hstack([before, simulator.advance(patience)[:2]])
-        for cell, n in zip(*np.nonzero((x[:, :-1] < 0) & (x[:, 1:] >= 0)), strict=True):
-            last_rise = done + int(n) + float(x[cell, n] / (x[cell, n] - x[cell, n + 1]))
-            rises[cell].append(last_rise * simulator.interval)
+        for row, times in zip(x, rises, strict=True):
+            below = row < 0
+            for n in (below[:-1] > below[1:]).nonzero()[0].tolist():
+                last_rise = done + n + float(row[n] / (row[n] - row[n + 1]))
+                times.append(last_rise * simulator.interval)
         if last_rise < done:
             return classify((Train(silent=True),), values)
         before, done = x[:, -1:], done + patience

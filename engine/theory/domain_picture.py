@@ -51,7 +51,8 @@ def _places(domains: Ints, bias: Floats, eps: Floats) -> dict[Domain, tuple[floa
         inside = domains == domain
         rows = np.flatnonzero(inside.sum(axis=1) > _COLUMNS / 60)
         if len(rows):
-            preference = np.sin(np.linspace(0, 1, len(rows)) ** 5 * math.pi) ** 2
+            lift = 5 if domain <= Domain.OSCILLATING_ONE_POINT else 1  # the others are bands along the top
+            preference = np.sin(np.linspace(0, 1, len(rows)) ** lift * math.pi) ** 2
             row = rows[np.argmax(inside[rows].sum(axis=1) * preference)]
             across = bias[inside[row]]
             places[domain] = float(np.median(across)), float(eps[row]), float(len(across) * (bias[1] - bias[0]))

@@ -53,6 +53,8 @@ class PoincareMap:
 
 def poincare_map(cell: Cell) -> PoincareMap:
     section = Section(cell)
+    if not section.rest.stable:
+        raise InputError("the rest point is unstable, so the cell fires by itself and has no threshold")
     threshold = section.threshold()
     # Φ is steepest beside the threshold, so the points crowd there.
     away = np.linspace(0.02, 1, _POINTS_PER_BRANCH) ** 3

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -57,6 +58,7 @@ class Portrait:
         )
 
 
+@lru_cache(maxsize=8)  # most knobs leave a cell's portrait as it is
 def portrait(cell: Cell, push: float = 0.0) -> Portrait:
     shifted, lift = cell._replace(bias=cell.bias + push), np.array([0.0, push])
     cycle, points = limit_cycle(shifted), fixed_points(shifted)

@@ -51,7 +51,8 @@ class AttractorPanel(MapPlot):
 
     def refresh(self, snapshot: Snapshot) -> None:
         # Boxes are larger than a pixel, or the picture would lose whole leaves of the attractor.
-        shape = max(int(self.plot.vb.width() / 2), 32), max(int(self.plot.vb.height() / 2), 32)
+        box = self.desk.theme.px(2)
+        shape = max(int(self.plot.vb.width() / box), 32), max(int(self.plot.vb.height() / box), 32)
         if shape != self._shape:
             self._shape, self.numbers = shape, None
         super().refresh(snapshot)

@@ -40,14 +40,16 @@ def why_empty(snapshot: Snapshot) -> str:
     return "Waiting for spikes." if snapshot.running else "Stopped. Press Run to collect spikes."
 
 
-def draw_chip(painter: QPainter, box: QRectF, text: str, symbol: int, theme: Theme) -> None:
-    """A symbol on its own colour, as large as the box allows."""
+def draw_chip(painter: QPainter, box: QRectF, text: str, symbol: int, theme: Theme, *, faint: bool = False) -> None:
+    """A symbol on its own colour, as large as the box allows. A faint one steps back, and can still be read."""
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(theme.digit(symbol))
+    ground = theme.digit(symbol)
+    ground.setAlphaF(0.3 if faint else 1)
+    painter.setBrush(ground)
     painter.drawRoundedRect(box, theme.px(3), theme.px(3))
     font = theme.font(bold=True)
     font.setPixelSize(max(round(0.78 * box.height()), 6))
-    draw_fitted(painter, box.adjusted(1, 0, -1, 0), text, font, theme.color("on_light"))
+    draw_fitted(painter, box.adjusted(1, 0, -1, 0), text, font, theme.color("dim" if faint else "on_light"))
 
 
 class Canvas(QWidget):

@@ -15,7 +15,7 @@ _REACH = 2.5  # of x
 
 
 class DelayPlanePanel(PlotPanel):
-    title = "Phase portrait"
+    title = "Phase plane"
     refresh_seconds = 0.04
 
     def __init__(self, desk: Desk) -> None:

@@ -38,8 +38,8 @@ class DigitStrip(Canvas):
             if right - width < box.left():
                 break
             # A map rests most of the time, and its bursts are what should catch the eye.
-            painter.setOpacity(0.62 if digit == 0 and self.desk.system.discrete else 1.0)
-            draw_chip(painter, QRectF(right - width, top, width, height), text, digit, theme)
+            resting = digit == 0 and self.desk.system.discrete
+            draw_chip(painter, QRectF(right - width, top, width, height), text, digit, theme, faint=resting)
             right -= width + space
             if not chained:
                 painter.fillRect(QRectF(right - 3 * space, top, space, height), theme.color("dim"))

@@ -83,7 +83,7 @@ def _word(snapshot: Snapshot, exponent: Exponent | None) -> str:
     elif not found.symbol_count:
         word = ""
     else:
-        word = "at rest" if all(train.silent or not train.count for train in found.trains) else "bursts"
+        word = "at rest" if all(train.silent or train.count < 2 for train in found.trains) else "bursts"
     # A phase can wander chaotically within a locked ratio, and then that is the more telling word.
     lively = word in (IRREGULAR, TOO_FEW, "bursts") or found.locking is not None
     return "chaos" if lively and exponent and exponent.chaotic else word

@@ -17,7 +17,7 @@ from engine.theory.domains import Domain
 from engine.theory.operating_points import OperatingPoint, capacitors_for, operating_points
 from gui.desk import Desk
 from gui.panels.following import Following, model_values
-from gui.panels.theory_plot import ARROWS, TheoryPlot, draw
+from gui.panels.theory_plot import ARROWS, TheoryPlot, add_marker, draw
 from gui.theme import Theme
 
 _TIP = """Drag a marker to set that cell's E1 and C. Arrow keys move the master, and with Shift the slave.
@@ -61,16 +61,7 @@ class DomainsPanel(TheoryPlot):
         item.setLookupTable(np.array(colors + [(0, 0, 0, 0)] * (256 - len(colors)), np.uint8))
 
     def _marker(self, cell: int) -> Any:
-        def style(item: Any, theme: Theme) -> None:
-            item.scale = theme.px(14)
-            item.setBrush(theme.channel(cell))
-            item.setHoverBrush(theme.channel(cell))
-            item.setPen(theme.color("screen"))
-            item.setHoverPen(pg.mkPen(theme.color("text"), width=2))
-            item.viewTransformChanged()
-
-        marker = self.styled(pg.TargetItem(symbol="o"), style)
-        marker.setCursor(Qt.CursorShape.SizeAllCursor)
+        marker = add_marker(self, f"ch{cell + 1}")
         marker.hide()
         marker.sigPositionChanged.connect(partial(self._dragged, cell))
         return marker

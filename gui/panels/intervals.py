@@ -76,7 +76,7 @@ class IntervalsPanel(PlotPanel):
             return
         self._axis = top, as_ratio
         self.plot.setXRange(0, top, padding=0.01)
-        unit, step = "" if as_ratio else self.desk.system.time_unit, ceil_125(top / 5)
+        unit, step = "" if as_ratio else self.desk.system.time_unit, ceil_125(top / (5 if as_ratio else 3.7))
         ticks = [(n * step, format_quantity(n * step, unit * bool(n), trim=True)) for n in range(int(top / step) + 1)]
         self.plot.getAxis("bottom").setTicks([_FRACTIONS if as_ratio and top < 1.3 else ticks])
         self.set_labels("f<sub>s</sub> / f<sub>m</sub>" if as_ratio else "interval", "%")

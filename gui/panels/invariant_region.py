@@ -1,7 +1,5 @@
 """The plane (α, d) of the coupled maps, with the region where Π is invariant and a marker that sets both knobs."""
 
-from typing import Any
-
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
@@ -12,18 +10,10 @@ from engine.theory.map_orbit import invariant_region
 from gui.controls.buttons import describe
 from gui.desk import Desk
 from gui.panels.map_plot import MapPlot
-from gui.panels.theory_plot import ARROWS
-from gui.theme import Theme
+from gui.panels.theory_plot import ARROWS, add_marker
 
 _ALPHA = 0.01, 0.9  # the parameter's limits
 _KEY_STEP = 0.002
-
-
-def _style_marker(marker: Any, theme: Theme) -> None:
-    marker.setPen(pg.mkPen(theme.color("text"), width=2))
-    marker.setBrush(theme.color("warn"))
-    marker.setHoverPen(pg.mkPen(theme.color("accent"), width=2))
-    marker.setHoverBrush(theme.color("warn"))
 
 
 class InvariantRegionPanel(MapPlot):
@@ -46,7 +36,7 @@ class InvariantRegionPanel(MapPlot):
         self._chaos = self.text("good", "chaos", anchor=(1, 0.5))
         self._escapes = self.text("bad", "escape", anchor=(1, 1))
         self._beyond = self.text("dim", "α > a/b", anchor=(0, 0.5))
-        self.marker = self.styled(pg.TargetItem(size=desk.theme.px(14), symbol="o"), _style_marker)
+        self.marker = add_marker(self, "warn")
         self.marker.sigPositionChanged.connect(self._dragged)
         self.marker.sigPositionChangeFinished.connect(self._dropped)
 

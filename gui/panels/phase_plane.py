@@ -37,6 +37,7 @@ class PhasePlanePanel(TheoryPlot):
         self._alone = desk.system is CELL
         self.cell = 0 if self._alone else 1  # whose portrait is drawn, and who is launched
         self.portrait: Following[Portrait] = Following(self, self._draw_portrait)
+        self._drawn: Portrait | None = None
         self._bounds: Bounds = USUAL_BOUNDS
         self._laid_out_for: object = None
         self._tail: Block | None = None
@@ -109,7 +110,7 @@ class PhasePlanePanel(TheoryPlot):
     def _caption(self) -> str:
         portrait = self.portrait.result
         if self._voltages_only:
-            return "model only: the source has no currents"
+            return "Model only: no currents"
         if portrait is None:
             return self.portrait.problem or "Computing…"
         if self._alone:
@@ -120,6 +121,10 @@ class PhasePlanePanel(TheoryPlot):
 
     def _draw_portrait(self) -> None:
         portrait = self.portrait.result
+        self.caption.setText(self._caption())
+        if portrait is self._drawn:
+            return
+        self._drawn = portrait
         for name, curve in self._curves.items():
             draw(curve, getattr(portrait, name, None))
         points = portrait.points if portrait else ()
@@ -131,7 +136,6 @@ class PhasePlanePanel(TheoryPlot):
                 name.setPos(points[index].v, points[index].w)
         self._laid_out_for = None
         self._lay_out()
-        self.caption.setText(self._caption())
 
     def _lay_out(self) -> None:
         """All that depends on the view's size and range."""

@@ -40,7 +40,6 @@ class _Routes(Canvas):
         top, first = box.center().y() - (bands * band - gap) / 2, next(iter(self.rows.values()))
         for line, (name, digits) in enumerate(self.rows.items()):
             shared = shared_digits(first, digits)
-            painter.setOpacity(1.0)
             painter.setFont(theme.font(0.9))
             painter.setPen(theme.color("dim"))
             for number in range(bands):
@@ -48,8 +47,7 @@ class _Routes(Canvas):
                 painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, name)
             for index, digit in enumerate(digits[: bands * across].tolist()):
                 x, y = box.left() + left + index % across * wide, top + index // across * band + line * high
-                painter.setOpacity(1.0 if index < shared else 0.55)
-                draw_chip(painter, QRectF(x, y, wide - 1, high - 2), str(digit), digit, theme)
+                draw_chip(painter, QRectF(x, y, wide - 1, high - 2), str(digit), digit, theme, faint=index >= shared)
 
 
 class ResetPhasePanel(Panel):

@@ -18,7 +18,7 @@ _TIP = """Each slave spike's phase against the one before, in the colour of its 
 Once the slave is locked, the older half of the points is small and grey."""
 _COBWEB_STEPS = 6
 _DIGIT_COLORS = 8
-_WIDE = 460  # pixels, in the smallest window
+_WIDE = 400  # pixels, in the smallest window
 
 
 class ReturnMapPanel(TheoryPlot):

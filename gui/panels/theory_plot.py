@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QSizePolicy, QWidget
@@ -12,6 +13,7 @@ from engine.arrays import Floats
 from gui.controls.buttons import describe, label, row
 from gui.desk import Desk
 from gui.panels.base import PlotPanel
+from gui.theme import Theme
 
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _ROOMY = (400, 270)  # pixels from which names fit beside what they name
@@ -21,6 +23,22 @@ def draw(item: Any, rows: Floats | None) -> None:
     """Give a curve or a set of dots its rows (x, y), or nothing."""
     x, y = np.empty((2, 0)) if rows is None or not np.isfinite(rows).any() else rows.T
     item.setData(x=x, y=y)
+
+
+def add_marker(panel: PlotPanel, role: str) -> Any:
+    """A disc that can be dragged: a TargetItem."""
+
+    def style(item: Any, theme: Theme) -> None:
+        item.scale = theme.px(14)
+        item.setBrush(theme.color(role))
+        item.setHoverBrush(theme.color(role))
+        item.setPen(theme.color("screen"))
+        item.setHoverPen(pg.mkPen(theme.color("text"), width=2))
+        item.viewTransformChanged()
+
+    marker = panel.styled(pg.TargetItem(symbol="o"), style)
+    marker.setCursor(Qt.CursorShape.SizeAllCursor)
+    return marker
 
 
 class TheoryPlot(PlotPanel):

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.models.circuit import CIRCUIT
 from engine.stream import Block
 from engine.theory.domains import Domain
+from engine.theory.portrait import portrait_in_pair
 from gui.panels.following import Following
 
 LEFT = Qt.MouseButton.LeftButton
@@ -70,6 +71,12 @@ def test_the_portrait_follows_the_knobs(open_window, until):
     window.desk.set({"L1": 100, "L2": 34})
     until(lambda: "too slow" in panel.caption.text())
     assert not any(map(drawn, panel.points.values()))
+
+
+def test_r_c_leaves_the_portrait_of_a_slave_under_a_firing_master(window, until):
+    panel = window.docks.panels["phase-plane"]
+    until(lambda: panel.portrait.result)
+    assert portrait_in_pair({**window.desk.values, "R_c": 30e3}, 1) is panel.portrait.result
 
 
 def test_a_click_or_the_keyboard_launches_the_chosen_cell(window, until):
@@ -138,6 +145,8 @@ def test_the_poincare_map_and_where_there_is_none(open_window, until):
     panel = window.docks.panels["poincare"]
     until(lambda: panel.map.result)
     assert panel.caption.text() == "Threshold x = 0.1085, a kick of 95.3 mV"
+    window.desk.set({"eps": 0.002})
+    until(lambda: "no threshold" in panel.note.text())
     window.desk.set({"I": 0.3})
     until(lambda: "no rest point" in panel.note.text())
     assert not any(branch.isVisible() for branch in panel.branches)
