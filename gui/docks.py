@@ -3,11 +3,11 @@
 import time
 from collections.abc import Sequence
 
-from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QDockWidget, QMainWindow, QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtCore import QSize, Qt, QTimer
+from PyQt6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
-from gui.controls.buttons import describe, label, row
+from gui.controls.buttons import describe, row
 from gui.desk import Desk
 from gui.panels.base import Panel
 from gui.panels.catalogue import panel_class
@@ -17,6 +17,25 @@ _TILE_SHARE = 0.34  # of the height
 _LARGE_SHARE = 0.56  # of the width
 _IDLE_SECONDS = 0.25
 _BOTTOM, _RIGHT = Qt.DockWidgetArea.BottomDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+
+
+class _Heading(QWidget):
+    """A title that ends in an ellipsis when its panel's tools crowd it."""
+
+    def __init__(self, title: str, desk: Desk) -> None:
+        super().__init__()
+        self._title, self._desk = title, desk
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self._desk.theme.px(23))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.setFont(self._desk.theme.font(bold=True))
+            painter.setPen(self._desk.theme.color("text"))
+            text = painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class _Dock(QDockWidget):
@@ -50,9 +69,7 @@ class _Dock(QDockWidget):
             column.addWidget(floater)
             column.addLayout(self._tools)
         else:
-            heading = label(self.kind.title)
-            heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            heading.setObjectName("dock-heading")
+            heading = _Heading(self.kind.title, docks.desk)
             layout = row(spacing=2)
             layout.setContentsMargins(7, 1, 2, 1)
             layout.addWidget(heading, 1)

@@ -24,7 +24,7 @@ class StatusLine(QLabel):
         self.message = ""
         self._said = ("", "text")
         self._said_until = 0.0
-        self._advice = ""
+        self._fault = self._advice = ""
         self._advice_for: object = None
         self._background = Background(self)
         self.setTextFormat(Qt.TextFormat.PlainText)
@@ -43,6 +43,10 @@ class StatusLine(QLabel):
         self._said_until = 0.0
 
     def _refresh(self) -> None:
+        if (fault := self._desk.snapshot.status.message) != self._fault:
+            self._fault = fault
+            if fault and self._said[1] != "bad":  # news from the source is not kept waiting by small talk
+                self._forget()
         text, role = self._most_pressing()
         set_role(self, role)
         if text != self.message:
@@ -66,7 +70,9 @@ class StatusLine(QLabel):
         if jit.compiling():
             return "Compiling. Each part is compiled once, when it is first used.", "dim"
         if advice := self._silence():
-            return advice, "warn"
+            trains = snapshot.statistics.trains
+            if snapshot.setup.values != self._desk.loaded.setup.values or all(train.silent for train in trains):
+                return advice, "warn"  # otherwise the preset means its master to rest, and says so itself
         if snapshot.info.kind != "sim":
             return snapshot.info.identity, "dim"
         if snapshot.setup.values == self._desk.loaded.setup.values:

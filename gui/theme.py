@@ -12,7 +12,7 @@ from resources import FOLDER
 
 ThemeName = Literal["dark", "light"]
 _TYPE_PIXELS = 13
-_SIZES = {"type": _TYPE_PIXELS, "small": 11, "pad": 2, "tall_pad": 4, "wide_pad": 7}  # in the style sheet
+_SIZES = {"type": _TYPE_PIXELS, "small": 11, "pad": 2, "wide_pad": 7}  # in the style sheet
 _PALETTE = {
     QPalette.ColorRole.Window: "window",
     QPalette.ColorRole.WindowText: "text",

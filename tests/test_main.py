@@ -123,3 +123,10 @@ def test_the_window_serves_a_script_and_outlives_a_damaged_last_state(user_folde
         "dropped_samples",
     }
     assert Path("shot.png").read_bytes()[16:24] == (1366).to_bytes(4) + (768).to_bytes(4)
+
+
+def test_a_test_signal_has_a_period_but_no_spikes(capsys):
+    time = np.arange(2000) * 2e-6
+    np.savetxt("sine.csv", np.c_[time, np.sin(2e3 * np.pi * time)], delimiter=",", header="t (s),CH1 (V)", comments="")
+    found = printed_json(capsys, "analyze", "sine.csv", "--json")
+    assert (found["channels"][0]["spikes"], found["period"]) == (0, pytest.approx(1e-3))

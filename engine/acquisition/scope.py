@@ -88,6 +88,15 @@ class Scope:
         if running and (not self.running or self.settings.trigger.mode == "single"):
             self._held_left = None
             self._trigger.arm()
+        if (
+            self.running
+            and not running
+            and self._frame
+            and self._frame.head is not None
+            and len(self._frame.strokes) > 1
+        ):
+            # A slow sweep is half way through wiping the last. Cursors across that seam would lie.
+            self._held_left = self.ring.end - self.settings.window
         self.running, self._stale = running, True
 
     def set(self, settings: ScopeSettings, about: float | None = None) -> None:

@@ -22,6 +22,7 @@ class Measurement:
     high: float
     period: float = math.nan  # the mean, over whole cycles
     regular: bool = False
+    cycles: int = 0
 
     @property
     def swing(self) -> float:
@@ -55,7 +56,7 @@ def measure(signal: NDArray[np.float32], interval: float) -> Measurement:
     before, after = signal[rises].astype(np.float64), signal[rises + 1].astype(np.float64)
     cycles = np.diff(rises + (middle - before) / (after - before)) * interval
     period = float(cycles.mean())
-    return Measurement(low, high, period, bool(np.abs(cycles - period).max() <= _REGULAR * period))
+    return Measurement(low, high, period, bool(np.abs(cycles - period).max() <= _REGULAR * period), len(cycles))
 
 
 def spectrum_of(record: Block, about_per_div: float) -> Spectrum | None:

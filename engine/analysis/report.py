@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.analysis import symbols
+from engine.analysis.measurements import measure
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.analysis.statistics import Analyser, Statistics
 from engine.analysis.step_analyser import StepAnalyser
@@ -18,6 +19,7 @@ from engine.models.declaration import Channel, System
 from engine.stream import Block, Event
 from engine.units import format_quantity
 
+_FEWEST_CYCLES = 2  # that agree, before a wave has a period
 _DIGITS_SHOWN = 200
 _MOST_SYMBOLS = 256  # in the JSON table; a digit can be as large as the longest silence
 
@@ -30,6 +32,7 @@ class ChannelSummary:
     low: float
     high: float
     spikes: int | None  # None where spikes are not looked for
+    oscillation: float  # the period of a steady wave with no spikes, such as a test signal; else NaN
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,11 @@ class Report:
     @property
     def statistics(self) -> Statistics:
         return self.sections[-1].statistics
+
+    def _period(self, index: int, found: Statistics) -> float:
+        if self.channels[index].spikes == 0:
+            return self.channels[index].oscillation
+        return found.trains[index].period if index < len(found.trains) else math.nan
 
     def as_json(self) -> dict[str, Any]:
         found = self.statistics
@@ -83,13 +91,13 @@ class Report:
             "max": summary.high,
             "spikes": summary.spikes or 0,
             "analysed": summary.spikes is not None,
-            "period": _plain(train[0].period) if train else None,
+            "period": _plain(self._period(index, self.statistics)),
             "threshold": _plain(train[0].threshold) if train else None,
         }
 
     def _response_json(self, found: Statistics) -> dict[str, Any]:
         return {
-            "period": _plain(found.trains[0].period),
+            "period": _plain(self._period(0, found)),
             "ratio": _plain(found.ratio),
             "locking": "{}:{}".format(*found.locking) if found.locking else None,
             "verdict": None if self.discrete else verdict(found) or None,
@@ -127,7 +135,10 @@ class Report:
 
     def _response_text(self) -> list[str]:
         found = self.statistics
-        lines = [f"Period    {self._time(found.trains[0].period, 6)}"]
+        wave = math.isfinite(self.channels[0].oscillation)
+        lines = [
+            f"Period    {self._time(self._period(0, found), 4 if wave else 6)}{', of a wave with no spikes' * wave}"
+        ]
         if len(found.trains) > 1:
             lines.append(f"Ratio     {format_quantity(found.ratio)} spikes of the second cell per spike of the first")
         if len(found.trains) > 1 and not self.discrete:
@@ -156,6 +167,11 @@ def _plain(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
 
 
+def _oscillation(block: Block, row: int) -> float:
+    found = measure(block.samples[row], block.interval)
+    return found.period if found.regular and found.cycles >= _FEWEST_CYCLES else math.nan
+
+
 def analyze(
     items: Iterable[Block | Event],
     channels: Sequence[Channel],
@@ -171,6 +187,7 @@ def analyze(
     lows, highs = np.full(len(channels), np.inf, np.float32), np.full(len(channels), -np.inf, np.float32)
     sections: list[Section] = []
     counts: dict[float, int] = {}  # samples, by their interval
+    longest: Block | None = None
     start, gaps, restart_due = math.nan, 0, False
     for item in items:
         if isinstance(item, Event):
@@ -189,16 +206,19 @@ def analyze(
             rows = item.samples[: len(channels)]
             lows, highs = np.minimum(lows, rows.min(axis=1)), np.maximum(highs, rows.max(axis=1))
             analyser.feed(item)
-    if not counts:
+            longest = item if longest is None or item.count >= longest.count else longest
+    if longest is None:
         raise InputError("the trace holds no samples")
     analyser.finish()
     sections.append(Section(start, analyser.statistics()))
-    spikes = [sum(section.statistics.trains[row].count for section in sections) for row in range(voltages)]
-    # Through text, so that a float32 of 1.36 is reported as 1.36 and not as 1.3600000143.
-    summaries = tuple(
-        ChannelSummary(channel, float(str(lows[row])), float(str(highs[row])), spikes[row] if row < voltages else None)
-        for row, channel in enumerate(channels)
-    )
+    summaries = []
+    for row, channel in enumerate(channels):
+        spikes = sum(section.statistics.trains[row].count for section in sections) if row < voltages else None
+        wave = _oscillation(longest, row) if spikes == 0 and len(sections) == 1 and not discrete else math.nan
+        # Through text, so that a float32 of 1.36 is reported as 1.36 and not as 1.3600000143.
+        summaries.append(ChannelSummary(channel, float(str(lows[row])), float(str(highs[row])), spikes, wave))
     interval = next(iter(counts)) if len(counts) == 1 else math.nan
     duration = sum(spacing * count for spacing, count in counts.items())
-    return Report(summaries, sum(counts.values()), interval, duration, gaps, tuple(sections), discrete, time_unit)
+    return Report(
+        tuple(summaries), sum(counts.values()), interval, duration, gaps, tuple(sections), discrete, time_unit
+    )

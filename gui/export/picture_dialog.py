@@ -10,7 +10,6 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QSpinBox, QWidget
 
-from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.errors import InputError
 from engine.files import replacing
 from gui.background import Background
@@ -89,7 +88,6 @@ class PictureDialog(QDialog):
         self._resume = partial(shell.desk.bench.set_running, shell.desk.snapshot.running)
         shell.desk.bench.set_running(False)
         self.rejected.connect(self._resume)
-        shell.desk.ticked.connect(self._unsplice)
         titles = {name: title for name, (title, _) in _subjects(shell).items()}
         self._names = list(titles)
         self.subject = Selector("Picture of", "The scope's screen, an open panel, or the whole window", titles)
@@ -115,14 +113,6 @@ class PictureDialog(QDialog):
         self.subject.chosen.connect(self._bring_forward)
         self.pixels.valueChanged.connect(self._show_height)
         self._show_height()
-
-    def _unsplice(self) -> None:
-        """A slow sweep is stopped half way through wiping the last: show the latest whole screen of time instead."""
-        desk = self._shell.desk
-        if (frame := desk.snapshot.frame) and frame.lamp == "Stop":
-            desk.ticked.disconnect(self._unsplice)
-            if frame.head is not None:
-                desk.bench.pan(frame.head - DIVISIONS_ACROSS)
 
     def _picture(self) -> Picture:
         name = self._names[self.subject.currentIndex()]

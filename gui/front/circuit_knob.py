@@ -50,6 +50,8 @@ class CircuitKnob(Knob):
         text = " | ".join(dict.fromkeys(knob_text(values[name], unit) for name in self._components))
         twin = knob_text(self._system.read(values, self._twin), "") if self._twin else ""
         badge = "twin" if bench.comparing else "" if bench.kind == "sim" else _BADGES[control]
+        if (bench.steered, control) == ("file", "absent"):
+            badge = "unknown"
         self.setEnabled(control in ("driven", "manual"))
         self.show_value(value, *(("—", "") if control == "absent" else (text, twin)), badge)
 

@@ -86,6 +86,7 @@ class PlotPanel(Panel):
             dash = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
             pixels = width if width <= 1 and not theme.presenting else theme.px(width)
             item.opts["antialias"] = pixels <= 1
+            pixels *= self.devicePixelRatioF()  # pyqtgraph's pens count in the device's pixels
             item.setPen(pg.mkPen(theme.color(role, opacity), width=pixels, style=dash))
 
         return self.styled(pg.PlotCurveItem(connect="finite"), style)
@@ -123,7 +124,7 @@ class PlotPanel(Panel):
         for side, title in zip(("bottom", "left"), self._labels, strict=True):
             style = {"color": theme.color("text").name(), "font-size": f"{theme.px(12)}px"}
             self.plot.getAxis(side).setLabel(title, **style)
-        self.plot.getAxis("bottom").setHeight(theme.px(35 if x_label else 19))  # pyqtgraph's own is lavish
+        self.plot.getAxis("bottom").setHeight(theme.px(38 if x_label else 19))  # pyqtgraph's own is lavish
 
     def restyle(self, theme: Theme) -> None:
         self.view.setBackground(theme.color("screen"))
@@ -135,6 +136,8 @@ class PlotPanel(Panel):
             axis.setStyle(maxTickLevel=0)
             axis.setTickDensity(1.3)
         self.set_labels(*self._labels)
+        self.note.setStyleSheet(f"background: {theme.color('screen').name()}")
+        self._place_note()
         for stylist in self._stylists:
             stylist(theme)
 
@@ -143,5 +146,9 @@ class PlotPanel(Panel):
         self._place_note()
 
     def _place_note(self) -> None:
-        margin = self.desk.theme.px(44)
-        self.note.setGeometry(self.view.rect().adjusted(margin, 0, -margin // 4, -margin // 2))
+        """In the middle of the plot's own area, on a ground that hides any curve behind it."""
+        px = self.desk.theme.px
+        area = self.view.rect().adjusted(px(52), 0, -px(10), -px(38))
+        width = max(min(area.width(), self.note.fontMetrics().horizontalAdvance(self.note.text()) + px(16)), 1)
+        self.note.resize(width, self.note.heightForWidth(width) + px(6))
+        self.note.move(area.center() - self.note.rect().center())

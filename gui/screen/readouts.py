@@ -14,6 +14,7 @@ from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
 from gui.wording import frequency_unit, short, speed_text
 
 _LAMPS = {"Trig'd": "good", "Auto": "warn", "Ready": "warn", "Roll": "good", "Stop": "bad"}
+_FLAT = 0.05  # divisions: a trace that swings less looks like a level, and is given no period
 _BEHIND = 0.97  # of the speed asked for
 
 
@@ -80,6 +81,8 @@ class Line(QWidget):
 def heading(snapshot: Snapshot) -> list[Word]:
     """The trigger lamp, the scales, where the signal comes from, and the speed."""
     lamp = "Stop" if not snapshot.running else snapshot.frame.lamp if snapshot.frame else "Ready"
+    if snapshot.running and snapshot.status.state == "lost":
+        return [Word("No link", "bad", lit=True), *_scales(snapshot), SPRING, *_origin(snapshot)]
     return [Word(lamp, _LAMPS[lamp], lit=True), *_scales(snapshot), SPRING, *_speed(snapshot), *_origin(snapshot)]
 
 
@@ -139,7 +142,11 @@ def channel_words(snapshot: Snapshot, index: int) -> list[Word]:
     ]
     if index < len(snapshot.measurements):
         found = snapshot.measurements[index]
-        if math.isfinite(found.period) and not snapshot.setup.system.discrete:
+        if (
+            math.isfinite(found.period)
+            and found.swing > _FLAT * settings.per_div
+            and not snapshot.setup.system.discrete
+        ):
             mean, digits = ("", 4) if found.regular else ("mean ", 3)
             words.append(Word(f"{mean}T {format_quantity(found.period, unit, digits)}"))
             words.append(

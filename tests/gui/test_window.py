@@ -5,6 +5,9 @@ from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEd
 from engine.models.systems import SYSTEMS
 from gui.controls.knob import Knob
 from gui.shortcuts import ShortcutSheet
+from hardware.connection import Connection
+from hardware.emulators.serve import serve
+from hardware.sources import source_for
 from presets.store import builtin_names, find_preset
 
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -125,3 +128,13 @@ def test_another_systems_knobs_keep_their_place_in_the_tab_order(qtbot, window):
     for _ in range(2):
         qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
     assert window.focusWidget() is window.controls.circuit.knobs["d"]
+
+
+def test_a_lost_link_puts_out_the_lamp_and_is_not_hidden_by_an_earlier_message(window, until):
+    with serve("keysight", window.desk.setup) as emulator:
+        window.desk.do(lambda: window.desk.bench.attach(source_for(Connection(emulator.address))))
+        until(lambda: "Trig'd" in window.scope_screen.heading.text)
+        window.desk.say("All is well.")
+    until(lambda: window.desk.snapshot.status.state == "lost")
+    assert window.status_line.message == window.desk.snapshot.status.message
+    assert "No link" in window.scope_screen.heading.text

@@ -197,7 +197,7 @@ def test_autoset_fits_a_small_signal_on_a_large_offset():
     assert chosen.trigger.level == pytest.approx(2, abs=0.01)
 
 
-def test_stopping_early_in_a_slow_sweep_measures_the_whole_screen_and_pans_the_right_way():
+def test_stopping_early_in_a_slow_sweep_shows_and_measures_the_last_unbroken_screen():
     scope = Scope(1, settings(mode="normal"))
     scope.feed(sine(152), SLOW)
     assert scope.frame(SLOW).head < 1.5
@@ -205,8 +205,9 @@ def test_stopping_early_in_a_slow_sweep_measures_the_whole_screen_and_pans_the_r
     left = scope.frame(SLOW).left
     scope.update_readouts()
     assert (scope.measurements[0].swing, scope.measurements[0].period) == pytest.approx((2, PERIOD), rel=0.01)
+    assert [stroke.left for stroke in scope.frame(SLOW).strokes] == [pytest.approx(52e-6)]
     scope.pan(1)
-    assert scope.frame(SLOW).left == left
+    assert scope.frame(SLOW).left == pytest.approx(left + 10e-6)
 
 
 def test_the_swing_covers_all_of_a_very_long_screen():
