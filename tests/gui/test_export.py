@@ -38,7 +38,9 @@ def test_the_three_tables_hold_what_is_on_screen(window, until, tmp_path):
         save_as(window, tmp_path / entry)
         until(lambda messages=messages: any(text.startswith("Exported") for text in messages))
     samples = np.loadtxt(tmp_path / "Samples.csv", delimiter=",", skiprows=1)
-    assert np.array_equal(samples[-50:, 1:].T.astype(np.float32), desk.snapshot.tail.samples[:, -50:])
+    tail = desk.snapshot.tail
+    first = np.searchsorted(samples[:, 0], tail.start - tail.interval / 2)
+    assert np.array_equal(samples[first : first + tail.count, 1:].T.astype(np.float32), tail.samples)
     spikes = csv.DictReader((tmp_path / "Spikes.csv").read_text().splitlines())
     assert [int(row["z"]) for row in spikes if row["z"]] == found.symbols.tolist()
     assert np.loadtxt(tmp_path / "Transitions.csv", delimiter=",", skiprows=1, usecols=2).sum() == found.pairs.sum()
