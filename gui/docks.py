@@ -62,6 +62,9 @@ class _Dock(QDockWidget):
         self._tools = row()
         if strip:  # its title bar stands at its side, as height is scarce
             self.setFeatures(self.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar)
+            policy = closer.sizePolicy()
+            policy.setRetainSizeWhenHidden(True)  # a strip lines up with the graticule in presenter view too
+            closer.setSizePolicy(policy)
             column = QVBoxLayout(bar)
             column.setContentsMargins(0, 0, 0, 0)
             column.setSpacing(0)

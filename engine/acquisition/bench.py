@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.025  # the longest sleep; a window wakes the thread sooner, once for each frame
-_WORK_SECONDS = 0.012  # of reading between two snapshots
+_WORK_SECONDS = 0.006  # of reading between two snapshots, so that every frame finds a new one
 _CLOSE_SECONDS = 2.0
 _REFUSALS: dict[Control, str] = {"recorded": "is fixed by the recording", "absent": "does not exist on this source"}
 

@@ -259,6 +259,7 @@ class Lane:
         settled = at_once or not self.scope.running
         if self._statistics is None or settled or now - self._statistics_at > _STATISTICS_SECONDS:
             self._statistics, self._statistics_at = self._analyser.statistics(), now
+        self.scope.glide(max(-self.pace.owed, 0.0))
         frame = self.scope.frame(self.speed)
         self.scope.update_readouts()
         self.snapshot = Snapshot(

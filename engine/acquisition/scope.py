@@ -35,6 +35,7 @@ class Scope:
         self._frame: Frame | None = None
         self._held_left: float | None = None  # once the user moves through a stopped record
         self._kept: tuple[Sweep, Ring] | None = None  # a sweep that outlasts the memory while the trigger waits
+        self._ahead = 0.0
         self._stale = True
         self._measured_at = -math.inf
         self._measured_frame: Frame | None = None
@@ -127,6 +128,12 @@ class Scope:
         self._held_left = min(max(left + shift, min(self._shown.start - half, left)), max(self._shown.end - half, left))
         self._stale = True
 
+    def glide(self, ahead: float) -> None:
+        """The newest sample is `ahead` of the wall clock. Roll then moves smoothly where samples are few."""
+        ahead = min(ahead, self.ring.interval) if self.ring else 0.0
+        if self.running and self.settings.trigger.mode == "roll" and ahead != self._ahead:
+            self._ahead, self._stale = ahead, True
+
     def frame(self, speed: float) -> Frame | None:
         """The same object for as long as the picture stays the same."""
         if self.ring and self._stale:
@@ -159,7 +166,7 @@ class Scope:
         settings, now = self.settings, self.ring.end
         latest, before = self._trigger.latest, self._trigger.before
         if settings.trigger.mode == "roll":
-            return self._whole(now - self.ring.interval - settings.window, "Roll", None)
+            return self._whole(now - self.ring.interval - self._ahead - settings.window, "Roll", None)
         if latest is None:
             return Frame((), "Ready", now, settings.position, None, (self.ring.start, now))
         lamp: Lamp = "Auto" if latest.forced else "Trig'd"

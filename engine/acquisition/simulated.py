@@ -8,7 +8,7 @@ from engine.acquisition.source import Control, Source, SourceInfo, Status
 from engine.models.declaration import Simulator, System, Values
 from engine.stream import Block
 
-_READ_SECONDS = 0.004  # of work in one read, so that a knob is never kept waiting
+_READ_SECONDS = 0.003  # of work in one read, so that a knob is never kept waiting
 _FEWEST, _MOST = 256, 1 << 16  # samples in one read
 
 

@@ -234,3 +234,11 @@ def test_a_lone_sweep_stays_whole_however_long_the_wait_after_it(mode):
     scope.frame(FAST)
     scope.update_readouts()
     assert (scope.measurements[0].swing, scope.tail().samples.max()) == (1, 1)
+
+
+def test_roll_glides_between_slow_samples():
+    scope = Scope(1, settings(mode="roll"))
+    scope.feed(block(np.arange(200)), SLOW)
+    for ahead, newest in ((0.75, 198.25), (0.25, 198.75), (0, 199)):
+        scope.glide(ahead * INTERVAL)
+        assert value_at(scope.frame(SLOW), 10) == pytest.approx(newest)
