@@ -63,8 +63,8 @@ def format_exact(value: float, unit: str = "") -> str:
 
 def _with_prefix(number: Decimal, unit: str) -> str:
     exponent = 0
-    if number and unit in _PREFIXED_UNITS and 3 * (number.adjusted() // 3) in _PREFIXES:
-        exponent = 3 * (number.adjusted() // 3)
+    if number and unit in _PREFIXED_UNITS and min(_PREFIXES) - 3 <= number.adjusted() < max(_PREFIXES) + 3:
+        exponent = max(3 * (number.adjusted() // 3), min(_PREFIXES))
     scaled = number.scaleb(-exponent)
     style = "f" if -6 <= scaled.adjusted() < 9 else "e"
     return f"{scaled:{style}} {_PREFIXES[exponent]}{unit}".rstrip()

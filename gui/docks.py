@@ -28,7 +28,7 @@ class _Heading(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     def sizeHint(self) -> QSize:
-        return QSize(0, self._desk.theme.px(23))
+        return QSize(0, self._desk.theme.px(24))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:

@@ -89,7 +89,7 @@ class FitResult:
             twin = f"the twin's is {twin}{how}" if self.twin_period > 0 else "the twin does not keep firing"
             notes.append(f"The master's period is {measured}; {twin}.")
         if self.ratio_imposed:
-            notes.append("E1 of the slave was moved from the best fit, so that it fires as often as measured.")
+            notes.append("E1 of the slave was moved from the best fit, so that it fires as often as in the data.")
         return notes
 
     def as_json(self) -> dict[str, Any]:

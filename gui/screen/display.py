@@ -226,7 +226,7 @@ def _message(snapshot: Snapshot) -> str:
     """What to say across the screen, when the picture needs explaining."""
     if snapshot.frame is None:
         if jit.compiling():
-            return "Compiling the simulator. This happens at the first start only."
+            return "Compiling the simulator. This is needed only once."
         if snapshot.info.kind == "real":
             return "Waiting for the instrument…"
         return "" if snapshot.running else "Stopped, and the memory is empty. Press Run."

@@ -51,6 +51,7 @@ def test_exact_text_reads_back_the_same_float(value, unit):
 def test_rounding_carries_into_the_next_prefix():
     assert format_quantity(999.96e-6, "s") == "1.000 ms"
     assert format_quantity(-0.5, "V", trim=True) == "−500 mV"
+    assert [format_quantity(x, "F", 2) for x in (3.6e-13, 4e-16)] == ["0.36 pF", "4.0e−16 F"]
     assert format_quantity(math.nan, "V") == "—"
 
 
