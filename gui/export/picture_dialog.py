@@ -16,6 +16,7 @@ from gui.background import Background
 from gui.controls.buttons import Selector, button, describe, label, row
 from gui.export import pictures
 from gui.export.portable_svg import portable
+from gui.refusals import tell
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_save, dated_name
 
@@ -69,7 +70,10 @@ class Picture:
             with replacing(path) as scratch:
                 scratch.write_bytes(content())
 
-        Background(self.shell).run(lambda _: write(), lambda _: self.shell.desk.say(f"Exported {title} to {path}"))
+        desk = self.shell.desk
+        Background(self.shell).run(
+            lambda _: write(), lambda _: desk.say(f"Exported {title} to {path}"), failed=tell(desk.warn)
+        )
 
 
 def copy_pointed_at(shell: Shell) -> None:

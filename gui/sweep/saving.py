@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QFileDialog
 
 from gui.background import Background
 from gui.panels.base import Panel
+from gui.refusals import tell
 
 
 def ask_and_save(panel: Panel, kind: str, suffix: str, write: Callable[[Path], None]) -> QFileDialog:
@@ -16,7 +17,7 @@ def ask_and_save(panel: Panel, kind: str, suffix: str, write: Callable[[Path], N
 
     def save(name: str) -> None:
         # The Desk owns the job, so that closing the panel loses nothing.
-        Background(desk).run(lambda _: write(Path(name)), lambda _: desk.say(f"Saved {name}"))
+        Background(desk).run(lambda _: write(Path(name)), lambda _: desk.say(f"Saved {name}"), failed=tell(desk.warn))
 
     dialog = QFileDialog(panel, "Save the sweep", f"sweep{suffix}", f"{kind} (*{suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)

@@ -17,6 +17,7 @@ from engine.traces.writers import Writer, open_writer
 from gui.background import Background, Task
 from gui.controls.buttons import button, light
 from gui.desk import Desk
+from gui.refusals import tell
 from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_save, dated_name, remember_folder
 from gui.traces.replay_bar import format_span
@@ -176,7 +177,7 @@ class Recording(QObject):
             desk.say(f"Saved the last {format_span(saved[1], now.system.time_unit)} to {saved[0]}")
             self._offer(saved[0])
 
-        self._saver.run(work, done)
+        self._saver.run(work, done, failed=tell(desk.warn))
 
     def show_folder(self) -> None:
         folder = _make_folder()

@@ -101,6 +101,7 @@ def test_random_use_never_raises_freezes_or_leaks_a_thread(
     qtbot, open_window, until, tmp_path, caplog, monkeypatch, seed
 ):
     monkeypatch.setattr("gui.sound.feature.SPEAKER_ARGUMENTS", ["-c", "import sys; sys.stdin.buffer.read()"])
+    monkeypatch.setattr("PyQt6.QtGui.QDesktopServices.openUrl", lambda _: True)  # no file manager opens
     trace = tmp_path / "run.h5"
     assert main(["simulate", "circuit", "--duration", "5ms", "--out", str(trace)]) == 0
     threads = set(threading.enumerate())

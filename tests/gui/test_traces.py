@@ -90,6 +90,15 @@ def test_saving_the_buffer_twice_gives_two_files(window, until, said):
         assert (trace.info.origin, trace.values["R_c"], trace.count > 1000) == ("simulated", 47e3, True)
 
 
+def test_saving_an_empty_buffer_says_so_and_leaves_no_file(window, until, said):
+    window.desk.bench.set_running(False)
+    window.desk.bench.clear()
+    until(lambda: not window.desk.snapshot.running)
+    window.findChild(Recording).save_buffer()
+    until(lambda: said("there are no samples to save yet"))
+    assert list(recordings_folder().iterdir()) == []
+
+
 def test_a_file_that_leaves_things_open_is_asked_about(window, until, three_channels):
     window.shell.open_files([three_channels])
     until(lambda: window.findChild(ImportDialog))

@@ -56,8 +56,10 @@ class Run:
         """Until the workers have ended. `progress` gets the points done and the points in all."""
         try:
             for worker in self._workers:
-                while worker.is_alive():
+                working = True
+                while working:
                     worker.join(_REPORT_SECONDS)
+                    working = worker.is_alive()  # read before the count, so that the last report is complete
                     if progress:
                         progress(self.diagram.count, self.diagram.plan.total)
         except BaseException:
