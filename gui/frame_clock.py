@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import deque
 
 import numpy as np
 
@@ -17,7 +16,8 @@ class FrameClock:
         """`started` is the program's start on `time.perf_counter`."""
         self._desk, self._started = desk, started
         self.first_trace = math.nan
-        self.paints: deque[tuple[float, float]] = deque(maxlen=_KEPT_FRAMES)  # wall clock, and the newest sample's time
+        self._paints = np.empty((_KEPT_FRAMES, 2))  # a ring of the wall clock, and the newest sample's time
+        self._count = 0
         self._hurried_until = 0.0
 
     def note_paint(self) -> None:
@@ -26,10 +26,11 @@ class FrameClock:
             self.first_trace = now
         if snapshot.hurrying:
             self._hurried_until = now
-        self.paints.append((now, snapshot.frame.record[1] if snapshot.frame else math.nan))
+        self._paints[self._count % _KEPT_FRAMES] = now, snapshot.frame.record[1] if snapshot.frame else math.nan
+        self._count += 1
 
     def summary(self) -> dict[str, float | None]:
-        paints = np.array(self.paints).reshape(-1, 2)
+        paints = np.roll(self._paints[: self._count], -self._count, axis=0)
         settled = paints[paints[:, 0] > self.first_trace + _WARM_UP_SECONDS]
         paints = settled if len(settled) > 2 else paints
         found = dict.fromkeys(("fps", "frame_p99_ms", "speed"), math.nan)

@@ -5,6 +5,7 @@ separate lines. One too dense for that is a hairline, and a denser one a band fi
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -79,9 +80,17 @@ def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box
         _draw_lines(painter, np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])[near], color, width)
 
 
+@cache
+def _line_buffer(count: int) -> Any:
+    """The first `count` lines of one shared buffer. Kept, because sip 6.17 leaks each array and slice that it makes."""
+    if count == _MOST_LINES:
+        return sip.array(QLineF, count)  # type: ignore[call-arg]
+    return _line_buffer(_MOST_LINES)[:count]
+
+
 def _draw_lines(painter: QPainter, ends: Floats, color: QColor, width: float) -> None:
     if len(ends):
-        lines: Any = sip.array(QLineF, len(ends))  # type: ignore[call-arg]
+        lines = _line_buffer(len(ends))
         np.frombuffer(lines, np.float64)[:] = ends.ravel()
         painter.setPen(QPen(color, width, cap=Qt.PenCapStyle.SquareCap))
         painter.drawLines(lines)

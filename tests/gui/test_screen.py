@@ -1,4 +1,6 @@
+import gc
 import math
+import sys
 
 import numpy as np
 import pyqtgraph as pg
@@ -168,6 +170,21 @@ def test_a_lone_spike_shows_in_a_dense_band(qapp):
         draw_curve(painter, Curve(0, x, top, bottom), QColor("white"), 2, QRectF(image.rect()), QRectF(image.rect()))
     assert [column for column in range(400) if image.pixelColor(column, 12).red()] == [200]
     assert all(image.pixelColor(column, 75).red() for column in range(400))
+
+
+def test_drawing_a_trace_again_and_again_keeps_no_memory(qapp):
+    x = np.linspace(0, 400, 50)
+    curve, image = Curve(0, x, 50 + 40 * np.sin(x / 30)), QImage(400, 100, QImage.Format.Format_RGB32)
+
+    def blocks_after(draws):
+        with QPainter(image) as painter:
+            for _ in range(draws):
+                draw_curve(painter, curve, QColor("white"), 2, QRectF(image.rect()), QRectF(image.rect()))
+        gc.collect()
+        return sys.getallocatedblocks()
+
+    before = blocks_after(100)
+    assert blocks_after(1000) - before < 500  # a leak is at least one block a draw
 
 
 def test_repainting_only_around_the_head_leaves_the_same_picture(window, display, until):
