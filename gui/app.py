@@ -61,7 +61,8 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     window.desk.loaded = options.unchanged or preset
     failures = _tell_errors(window, log_path)
     clock = FrameClock(window.desk, options.started)
-    window.scope_screen.display.traced.connect(clock.note_paint)
+    if options.stats:
+        window.scope_screen.display.traced.connect(clock.note_paint)
     problems: list[str] = []
 
     def keep_results() -> None:
