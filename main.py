@@ -241,7 +241,9 @@ def _window(arguments: Arguments) -> int:
     from gui.app import WindowOptions, run_window
     from gui.shell import Launch
 
-    launch = Launch(files, arguments.source, arguments.channels, arguments.sample_rate, arguments.speed)
+    launch = Launch(
+        files, arguments.source, arguments.channels, arguments.sample_rate, arguments.speed, arguments.panels
+    )
     passed_on = {
         name: getattr(arguments, name) for name in ("size", "theme", "present", "quit_after", "screenshot", "stats")
     }

@@ -28,6 +28,7 @@ class Launch:
     channels: tuple[str, ...] = ()
     sample_rate: float | None = None
     speed: float | None = None  # for a replay; a preset's is already in its Setup
+    panels: tuple[str, ...] | None = None  # likewise
 
 
 class Shell(QObject):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.errors import InputError, unknown_name
+from engine.models.systems import SYSTEMS
 from presets.last_state import load_last
 from presets.lesson_file import is_lesson
 from presets.preset import Preset
@@ -33,12 +34,20 @@ def opening_state(words: Sequence[str], changes: Mapping[str, object], panels: S
     last, warning = (None, "") if presets or changes or panels is not None else load_last()
     unchanged = _origin_of(last) if last else find_preset(presets[0] if presets else _DEFAULT)
     preset = last or unchanged.with_changes(changes)
+    files = tuple(Path(word) for word in words if word not in presets)
     if panels is not None:
-        for name in panels:
-            if name not in preset.setup.system.panels:
-                raise unknown_name("panel", name, preset.setup.system.panels)
-        preset = replace(preset, panels=tuple(dict.fromkeys(panels)))
-    return Opening(preset, unchanged, tuple(Path(word) for word in words if word not in presets), warning)
+        own = preset.setup.system.panels
+        # A file's system is not known until it is read.
+        offered = sorted({name for system in SYSTEMS.values() for name in system.panels}) if files else own
+        preset = replace(preset, panels=tuple(name for name in checked_panels(panels, offered) if name in own))
+    return Opening(preset, unchanged, files, warning)
+
+
+def checked_panels(names: Sequence[str], offered: Sequence[str]) -> tuple[str, ...]:
+    for name in names:
+        if name not in offered:
+            raise unknown_name("panel", name, offered)
+    return tuple(dict.fromkeys(names))
 
 
 def _origin_of(last: Preset) -> Preset:

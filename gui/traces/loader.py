@@ -17,6 +17,7 @@ from gui.shell import Shell
 from gui.traces.file_dialogs import ask_to_open, remember_folder
 from gui.traces.import_dialog import ImportDialog
 from gui.traces.progress_bar import ProgressBar
+from presets.opening import checked_panels
 from presets.preset import Preset
 from presets.preset_file import loads
 
@@ -29,6 +30,7 @@ class _Request:
     channels: tuple[str, ...] = ()
     sample_rate: float | None = None
     speed: float | None = None
+    panels: tuple[str, ...] | None = None
 
     @property
     def name(self) -> str:
@@ -61,10 +63,13 @@ def _load(request: _Request, task: Task) -> _Loaded | Questions:
         setup = setup_for(trace, preset.setup if preset else None)
         if request.speed is not None:
             setup = replace(setup, speed=setup.system.speed.parse(request.speed))
+        panels = preset.panels if preset else None
+        if request.panels is not None:
+            panels = checked_panels(request.panels, setup.system.panels)
     except InputError:
         trace.close()
         raise
-    return _Loaded(ReplaySource(trace), setup, preset.panels if preset else None)
+    return _Loaded(ReplaySource(trace), setup, panels)
 
 
 def _prepare(_: Task) -> None:
@@ -99,7 +104,7 @@ class Loader(QObject):
     def open(self, paths: Sequence[Path]) -> None:
         request, launch = _Request(tuple(paths)), self._launch
         if set(paths) <= set(launch.files):
-            request = _Request(tuple(paths), launch.channels, launch.sample_rate, launch.speed)
+            request = _Request(tuple(paths), launch.channels, launch.sample_rate, launch.speed, launch.panels)
             self._launch = replace(launch, files=())
         self._start(request)
 

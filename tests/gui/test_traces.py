@@ -8,6 +8,8 @@ from gui.shell import Launch
 from gui.traces.import_dialog import ImportDialog
 from gui.traces.recording import Recording, recordings_folder
 from gui.traces.replay_bar import ReplayBar
+from main import main
+from presets.opening import opening_state
 
 
 @pytest.fixture
@@ -133,3 +135,16 @@ def test_a_bad_file_changes_nothing(window, until, said, tmp_path):
 def test_file_with_nothing_open_asks_for_one(window):
     window.header.choose_source("file")
     assert window.findChild(QFileDialog).isVisible()
+
+
+@pytest.mark.parametrize(
+    ("preset", "duration", "panel"),
+    [("circuit", "1ms", "compare"), ("delay-long", "20", "intervals"), ("delay-long", "20", "cycle")],
+)
+def test_the_panels_asked_for_replace_those_of_a_recording(open_window, until, tmp_path, preset, duration, panel):
+    path = tmp_path / "run.h5"
+    assert main(["simulate", preset, "--duration", duration, "--out", str(path)]) == 0
+    files = opening_state([str(path)], {}, [panel]).files
+    window = open_window(launch=Launch(files, panels=(panel,)))
+    until(lambda: window.desk.snapshot.info.kind == "file")
+    assert list(window.docks.panels) == [panel]
