@@ -6,13 +6,14 @@ from contextlib import suppress
 
 from engine.models.circuit import CIRCUIT
 from engine.models.declaration import Parameter, Values
+from engine.printed_line import PrintedLine, parse_printed_line
 from engine.units import format_quantity
 from hardware.board.framed import FramedBoard, check_version
 from hardware.board.frames import FrameFinder
 from hardware.board.messages import OUTPUTS, SET, Kind
 from hardware.board.ports import Port
 from hardware.board.text import TextBoard
-from hardware.board.text_lines import Line, LineSplitter, RowGatherer, parse_line
+from hardware.board.text_lines import LineSplitter, RowGatherer
 from hardware.connection import Connection
 from hardware.device import EMULATED, Closing, DeviceError
 from hardware.device_source import DeviceSource
@@ -36,7 +37,7 @@ class SerialSource(DeviceSource):
         self.drivable, self._driving, self._asked = frozenset(), False, {}
         self._port = port = Port(self.address, self.connection.baud)
         finder, splitter = FrameFinder(), LineSplitter()
-        lines: list[Line] = []
+        lines: list[PrintedLine] = []
         heard = emulated = False
         deadline, learn_at = time.monotonic() + LISTEN_SECONDS, math.inf
         while (now := time.monotonic()) < deadline:
@@ -50,7 +51,7 @@ class SerialSource(DeviceSource):
                 return self._connect_framed(port)
             texts = splitter.feed(data)
             emulated |= any(EMULATED in text for text in texts)
-            lines += filter(None, map(parse_line, texts))
+            lines += filter(None, map(parse_printed_line, texts))
             learn_at = min(learn_at, now + _TEXT_SECONDS) if lines else math.inf
             if now >= learn_at and (gatherer := RowGatherer.learn(lines)):
                 return self._connect_text(

@@ -1,4 +1,4 @@
-"""Arduino Serial Plotter and Teleplot lines, and the rows of samples that they add up to."""
+"""From a port's bytes to lines, and from lines to the rows of samples that they add up to."""
 
 import re
 from collections import Counter
@@ -7,22 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
+from engine.printed_line import PrintedLine, parse_printed_line, without_padding
+
 _LONGEST_LINE = 1 << 16
-_LARGEST = 1e15  # beyond any reading or time stamp, and finite in float32 after any probe gain
-_FIELD_GAP = re.compile(r"[,\s]+")
-_TELEPLOT = re.compile(r">([^:]+):([^§|]*)(?:§([^|]*))?(?:\|(.*))?")
 _LIKE_A_NUMBER = re.compile(r"[-+.\d]|(?:nan|inf|ovf)\b", re.IGNORECASE)
-_VOLTS = {"mV": 1e-3, "uV": 1e-6, "µV": 1e-6}
-
-
-@dataclass(frozen=True)
-class Line:
-    """The numbers of one line. Fields without a label are named 1, 2, 3, …"""
-
-    names: tuple[str, ...]
-    points: tuple[tuple[float, ...], ...]  # each has a value for every name; only Teleplot has more than one
-    stamps: tuple[float, ...] = ()  # s on the board's clock, for each point
-    teleplot: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,40 +32,7 @@ class LineSplitter:
         if lines and not self._joined:
             self._joined = True
             del lines[0]
-        return [text for line in lines if (text := line.decode(errors="replace").strip())]
-
-
-def _number(text: str) -> float:
-    value = float(text)
-    if not abs(value) < _LARGEST:
-        raise ValueError(text)
-    return value
-
-
-def parse_line(text: str) -> Line | None:
-    """None for anything but readings."""
-    try:
-        return _teleplot(text) if text.startswith(">") else _plotter(text)
-    except ValueError:
-        return None
-
-
-def _plotter(text: str) -> Line:
-    fields = [field.rpartition(":") for field in _FIELD_GAP.split(re.sub(r":\s+", ":", text).strip(", \t"))]
-    names = tuple(label or str(place) for place, (label, _, _) in enumerate(fields, 1))
-    return Line(names, (tuple(_number(value) for _, _, value in fields),))
-
-
-def _teleplot(text: str) -> Line | None:
-    match = _TELEPLOT.fullmatch(text)
-    if not match or {"t", "xy"} & set((match[4] or "").split(",")):
-        return None
-    points = [[_number(part) for part in point.split(":")] for point in match[2].rstrip(";").split(";")]
-    if {len(point) for point in points} not in ({1}, {2}):
-        return None
-    scale = _VOLTS.get(match[3], 1.0)
-    stamps = tuple(point[0] / 1000 for point in points if len(point) == 2)
-    return Line((match[1],), tuple((point[-1] * scale,) for point in points), stamps, teleplot=True)
+        return [text for line in lines if (text := without_padding(line.decode(errors="replace")))]
 
 
 class RowGatherer:
@@ -86,13 +41,14 @@ class RowGatherer:
     def __init__(self, shapes: Sequence[tuple[str, ...]], leader: tuple[str, ...], teleplot: bool) -> None:
         self.teleplot = teleplot
         self.names = [name for shape in shapes for name in shape]
+        self._labels = [name + mark for name in self.names if not name.isdigit() for mark in (":", "=", " :", " =")]
         self._shapes, self._leader = shapes, leader
-        self._round: dict[tuple[str, ...], Line] = {}
+        self._round: dict[tuple[str, ...], PrintedLine] = {}
         self._missing = 0
         self._spoiled = True  # the present round is already written off
 
     @classmethod
-    def learn(cls, lines: Sequence[Line]) -> Self | None:
+    def learn(cls, lines: Sequence[PrintedLine]) -> Self | None:
         """Find the round in some lines; None until it has come by several times."""
         teleplot = any(line.teleplot for line in lines)  # then any line without ">" is log text
         lines = [line for line in lines if line.teleplot == teleplot]
@@ -108,7 +64,7 @@ class RowGatherer:
         return cls(shapes, max(shapes, key=waits.__getitem__), teleplot)
 
     def feed(self, text: str) -> list[Row]:
-        line = parse_line(text)
+        line = parse_printed_line(text)
         if line is None or line.names not in self._shapes or line.teleplot != self.teleplot:
             if self._is_damaged(text):
                 self._spoil(anew=len(self._shapes) == 1)
@@ -129,7 +85,7 @@ class RowGatherer:
             return True
         if self.teleplot:
             return text.startswith(tuple(f">{name}:" for name in self.names))
-        return bool(_LIKE_A_NUMBER.match(text)) or any(f"{name}:" in text for name in self.names if not name.isdigit())
+        return bool(_LIKE_A_NUMBER.match(text)) or any(label in text for label in self._labels)
 
     def _spoil(self, anew: bool = False) -> None:
         self._missing += anew or not self._spoiled

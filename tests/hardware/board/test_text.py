@@ -3,44 +3,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.printed_line import parse_printed_line
 from hardware.board.text import TextBoard
 from hardware.board.text_clock import IntervalEstimator
-from hardware.board.text_lines import LineSplitter, RowGatherer, parse_line
+from hardware.board.text_lines import LineSplitter, RowGatherer
 from hardware.device import DeviceError
 
 
 def gatherer_for(lines):
-    return RowGatherer.learn(list(filter(None, map(parse_line, lines * 6))))
+    return RowGatherer.learn(list(filter(None, map(parse_printed_line, lines * 6))))
 
 
 def rows(usual, lines):
     gatherer = gatherer_for(usual)
     return [(*row.values, row.missing) for line in lines for row in gatherer.feed(line)]
-
-
-@pytest.mark.parametrize(
-    ("text", "names", "points", "stamps"),
-    [
-        ("1.5,-2", ("1", "2"), ((1.5, -2),), ()),
-        ("1e-3\t2 3", ("1", "2", "3"), ((0.001, 2, 3),), ()),
-        ("-70.1, 3, 912345,", ("1", "2", "3"), ((-70.1, 3, 912345),), ()),
-        ("a:1,b: 2", ("a", "b"), ((1, 2),), ()),
-        (">U1:0.5", ("U1",), ((0.5,),), ()),
-        (">U 1:1500:250§mV|np", ("U 1",), ((0.25,),), (1.5,)),
-        (">U1:10:1;20:2", ("U1",), ((1,), (2,)), (0.01, 0.02)),
-    ],
-)
-def test_readings(text, names, points, stamps):
-    line = parse_line(text)
-    assert (line.names, line.points, line.stamps) == (names, points, stamps)
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["master slave", "Neuron Mode:2", "nan,1", "1e999", "ovf", ",", ">state:3|t", ">path:1:2|xy", ">:log", ">a:"],
-)
-def test_other_lines(text):
-    assert parse_line(text) is None
 
 
 @given(st.integers(1, 30))
@@ -76,7 +52,7 @@ def test_channels_on_separate_lines_keep_their_order_wherever_we_join():
 
 def test_time_stamps_show_which_lines_belong_together():
     lines = [f">{name}:{10 * step}:{step}" for step in range(8) for name in "ba"]
-    gatherer = RowGatherer.learn([parse_line(line) for line in lines[1:]])
+    gatherer = RowGatherer.learn([parse_printed_line(line) for line in lines[1:]])
     assert [row.values for line in lines[1:] for row in gatherer.feed(line)] == [(n, n) for n in range(1, 8)]
 
 
