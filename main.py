@@ -218,7 +218,7 @@ def _print(result: Any, arguments: Arguments) -> None:
 
 
 def _window(arguments: Arguments) -> int:
-    from gui.display_check import require_display
+    from gui.app.display_check import require_display
     from presets.opening import opening_state
 
     first = "".join(arguments.opens[:1])
@@ -238,8 +238,8 @@ def _window(arguments: Arguments) -> int:
 
         source_for(Connection(arguments.source))  # refuses a malformed address, and connects to nothing
     require_display()
-    from gui.app import WindowOptions, run_window
-    from gui.shell import Launch
+    from gui.app.program import WindowOptions, run_window
+    from gui.shell.shell import Launch
 
     launch = Launch(
         files, arguments.source, arguments.channels, arguments.sample_rate, arguments.speed, arguments.panels
@@ -271,7 +271,7 @@ def _analyze(arguments: Arguments) -> None:
 
 
 def _sweep(arguments: Arguments) -> None:
-    from gui.sweep.command import sweep_to_file
+    from gui.panels.sweep.command import sweep_to_file
 
     summary = sweep_to_file(
         _preset(arguments).setup,
@@ -286,7 +286,7 @@ def _sweep(arguments: Arguments) -> None:
 
 
 def _reproduce(arguments: Arguments) -> int:
-    from engine.theory.reproduce.table import reproduce
+    from engine.reproduce.table import reproduce
 
     table = reproduce(lambda done, total, what: print(f"[{done}/{total}] {what}", file=sys.stderr, flush=True))
     _print(table, arguments)
@@ -328,7 +328,7 @@ def _emulate(arguments: Arguments) -> None:
 
 
 def _fit(arguments: Arguments) -> None:
-    from engine.traces.fitting import fit_trace
+    from engine.fit.from_trace import fit_trace
     from presets.store import find_preset
 
     with _trace(arguments) as trace:

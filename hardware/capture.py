@@ -11,7 +11,7 @@ from pathlib import Path
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import Sink, Source
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.traces.writers import open_writer
 from engine.units import format_quantity

@@ -12,7 +12,7 @@ from engine.acquisition.settings import ScopeSettings, Setup
 from engine.acquisition.source import Control, Source, SourceInfo, Status
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block, Event
 from hardware.connection import Connection

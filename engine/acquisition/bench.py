@@ -10,14 +10,14 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Self, TypeVar
 
-from engine.acquisition.lane import Lane
+from engine.acquisition.pipeline import Lane
 from engine.acquisition.settings import ChannelSettings, ScopeSettings, Setup, Thresholds
 from engine.acquisition.simulated import SimulatedSource
 from engine.acquisition.snapshot import Snapshot
 from engine.acquisition.source import Control, Kind, Sink, Source
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block, Event
 

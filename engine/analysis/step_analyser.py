@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.analysis.statistics import Statistics, Train
 from engine.arrays import Bools, Floats, Ints
-from engine.models.maps_numbers import ESCAPED, THRESHOLD
+from engine.models.maps.numbers import ESCAPED, THRESHOLD
 from engine.stream import Block
 
 SYMBOLS = 3

@@ -1,11 +1,11 @@
 """The systems on offer."""
 
 from engine.errors import unknown_name
-from engine.models.cell import CELL
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.cell import CELL
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System
-from engine.models.delay_pair import DELAY_PAIR
-from engine.models.maps import MAPS
+from engine.models.delay.pair import DELAY_PAIR
+from engine.models.maps.pair import MAPS
 
 SYSTEMS = {system.name: system for system in (CIRCUIT, CELL, DELAY_PAIR, MAPS)}
 

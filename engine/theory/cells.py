@@ -1,8 +1,8 @@
 """From a system's component values to its cells in the papers' numbers."""
 
-from engine.models.cell import CELL, as_pair
-from engine.models.circuit import CIRCUIT
-from engine.models.circuit_numbers import PairNumbers
+from engine.models.circuit.cell import CELL, as_pair
+from engine.models.circuit.numbers import PairNumbers
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System, Values
 from engine.theory.cell_kernel import Cell
 

@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 
 from engine.arrays import Floats
-from engine.models.maps_numbers import THRESHOLD, MapNumbers
+from engine.models.maps.numbers import THRESHOLD, MapNumbers
 
 # x₁ and x₂ as linear forms of (y₁, y₂).
 _CELLS = np.array([[-0.5, 0.5], [0.5, 0.5]])

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.models.maps_numbers import THRESHOLD, MapNumbers
+from engine.models.maps.numbers import THRESHOLD, MapNumbers
 
 _POINTS = 34  # per box, on a Fibonacci lattice, so that no two share a y₁ or a y₂
 _LATTICE_STRIDE = 21

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from engine.arrays import Floats, Ints, Samples
-from engine.models.maps import MAPS
-from engine.models.maps_numbers import ESCAPED, MapNumbers
+from engine.models.maps.numbers import ESCAPED, MapNumbers
+from engine.models.maps.pair import MAPS
 
 BOX_LEVELS = range(4, 11)  # boxes have sides of 2⁻⁴ to 2⁻¹⁰
 _TRANSIENT = 2000  # steps

@@ -8,7 +8,7 @@ from engine.acquisition.autoset import autoset
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, ScopeSettings, Setup
 from engine.acquisition.source import Control, Source, Status
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System
 from engine.models.systems import SYSTEMS, system_named
 from engine.stream import Block, Event

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from engine.acquisition.source import Control
 from engine.models import declaration
 from engine.models.declaration import Parameter
-from gui.controls.knob import Knob
-from gui.controls.scales import Scale
-from gui.desk import Desk
-from gui.wording import knob_text
+from gui.front.knob import Knob
+from gui.state.desk import Desk
+from gui.widgets.scales import Scale
+from gui.widgets.wording import knob_text
 
 _BADGES: dict[Control, str] = {"driven": "driven", "manual": "by hand", "recorded": "recorded", "absent": "not there"}
 

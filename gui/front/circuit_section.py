@@ -6,11 +6,11 @@ from functools import partial
 from PyQt6.QtWidgets import QGridLayout, QWidget
 
 from engine.models.declaration import Choice
-from gui.controls.buttons import Selector, button
-from gui.desk import Desk
 from gui.front.circuit_knob import CircuitKnob
 from gui.front.components import ComponentsDialog
 from gui.front.section import Section
+from gui.state.desk import Desk
+from gui.widgets.buttons import Selector, button
 
 _COLUMNS = 3
 

@@ -4,13 +4,13 @@ from itertools import pairwise
 
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from gui.controls.buttons import button
-from gui.desk import Desk
 from gui.front.circuit_section import CircuitSection
 from gui.front.display_section import DisplaySection
 from gui.front.run_buttons import RunButtons
 from gui.front.scope_sections import HorizontalSection, TriggerSection, VerticalSection
 from gui.screen.display import Display
+from gui.state.desk import Desk
+from gui.widgets.buttons import button
 
 _WIDTH = 392
 _PRESENTER_WIDTH = 230

@@ -8,8 +8,8 @@ from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QVBoxL
 from engine.errors import InputError
 from engine.models.declaration import Choice, Derived, Parameter
 from engine.units import format_quantity
-from gui.controls.buttons import button, describe, label, row
-from gui.desk import Desk
+from gui.state.desk import Desk
+from gui.widgets.buttons import button, describe, label, row
 
 _DIODE_NOTE = (
     "R7 and E2 are not free: the equations take R7 = R6·L2/L1, and an E2 that cancels the diode's drop. "

@@ -3,10 +3,10 @@
 import math
 from itertools import permutations
 
-from gui.controls.buttons import Selector, Switch, button, row
-from gui.desk import Desk
 from gui.front.section import Section
 from gui.screen.display import Display
+from gui.state.desk import Desk
+from gui.widgets.buttons import Selector, Switch, button, row
 
 _DISPLAYS = {
     "yt": ("YT", "Show the channels against time"),

@@ -3,8 +3,8 @@
 from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.settings import TriggerMode
-from gui.controls.buttons import button, light, row
-from gui.desk import Desk
+from gui.state.desk import Desk
+from gui.widgets.buttons import button, light, row
 
 
 class RunButtons(QWidget):

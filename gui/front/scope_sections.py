@@ -5,13 +5,13 @@ from functools import partial
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, Setup
 from engine.models.declaration import Channel
 from engine.units import floor_125, parse_speed
-from gui.controls.buttons import Selector, Switch, button, describe, light, row
-from gui.controls.scales import Scale
-from gui.desk import Desk
 from gui.front.section import Section
 from gui.front.setting_knob import Setting, SettingKnob
 from gui.screen.timebase import timebase_scale
-from gui.wording import speed_text
+from gui.state.desk import Desk
+from gui.widgets.buttons import Selector, Switch, button, describe, light, row
+from gui.widgets.scales import Scale
+from gui.widgets.wording import speed_text
 
 _MOST_CHANNELS = 4
 _REACH = 10  # divisions that a position or level can be turned either way

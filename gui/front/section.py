@@ -2,8 +2,8 @@
 
 from PyQt6.QtWidgets import QFrame, QVBoxLayout
 
-from gui.controls.buttons import label, row
-from gui.desk import Desk
+from gui.state.desk import Desk
+from gui.widgets.buttons import label, row
 
 
 class Section(QFrame):

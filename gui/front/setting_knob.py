@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.units import parse_quantity
-from gui.controls.knob import Knob
-from gui.controls.scales import Scale
-from gui.desk import Desk
-from gui.wording import short
+from gui.front.knob import Knob
+from gui.state.desk import Desk
+from gui.widgets.scales import Scale
+from gui.widgets.wording import short
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import importlib
 
-from gui.panels.base import Panel
+from gui.panels.common.base import Panel
 
 
 def panel_class(name: str) -> type[Panel]:

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QRectF, QSize
 from PyQt6.QtGui import QImage, QPainter
 
 from gui.screen.ink import Curve, draw_hairline
-from gui.theme import Theme
+from gui.widgets.theme import Theme
 
 _OPACITY = 0.55
 _LEAST_FADE = 4  # of 255: smaller steps are saved up, as each one is a pass over the image

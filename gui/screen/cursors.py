@@ -7,7 +7,7 @@ from engine.acquisition.snapshot import Snapshot
 from engine.units import format_quantity
 from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
 from gui.screen.graticule import TOP
-from gui.wording import frequency_unit
+from gui.widgets.wording import frequency_unit
 
 
 @dataclass

@@ -8,9 +8,6 @@ from engine import jit
 from engine.acquisition.scope import ERASE_DIVISIONS
 from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
-from gui.controls.buttons import describe
-from gui.controls.lettering import draw_fitted
-from gui.desk import Desk
 from gui.screen import markers
 from gui.screen.afterglow import Afterglow
 from gui.screen.cursors import Cursors
@@ -18,6 +15,9 @@ from gui.screen.curves import curves_of
 from gui.screen.graticule import Graticule
 from gui.screen.ink import Curve, draw_curve
 from gui.screen.timebase import timebase_scale
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe
+from gui.widgets.lettering import draw_fitted
 
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),

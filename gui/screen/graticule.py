@@ -9,7 +9,7 @@ from PyQt6.QtGui import QPainter, QPen
 
 from engine.acquisition.settings import DIVISIONS_ACROSS, DIVISIONS_UP
 from engine.arrays import Floats
-from gui.theme import Theme
+from gui.widgets.theme import Theme
 
 N = TypeVar("N", float, Floats)
 TOP = DIVISIONS_UP / 2

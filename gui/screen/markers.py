@@ -9,11 +9,11 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
-from gui.desk import Desk
 from gui.screen.cursors import Cursors
 from gui.screen.curves import shown_channels
 from gui.screen.graticule import TOP, Graticule
-from gui.theme import Theme
+from gui.state.desk import Desk
+from gui.widgets.theme import Theme
 
 MARGIN = 15  # beside the graticule, where the handles are
 DIGIT_SIZE = 18  # the room that one z digit needs

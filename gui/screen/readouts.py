@@ -9,9 +9,9 @@ from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from engine.units import format_quantity
-from gui.desk import Desk
 from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
-from gui.wording import frequency_unit, short, speed_text
+from gui.state.desk import Desk
+from gui.widgets.wording import frequency_unit, short, speed_text
 
 _LAMPS = {"Trig'd": "good", "Auto": "warn", "Ready": "warn", "Roll": "good", "Stop": "bad"}
 _FLAT = 0.05  # divisions: a trace that swings less looks like a level, and is given no period

@@ -4,10 +4,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
-from gui.desk import Desk
 from gui.screen.curves import shown_channels
 from gui.screen.display import Display
 from gui.screen.readouts import Line, channel_words, heading
+from gui.state.desk import Desk
 
 _MOST_CHANNELS = 4
 _ROOM_FOR_TWO = 800  # the width at which two channels' readouts stand side by side

@@ -4,7 +4,7 @@ from engine.acquisition.ring import CAPACITY
 from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
 from engine.units import floor_125
-from gui.controls.scales import Scale
+from gui.widgets.scales import Scale
 
 
 def timebase_scale(snapshot: Snapshot) -> Scale:

@@ -4,7 +4,7 @@ import math
 import time
 from contextlib import suppress
 
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Parameter, Values
 from engine.printed_line import PrintedLine, parse_printed_line
 from engine.units import format_quantity

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 
 from engine.errors import InputError
-from engine.models.circuit_numbers import PairNumbers
+from engine.models.circuit.numbers import PairNumbers
 from engine.units import floor_125
 from hardware.board.frames import SEQUENCES, VERSION, Frame, FrameFinder
 from hardware.board.messages import (

@@ -9,7 +9,7 @@ import numpy as np
 from engine.acquisition.settings import Setup
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 
 INPUT_NOISE = 0.003  # V rms, added to each sample as an input amplifier would

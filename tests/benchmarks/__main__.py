@@ -8,7 +8,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from engine.theory.sweep.run import usable_cores
+from engine.sweep.run import usable_cores
 from tests.benchmarks import delay, importing, live, sweep, window
 from tests.benchmarks.measuring import Row, UnavailableError
 

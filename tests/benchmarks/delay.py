@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.models.delay_simulator import KICK, rest_point
+from engine.models.delay.simulator import KICK, rest_point
 from engine.theory.delay_cycles import settled_cycle
 from presets.store import find_preset
 from tests.benchmarks.measuring import Row, UnavailableError, fastest, mean_period, rises

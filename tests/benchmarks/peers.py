@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from engine.models.circuit_numbers import PairNumbers
+from engine.models.circuit.numbers import PairNumbers
 from tests.benchmarks.measuring import UnavailableError, mean_period
 
 XPPAUT_STEP = 0.05

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
-from engine.theory.sweep.axis import Axis
-from engine.theory.sweep.plan import Plan
-from engine.theory.sweep.run import Run, usable_cores
+from engine.sweep.axis import Axis
+from engine.sweep.plan import Plan
+from engine.sweep.run import Run, usable_cores
 from presets.store import find_preset
 from tests.benchmarks.live import compared, xppaut_period
 from tests.benchmarks.measuring import Row, fastest

@@ -22,7 +22,7 @@ from PyQt6.QtCore import QEvent, QPointF, Qt, QTimer
 from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtWidgets import QApplication, QWidget
 
-from gui import app
+from gui.app import program as app
 from presets.store import builtin_names, find_preset
 
 _MOUSE_SECONDS = 0.008  # an ordinary mouse reports 125 times a second

@@ -1,7 +1,7 @@
 import pytest
 
-from gui import background
-from gui.window import MainWindow
+from gui.app.window import MainWindow
+from gui.state import background
 from presets.store import find_preset
 
 PATIENCE_MS = 120_000  # a first use may have to compile, on a loaded machine

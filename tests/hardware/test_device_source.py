@@ -5,7 +5,7 @@ import pytest
 
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from hardware.connection import Connection, Probe, Supply
 from hardware.device_source import DeviceSource
 from hardware.emulators.rig import Rig

@@ -9,7 +9,7 @@ from engine.acquisition.pace import Pace
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import Source, SourceInfo
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block, Event
 
 SETUP = Setup.default(CIRCUIT)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine.analysis.spike_analyser import SpikeAnalyser
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 
 SPICE = Path(__file__).parents[2] / "data" / "spice"

@@ -6,7 +6,7 @@ import pytest
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.analysis.symbols import transitions
 from engine.analysis.verdict import verdict
-from engine.models.delay_pair import DELAY_PAIR
+from engine.models.delay.pair import DELAY_PAIR
 from engine.stream import Block
 
 KAZANTSEV = {"alpha": 0.5, "beta": 2, "eps": 0.441, "I_1": 0.218, "I_2": 0.21}

@@ -6,8 +6,8 @@ import pytest
 
 from engine.analysis.report import analyze
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
-from engine.models.maps import MAPS
+from engine.models.circuit.pair import CIRCUIT
+from engine.models.maps.pair import MAPS
 from engine.stream import Block, Event
 
 VOLTAGES = CIRCUIT.channels[:2]

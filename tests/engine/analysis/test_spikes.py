@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
-from engine.analysis.comparison import Differences
 from engine.analysis.levels import excursions
 from engine.analysis.spike_analyser import SpikeAnalyser
-from engine.models.circuit import CIRCUIT
+from engine.fit.comparison import Differences
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 
 PROBES = [  # gains, then offsets

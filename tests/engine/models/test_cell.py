@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.models.cell import CELL
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.cell import CELL
+from engine.models.circuit.pair import CIRCUIT
 
 
 def test_the_cell_is_the_pairs_master():

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from engine.errors import InputError
-from engine.models import circuit_numbers
-from engine.models.circuit import CIRCUIT
-from engine.models.circuit_simulator import resting_voltage
+from engine.models.circuit import numbers as circuit_numbers
+from engine.models.circuit.pair import CIRCUIT
+from engine.models.circuit.simulator import resting_voltage
 from engine.models.declaration import Parameter
 
 

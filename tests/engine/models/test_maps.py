@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.models.maps import MAPS
-from engine.models.maps_numbers import ESCAPED, MapNumbers
+from engine.models.maps.numbers import ESCAPED, MapNumbers
+from engine.models.maps.pair import MAPS
 
 
 def values(**changes):

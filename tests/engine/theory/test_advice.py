@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from engine.models.cell import CELL
-from engine.models.circuit import CIRCUIT
-from engine.models.maps import MAPS
+from engine.models.circuit.cell import CELL
+from engine.models.circuit.pair import CIRCUIT
+from engine.models.maps.pair import MAPS
 from engine.theory.advice import explain_silence
 from engine.theory.cells import cells_of
 from engine.theory.domains import domain_of

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.theory.lyapunov import largest_exponent
 from presets.store import find_preset
 

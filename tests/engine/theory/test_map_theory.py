@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from engine.models.maps_numbers import MapNumbers
+from engine.models.maps.numbers import MapNumbers
 from engine.theory.map_areas import conditional, word_areas
 from engine.theory.map_density import Grid, overlap, transfer_matrix, ulam_density
 from engine.theory.map_orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit

@@ -6,8 +6,8 @@ import pytest
 
 from engine.acquisition.bench import Bench
 from engine.errors import InputError
+from engine.reproduce.pair_runs import circuit, observe, response
 from engine.theory.driven_slave import DrivenSlave
-from engine.theory.reproduce.pair_runs import circuit, observe, response
 from engine.theory.reset import routes_from, shared_digits
 from engine.theory.response_curve import response_curve
 from presets.store import find_preset

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from engine.errors import InputError
-from engine.models.cell import CELL, as_pair
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.cell import CELL, as_pair
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.theory.cell_kernel import Cell
 from engine.theory.cells import cells_of

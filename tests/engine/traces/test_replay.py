@@ -8,9 +8,9 @@ from engine.acquisition.bench import Bench
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import SourceInfo
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.export import tables
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block, Event
-from engine.traces import tables
 from engine.traces.opening import open_trace
 from engine.traces.recorder import save, setup_before
 from engine.traces.replay import ReplaySource, setup_for

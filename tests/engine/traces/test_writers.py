@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import SourceInfo
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Channel
 from engine.models.systems import SYSTEMS
 from engine.stream import Block, Event
@@ -143,7 +143,7 @@ from pathlib import Path
 import numpy as np
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import SourceInfo
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.traces.recorder import Recorder
 from engine.traces.writers import open_writer

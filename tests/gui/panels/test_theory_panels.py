@@ -7,11 +7,11 @@ from PyQt6.QtTest import QTest
 
 from engine.acquisition.source import Source, SourceInfo
 from engine.errors import InputError
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.theory.domains import Domain
 from engine.theory.portrait import portrait_in_pair
-from gui.panels.following import Following
+from gui.panels.common.following import Following
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -9,7 +9,7 @@ import pytest
 
 from engine.acquisition.settings import Setup
 from engine.analysis.spike_analyser import SpikeAnalyser
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from hardware.board.source import SerialSource
 from hardware.connection import Connection

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import pytest
 
 from engine.acquisition.settings import Setup
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from hardware.connection import Connection
 from hardware.emulators.serve import serve

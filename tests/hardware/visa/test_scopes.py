@@ -8,7 +8,7 @@ import pytest
 
 from engine.acquisition.bench import Bench
 from engine.acquisition.settings import ChannelSettings, Setup, TriggerSettings
-from engine.models.circuit import CIRCUIT
+from engine.models.circuit.pair import CIRCUIT
 from hardware.connection import Connection, Probe
 from hardware.sources import source_for
 

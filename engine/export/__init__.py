@@ -1,0 +1,3 @@
+"""Models, tables and sound for other programs."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The twin: fitting a model to two voltages, and comparing the two."""
+
+__all__: list[str] = []

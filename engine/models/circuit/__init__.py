@@ -1,0 +1,3 @@
+"""The MFHN circuit, as a pair and as one cell."""
+
+__all__: list[str] = []

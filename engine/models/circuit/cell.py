@@ -1,0 +1,98 @@
+"""One MFHN circuit on its own: the pair's master, with the coupling open."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Floats, Samples
+from engine.models.circuit.numbers import check_pair
+from engine.models.circuit.pair import CIRCUIT
+from engine.models.circuit.simulator import CircuitSimulator
+from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, Simulator, System, Values
+
+_IN_PAIR = {"E1": "E1_1", "C": "C_1", "V0": "V0_1", "W0": "W0_1"}
+_ALONE = {in_pair: name for name, in_pair in _IN_PAIR.items()}
+_ACTIONS = {"kick": "kick_1", "reload": "reload", "place": "place_1"}
+
+
+def as_pair(values: Values) -> Values:
+    """The values of a pair whose master is this cell. Its twin only rides along."""
+    renamed = {_IN_PAIR.get(name, name): value for name, value in values.items()}
+    return {**CIRCUIT.defaults, **renamed, "coupling": "open", "E1_2": values["E1"], "C_2": values["C"]}
+
+
+class CellSimulator(Simulator):
+    def __init__(self, values: Values, seed: int = 0) -> None:
+        self._pair = CircuitSimulator(as_pair(values), seed)
+        self.interval = self._pair.interval
+
+    def advance(self, count: int) -> Samples:
+        return np.ascontiguousarray(self._pair.advance(count)[::2])
+
+    def set_values(self, values: Values) -> None:
+        self._pair.set_values(as_pair(values))
+        self.interval = self._pair.interval
+
+    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
+        self._pair.act(_ACTIONS[name], arguments)
+
+    @property
+    def state(self) -> Floats:
+        """V and W."""
+        return self._pair.state[:2]
+
+    @state.setter
+    def state(self, state: Floats) -> None:
+        self._pair.state = np.tile(state, 2)
+
+
+def _parameter(name: str) -> Parameter:
+    parameter = CIRCUIT.entry(_IN_PAIR.get(name, name))
+    assert isinstance(parameter, Parameter)
+    return replace(parameter, name=name)
+
+
+def _derived(name: str, in_pair: str) -> Derived:
+    derived = CIRCUIT.entry(in_pair)
+    assert isinstance(derived, Derived)
+    return replace(
+        derived,
+        name=name,
+        read=lambda values: derived.read(as_pair(values)),
+        write=lambda values, wanted: {
+            _ALONE.get(moved, moved): value for moved, value in derived.write(as_pair(values), wanted).items()
+        },
+    )
+
+
+CELL = System(
+    name="cell",
+    title="One cell",
+    time_unit="s",
+    parameters=(
+        replace(
+            _parameter("E1"), label="E1", default=0.332, help="Bias: more lowers the threshold, then makes it fire"
+        ),
+        replace(_parameter("C"), label="C", help="Membrane capacitor: more slows the spike against the recovery"),
+        *map(_parameter, ("R0", "gamma", "R6", "L1", "L2", "noise")),
+        replace(_parameter("kick"), default=0.3, travel=(0, 1), help="The jump that a kick gives the voltage"),
+        replace(_parameter("V0"), label="V"),
+        replace(_parameter("W0"), label="W"),
+    ),
+    derived=(_derived("alpha", "alpha"), _derived("beta", "beta"), _derived("eps", "eps"), _derived("I", "I_1")),
+    knobs=(Knob("E1", "I"), Knob("C", "eps"), Knob("kick")),
+    channels=(Channel("U", "voltage", "V", 0.5), Channel("J", "recovery", "A", 5e-4, recovery=True)),
+    actions=(
+        Action("kick", "Kick", "Give the voltage a sudden jump: past the threshold, the cell fires"),
+        CIRCUIT.action("reload"),
+        Action("place", "Place", "Put the cell at (V, W)", arguments=2),
+    ),
+    panels=("phase-plane", "domains", "poincare", "intervals", "sweep", "schematic"),
+    default_panels=("phase-plane", "domains", "poincare"),
+    default_preset="cell-excitable",
+    speed=replace(CIRCUIT.speed, default=5e-5),
+    time_per_div=20e-6,
+    simulator=CellSimulator,
+    check=lambda values: check_pair(as_pair(values)),
+)

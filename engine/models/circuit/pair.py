@@ -1,0 +1,147 @@
+"""The pair of MFHN circuits, declared in component values."""
+
+from dataclasses import replace
+
+from engine.models.circuit.numbers import PairNumbers, check_pair
+from engine.models.circuit.simulator import DELAY_TRAVEL, RAIL, CircuitSimulator
+from engine.models.declaration import Action, Channel, Choice, Derived, Knob, Parameter, System, Values
+
+_E1 = Parameter("E1_1", "E1 master", "V", 0.3876, -5, 5, "Bias of the master: more makes it fire", travel=(0, 0.6))
+_C = Parameter("C_1", "C master", "F", 1e-9, 1e-12, 1e-3, "Membrane capacitor of the master", "log", (1e-11, 1e-8))
+_DELAY = Parameter(
+    "tau_1", "τ₁", "s", 0, 0, 10, "Time that the master's voltage takes to reach the slave", travel=(0, DELAY_TRAVEL)
+)
+_COUPLINGS = {"excitatory": "One-way +", "inhibitory": "One-way −", "mutual": "Mutual", "open": "Open"}
+
+
+def _initial(name: str, label: str, default: float) -> Parameter:
+    return Parameter(name, label, "", default, -RAIL, RAIL, "Dimensionless value that Reload sets", role="initial")
+
+
+_PARAMETERS = (
+    Parameter("R_c", "R_c", "Ω", 47e3, 100, 1e9, "Coupling resistor: more means a weaker drive", "log", (2e3, 500e3)),
+    _E1,
+    replace(_E1, name="E1_2", label="E1 slave", default=0.332, help="Bias of the slave: more lowers its threshold"),
+    _C,
+    replace(_C, name="C_2", label="C slave", help="Membrane capacitor of the slave"),
+    _DELAY,
+    replace(_DELAY, name="tau_2", label="τ₂", help="Time from slave to master; it acts with mutual coupling only"),
+    Choice("coupling", "Coupling", "excitatory", _COUPLINGS, "Which way the current through R_c flows"),
+    Parameter("R0", "R0", "Ω", 1010, 100, 1e5, "Slope of the nonlinear resistor at zero volts", "log"),
+    Parameter("gamma", "γ", "/V", 1.138, 0.1, 10, "Curvature of the nonlinear resistor", "log"),
+    Parameter("R6", "R6", "Ω", 2021, 100, 1e6, "Resistor in series with L1", "log"),
+    Parameter("L1", "L1", "H", 10.2e-3, 1e-5, 1e4, "Inductor that always conducts", "log"),
+    Parameter("L2", "L2", "H", 3.5e-3, 1e-6, 1e4, "Inductor that conducts while U is positive", "log"),
+    Parameter("noise", "Noise", "V", 0, 0, 0.2, "Random drift of each voltage over one R0·C, rms"),
+    Parameter("kick", "Kick", "V", 1.0, -2, 2, "The jump that a kick gives a cell's voltage", role="stimulus"),
+    _initial("V0_1", "V master", 2.0),
+    _initial("W0_1", "W master", 0.0),
+    _initial("V0_2", "V slave", -0.9),
+    _initial("W0_2", "W slave", -0.66),
+)
+
+
+def _both_capacitors(farads: float) -> Values:
+    return {"C_1": farads, "C_2": farads}
+
+
+def _bias(cell: int) -> Derived:
+    return Derived(
+        f"I_{cell + 1}",
+        "I",
+        "",
+        "Dimensionless bias, γ·R0·E1/R6",
+        lambda v: PairNumbers.of(v).bias[cell],
+        lambda v, bias: {f"E1_{cell + 1}": bias * v["R6"] / (v["gamma"] * v["R0"])},
+    )
+
+
+_DERIVED = (
+    Derived(
+        "alpha",
+        "α",
+        "",
+        "Slope of g(V) below zero, R0/R6; it moves R6",
+        lambda v: PairNumbers.of(v).alpha,
+        lambda v, alpha: {"R6": v["R0"] / alpha},
+    ),
+    Derived(
+        "beta",
+        "β",
+        "",
+        "Slope of g(V) above zero, α·(L1 + L2)/L2; it moves L2",
+        lambda v: PairNumbers.of(v).beta,
+        lambda v, beta: {"L2": v["L1"] / (beta * v["R6"] / v["R0"] - 1)},
+    ),
+    Derived(
+        "C",
+        "C",
+        "F",
+        "Both membrane capacitors: more slows the spike against the recovery",
+        lambda v: float(v["C_1"]),
+        lambda _, farads: _both_capacitors(farads),
+    ),
+    Derived(
+        "eps",
+        "ε",
+        "",
+        "Speed of recovery against the spike, R0·R6·C/L1",
+        lambda v: PairNumbers.of(v).eps[0],
+        lambda v, eps: _both_capacitors(eps * v["L1"] / (v["R0"] * v["R6"])),
+    ),
+    _bias(0),
+    _bias(1),
+    Derived(
+        "d", "d", "", "Coupling strength, R0/R_c", lambda v: PairNumbers.of(v).d, lambda v, d: {"R_c": v["R0"] / d}
+    ),
+)
+
+CIRCUIT = System(
+    name="circuit",
+    title="Master and slave",
+    time_unit="s",
+    parameters=_PARAMETERS,
+    derived=_DERIVED,
+    knobs=(
+        Knob("R_c", "d"),
+        Knob("E1_1", "I_1"),
+        Knob("E1_2", "I_2"),
+        Knob("C", "eps", like="C_1"),
+        Knob("tau_1"),
+        Knob("tau_2"),
+    ),
+    channels=(
+        Channel("U1", "master", "V", 0.5),
+        Channel("U2", "slave", "V", 0.5, cell=1),
+        Channel("J1", "master recovery", "A", 5e-4, recovery=True),
+        Channel("J2", "slave recovery", "A", 5e-4, cell=1, recovery=True),
+    ),
+    actions=(
+        Action("kick_1", "Kick 1", "Give the master's voltage a sudden jump"),
+        Action("kick_2", "Kick 2", "Give the slave's voltage a sudden jump"),
+        Action("reload", "Reload", "Load the initial conditions, as the circuit's V_syn switch does"),
+        Action("place_1", "Place master", "Put the master at (V, W)", arguments=2),
+        Action("place_2", "Place slave", "Put the slave at (V, W)", arguments=2),
+        Action("place", "Place both", "Put the cells at (V₁, W₁, V₂, W₂)", arguments=4),
+    ),
+    panels=(
+        "digits",
+        "return-map",
+        "transitions",
+        "phase-plane",
+        "route",
+        "intervals",
+        "memory",
+        "domains",
+        "reset-phase",
+        "sweep",
+        "schematic",
+        "compare",
+    ),
+    default_panels=("digits", "return-map", "transitions", "phase-plane"),
+    default_preset="circuit",
+    speed=Parameter("speed", "Speed", "", 5e-4, 1e-6, 1, "Circuit time per second: 1 is real time", "log"),
+    time_per_div=50e-6,
+    simulator=CircuitSimulator,
+    check=check_pair,
+)

@@ -1,0 +1,3 @@
+"""The delay-coupled FitzHugh-Nagumo pair."""
+
+__all__: list[str] = []

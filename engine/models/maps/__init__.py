@@ -1,0 +1,3 @@
+"""The coupled maps."""
+
+__all__: list[str] = []

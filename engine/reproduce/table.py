@@ -1,0 +1,132 @@
+"""Every check, run and set out as text or JSON."""
+
+import json
+import math
+import os
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from engine.reproduce import jacquir, kazantsev, maps, panchuk
+from engine.reproduce.row import Check, Row, Value, Verdict
+
+CHECKS = (*kazantsev.CHECKS, *jacquir.CHECKS, *panchuk.CHECKS, jacquir.POINCARE_CHECK, *maps.CHECKS)
+HEADINGS = ("Result", "Printed", "Computed", "Reference", "Verdict")
+MEANINGS: dict[Verdict, str] = {
+    "agrees": "the computed value matches the paper and the reference",
+    "differs": "it matches the reference, but the printed value does not follow from the paper's equations",
+    "holds": "it matches the reference; the paper prints no such value",
+    "FAILS": "it has left the reference, which is what the equations are known to give",
+}
+_MOST_THREADS = 4
+_NOTE_WIDTH = 110
+
+
+def cells(row: Row) -> tuple[str, ...]:
+    """A row's text under each of the HEADINGS."""
+    return row.result, row.printed_text, row.computed_text, row.reference_text, row.verdict
+
+
+@dataclass(frozen=True)
+class Section:
+    paper: str
+    title: str
+    rows: tuple[Row, ...]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.paper}: {self.title}"
+
+
+@dataclass(frozen=True)
+class Table:
+    sections: tuple[Section, ...]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for section in self.sections for row in section.rows]
+
+    @property
+    def holds(self) -> bool:
+        return all(row.holds for row in self.rows)
+
+    @property
+    def summary(self) -> str:
+        counts = Counter(row.verdict for row in self.rows)
+        return (
+            f"{counts.total() - counts['FAILS']} of {counts.total()} results match their references. "
+            f"Of those that the papers print, {counts['agrees']} agree and {counts['differs']} differ."
+        )
+
+    def as_text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(HEADINGS, *map(cells, self.rows), strict=True)]
+
+        def line(texts: Sequence[str]) -> str:
+            return "  " + "  ".join(text.ljust(width) for text, width in zip(texts, widths, strict=True)).rstrip()
+
+        notes: dict[str, int] = {}
+        lines = [line(HEADINGS)]
+        for section in self.sections:
+            lines += ["", section.heading]
+            for row in section.rows:
+                lines.append(line(cells(row)) + (f" [{notes.setdefault(row.why, len(notes) + 1)}]" if row.why else ""))
+        lines.append("")
+        lines += [textwrap.fill(f"[{n}] {why}", _NOTE_WIDTH, subsequent_indent="    ") for why, n in notes.items()]
+        lines += ["", *(f"{verdict}: {meaning}" for verdict, meaning in MEANINGS.items()), "", self.summary]
+        return "\n".join(lines)
+
+    def as_json(self) -> str:
+        rows = [_entry(section, row) for section in self.sections for row in section.rows]
+        return json.dumps({"holds": self.holds, "rows": rows}, indent=1, allow_nan=False)
+
+
+def _entry(section: Section, row: Row) -> dict[str, Any]:
+    def plain(value: Value | None) -> Value | None:
+        return value if value is None or isinstance(value, str) else float(value) if math.isfinite(value) else None
+
+    return {
+        "paper": section.paper,
+        "section": section.title,
+        "result": row.result,
+        "printed": plain(row.printed),
+        "computed": plain(row.computed),
+        "reference": plain(row.reference),
+        "tolerance": row.tolerance,
+        "unit": row.unit,
+        "verdict": row.verdict,
+        "why": row.why or None,
+        "preset": row.preset or None,
+        "set": dict(row.changes),
+    }
+
+
+def run_check(check: Check) -> Section:
+    """A check that breaks is a failing row, so that the others are still shown."""
+    rows: list[Row] = []
+    try:
+        rows.extend(check.run())
+    except Exception as error:  # noqa: BLE001  (the row tells it)
+        rows.append(Row("The check runs to its end", "no", "yes", why=f"{type(error).__name__}: {error}"))
+    return Section(check.paper, check.title, tuple(rows))
+
+
+def _sections(checks: Sequence[Check]) -> Iterator[Section]:
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        yield from pool.map(run_check, checks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def reproduce(progress: Callable[[int, int, str], None] | None = None, checks: Sequence[Check] = CHECKS) -> Table:
+    """`progress` hears how many checks are done, out of how many, and the name of the latest."""
+    tell = progress or (lambda *_: None)
+    tell(0, len(checks), "Compiling")
+    sections = []
+    for section in _sections(checks):
+        sections.append(section)
+        tell(len(sections), len(checks), section.heading)
+    return Table(tuple(sections))

@@ -1,0 +1,72 @@
+"""A finished diagram as CSV or HDF5. docs/sweeps.md describes both."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine.files import replacing
+from engine.sweep.bench_points import BenchPoint
+from engine.sweep.diagram import Diagram
+
+FORMAT = "mfhn-scope sweep"
+VERSION = 1
+
+
+def _cell(number: float) -> str:
+    return "" if math.isnan(number) else repr(number).removesuffix(".0")
+
+
+def write_csv(diagram: Diagram, path: Path) -> None:
+    """One row a point, in the order of the sweep's passes. What is not known is left empty."""
+    plan = diagram.plan
+    names = [*(axis.name for axis in plan.axes), *diagram.numbers]
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(names + ["direction"] * bool(plan.carry)) + "\n")
+        for branch, direction in enumerate(plan.branches):
+            table = np.array([*plan.coordinates(), *(column[branch] for column in diagram.numbers.values())]).T
+            for row in table[diagram.done[branch]][:: -1 if direction == "down" else 1]:
+                file.write(",".join([*map(_cell, row.tolist()), *filter(None, [direction])]) + "\n")
+
+
+def write_bench_csv(points: Sequence[BenchPoint], knobs: Sequence[str], origin: str, path: Path) -> None:
+    """Points of a real circuit or a recording, each row saying where its data came from."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join([*knobs, *points[0].point.numbers, "origin"]) + "\n")
+        for entry in sorted(points, key=lambda entry: entry.knobs):
+            numbers = (*entry.knobs, *entry.point.numbers.values())
+            file.write(",".join([*(_cell(float(number)) for number in numbers), origin]) + "\n")
+
+
+def write_hdf5(diagram: Diagram, path: Path) -> None:
+    import h5py
+
+    plan = diagram.plan
+    with replacing(path) as scratch, h5py.File(scratch, "w") as file:
+        file.attrs.update(
+            format=FORMAT,
+            version=VERSION,
+            origin="simulated",
+            system=plan.system.name,
+            time_unit=plan.system.time_unit,
+            values=json.dumps(dict(plan.values)),
+            knobs=[axis.name for axis in plan.axes],
+            periods=plan.periods,
+            settling=plan.settling,
+            seed=str(plan.seed),
+        )
+        for axis in plan.axes:
+            dataset = file.create_dataset(f"knobs/{axis.name}", data=axis.values)
+            dataset.attrs["unit"] = getattr(plan.system.entry(axis.name), "unit", "")
+        for branch, direction in enumerate(plan.branches):
+            group = file.create_group(direction or "points")
+            group["done"] = diagram.done[branch].reshape(plan.shape)
+            for name, column in diagram.numbers.items():
+                group[name] = column[branch].reshape(plan.shape)
+            for name, series in diagram.series.items():
+                group.create_dataset(name, data=series[branch], compression="gzip", compression_opts=1)
+
+
+WRITERS = {".csv": write_csv, ".h5": write_hdf5}

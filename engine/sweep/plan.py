@@ -1,0 +1,144 @@
+"""A whole, checked description of a sweep. Equal plans give equal diagrams."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from engine.acquisition.settings import Setup, Thresholds
+from engine.arrays import Floats
+from engine.errors import InputError, unknown_name
+from engine.models.circuit.numbers import PairNumbers
+from engine.models.declaration import Parameter, System, Values
+from engine.models.delay.simulator import sampling
+from engine.sweep.axis import MOST_POINTS, Axis, sweepable
+from engine.sweep.views import Extra
+from engine.theory.cells import pair_values
+
+CARRIES = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
+_FEWEST_PERIODS = 4
+_MOST_PERIODS = 20_000
+_MOST_STEPS = 100_000_000  # of a map
+_MOST_SAMPLES_IN_ALL = 2e11  # from half an hour of one core in lanes, to some hours outside them
+
+
+@dataclass(frozen=True)
+class Plan:
+    system: System
+    values: Values  # at the first point, so that moving a swept knob leaves the plan as it is
+    axes: tuple[Axis, ...]
+    periods: int  # spikes of the first cell that each point is measured over; steps for a map
+    extra: Extra = ""
+    carry: str | None = None  # a key of CARRIES; None starts every point from the initial conditions
+    seed: int = 0
+    thresholds: Thresholds = (None, None)
+
+    @classmethod
+    def of(
+        cls, setup: Setup, axes: Sequence[Axis], periods: int | None = None, extra: Extra = "", carry: str | None = None
+    ) -> Self:
+        system = setup.system
+        if not 1 <= len(axes) <= 2:
+            raise InputError(f"a sweep varies one knob or two, not {len(axes)}")
+        if carry is not None and carry not in CARRIES:
+            raise unknown_name("direction", carry, CARRIES)
+        if carry == "both" and len(axes) == 2:
+            raise InputError("a map over two knobs is carried up or down, not both")
+        for axis in axes:
+            sweepable(system, axis.name)
+        first = system.apply(setup.values, {axis.name: axis.low for axis in axes})
+        periods = usual_periods(system, axes) if periods is None else periods
+        plan = cls(system, first, tuple(axes), periods, extra, carry, setup.seed, setup.thresholds)
+        plan._check_size()
+        plan._check_knobs()
+        return plan
+
+    def _check_size(self) -> None:
+        discrete = self.system.discrete
+        word, most = ("steps", _MOST_STEPS) if discrete else ("periods", _MOST_PERIODS)
+        if not _FEWEST_PERIODS <= self.periods <= most:
+            raise InputError(f"a point takes from {_FEWEST_PERIODS} to {most:,} {word}, not {self.periods:,}")
+        if self.points > MOST_POINTS:
+            raise InputError(f"{self.points:,} points are too many: the most is {MOST_POINTS:,}")
+        samples = max(_samples_per_period(self.system, values) for values in self.corners())
+        if self.total * (self.settling + self.periods) * samples > _MOST_SAMPLES_IN_ALL:
+            raise InputError(f"{self.total:,} points of {self.periods:,} {word} would take hours: ask for fewer")
+
+    def _check_knobs(self) -> None:
+        if len(self.axes) == 2:
+            across, up = (axis.name for axis in self.axes)
+            if set(self.system.components_of(across)) & set(self.system.components_of(up)):
+                raise InputError(f"{across} and {up} move the same component")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.count for axis in self.axes)
+
+    @property
+    def points(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def branches(self) -> tuple[str, ...]:
+        """The passes over the points: "up" and "down", or one without a name."""
+        return CARRIES[self.carry] if self.carry else ("",)
+
+    @property
+    def total(self) -> int:
+        return self.points * len(self.branches)
+
+    @property
+    def settling(self) -> int:
+        """Periods that run, unmeasured, before those that are measured."""
+        return 2000 if self.system.discrete else min(max(self.periods // 6, 20), 200)
+
+    @property
+    def kicked(self) -> bool:
+        """A kick's strength is swept, so every point gets a kick once it has settled."""
+        entries = (self.system.entry(axis.name) for axis in self.axes)
+        return any(isinstance(entry, Parameter) and entry.role == "stimulus" for entry in entries)
+
+    def covers(self, other: "Plan") -> bool:
+        """This plan's diagram holds all that the other's would."""
+        spare = other.extra == "" and self.extra != "cycles"
+        return (replace(other, extra=self.extra) if spare else other) == self
+
+    def values_at(self, point: int) -> Values:
+        """`point` counts along the last axis first."""
+        indices = divmod(point, self.axes[1].count) if len(self.axes) == 2 else (point,)
+        changes = {axis.name: float(axis.values[index]) for axis, index in zip(self.axes, indices, strict=True)}
+        return self.system.apply(self.values, changes)
+
+    def corners(self) -> list[Values]:
+        ends = itertools.product(*([(axis.name, axis.low), (axis.name, axis.high)] for axis in self.axes))
+        return [self.system.apply(self.values, dict(corner)) for corner in ends]
+
+    def coordinates(self) -> list[Floats]:
+        """For each axis, its value at every point."""
+        return [grid.ravel() for grid in np.meshgrid(*(axis.values for axis in self.axes), indexing="ij")]
+
+
+def usual_periods(system: System, axes: Sequence[Axis]) -> int:
+    if system.discrete:
+        return min(max(10**8 // axes[0].count, 5000), 10**6) if len(axes) == 1 else 5000
+    return {"circuit": (300, 60), "delay": (100, 20)}.get(system.name, (30, 10))[len(axes) - 1]
+
+
+def rough_period(system: System, values: Values) -> float:
+    """About how long a cell takes from spike to spike if it fires at all. It only sets how long to wait for one."""
+    if system.name == "delay":
+        return float(max(values["tau_1"] + values["tau_2"] + 20 * values["eps"], 3.0))
+    if pair := pair_values(system, values):
+        fast, slow = pair["R0"] * max(pair["C_1"], pair["C_2"]), pair["L1"] / pair["R6"]
+        return float(15 * fast + 2.5 * slow + (pair["tau_1"] + pair["tau_2"] if pair["coupling"] == "mutual" else 0))
+    return system.time_per_div
+
+
+def _samples_per_period(system: System, values: Values) -> float:
+    if system.name == "delay":
+        return rough_period(system, values) / sampling(values)[0]
+    pair = pair_values(system, values)
+    return rough_period(system, values) / PairNumbers.of(pair).interval if pair else 1.0

@@ -1,0 +1,108 @@
+"""A sweep at work on a few threads, which the kernels let run side by side."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from engine.sweep import lanes, stepwise
+from engine.sweep.axis import coarse_to_fine
+from engine.sweep.diagram import Diagram
+from engine.sweep.plan import Plan
+
+_REPORT_SECONDS = 0.1
+
+
+class _Cancelled(Exception):
+    """Unwinds a worker."""
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Run:
+    """Starts at once, and nothing but `wait` blocks. `spare` cores are left to others, if there are that many.
+
+    Given the `diagram` of a cancelled run, it does what is missing from that.
+    """
+
+    def __init__(self, plan: Plan, spare: int = 0, diagram: Diagram | None = None) -> None:
+        self.diagram = diagram or Diagram(plan)
+        self.error: Exception | None = None
+        self.cancelled = False
+        self._measure = lanes.measure if lanes.suits(plan) else stepwise.measure
+        self._tasks = _tasks(plan)
+        self._lock = threading.Lock()
+        # Daemons, so that closing the window never waits for the compiler.
+        self._workers = [
+            threading.Thread(target=self._work, name="sweep", daemon=True)
+            for _ in range(max(usable_cores() - spare, 1))
+        ]
+        for worker in self._workers:
+            worker.start()
+
+    @property
+    def busy(self) -> bool:
+        return not self.cancelled and any(worker.is_alive() for worker in self._workers)
+
+    def cancel(self) -> None:
+        """What has been found stays. The workers end at their next check, as a rule within milliseconds."""
+        self.cancelled = True
+
+    def wait(self, progress: Callable[[int, int], None] | None = None) -> Diagram:
+        """Until the workers have ended. `progress` gets the points done and the points in all."""
+        try:
+            for worker in self._workers:
+                working = True
+                while working:
+                    worker.join(_REPORT_SECONDS)
+                    working = worker.is_alive()  # read before the count, so that the last report is complete
+                    if progress:
+                        progress(self.diagram.count, self.diagram.plan.total)
+        except BaseException:
+            self.cancel()
+            raise
+        if self.error:
+            raise self.error
+        return self.diagram
+
+    def _check(self) -> None:
+        if self.cancelled:
+            raise _Cancelled
+
+    def _next_task(self) -> tuple[int, Sequence[int]] | None:
+        with self._lock:
+            return next(self._tasks, None)
+
+    def _work(self) -> None:
+        try:
+            while task := self._next_task():
+                branch, indices = task
+                self._check()
+                if self.diagram.done[branch, indices].all():
+                    continue
+                for index, point in zip(indices, self._measure(self.diagram.plan, indices, self._check), strict=True):
+                    self._check()
+                    self.diagram.put(branch, index, point)
+        except _Cancelled:
+            pass
+        except Exception as error:  # noqa: BLE001  (whoever waits or watches gets it)
+            self.error = error
+            self.cancel()
+
+
+def _tasks(plan: Plan) -> Iterator[tuple[int, Sequence[int]]]:
+    """Each is a branch and points of it for one worker. A carried state goes along the first knob."""
+    if plan.carry:
+        grid = np.arange(plan.points).reshape(plan.shape[0], -1)
+        for row in coarse_to_fine(grid.shape[1:]):
+            for branch, direction in enumerate(plan.branches):
+                yield branch, grid[:: 1 if direction == "up" else -1, row].tolist()
+        return
+    order = coarse_to_fine(plan.shape)
+    size = lanes.batch_size(plan) if lanes.suits(plan) else 1
+    for start in range(0, len(order), size):
+        yield 0, order[start : start + size].tolist()

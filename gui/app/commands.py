@@ -1,0 +1,151 @@
+"""The window's own menu entries and keys."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeySequence
+from PyQt6.QtWidgets import QMessageBox
+
+from engine import VERSION
+from gui.front.thresholds import ThresholdsDialog
+from gui.panels.catalogue import panel_class
+from gui.shell.shortcuts import ShortcutSheet
+from gui.widgets.buttons import button, press_focused
+
+if TYPE_CHECKING:
+    from gui.app.window import MainWindow
+
+_MOST_KNOBS = 6
+
+
+def add_commands(window: "MainWindow") -> None:
+    shell, desk = window.shell, window.desk
+    shell.menu("File").addSeparator()
+    shell.add_action("File", "Quit", window.close, "Ctrl+Q")
+    undo = shell.add_action("Edit", "Undo knob", desk.undo_stack.undo, "Ctrl+Z")
+    redo = shell.add_action("Edit", "Redo knob", desk.undo_stack.redo)
+    redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+    for action, changed in ((undo, desk.undo_stack.canUndoChanged), (redo, desk.undo_stack.canRedoChanged)):
+        action.setEnabled(False)
+        changed.connect(action.setEnabled)
+    shell.menu("Edit").addSeparator()
+    shell.add_action("Edit", "Components…", lambda: window.controls.circuit.edit_components(), "Ctrl+E")
+    shell.add_action("Edit", "Spike thresholds…", partial(_edit_thresholds, window))
+    shell.add_action("Edit", "Fine knobs", lambda: window.controls.circuit.fine.click(), "G")
+    for place in range(_MOST_KNOBS):
+        shell.add_action(None, f"Go to knob {place + 1}", partial(_focus_knob, window, place), f"Alt+{place + 1}")
+    _add_scope_menu(window)
+    _add_view_menu(window)
+    shell.menu("Panels").aboutToShow.connect(partial(_list_panels, window))
+    shell.add_action("Help", "Keys", lambda: ShortcutSheet(window).show(), "F1")
+    shell.add_action("Help", "About MFHN Scope", partial(_about, window))
+
+
+def _add_scope_menu(window: "MainWindow") -> None:
+    shell, controls = window.shell, window.controls
+    groups = (
+        (
+            ("Run or stop\tSpace", controls.run_buttons.toggle_running, ""),
+            ("Single", controls.run_buttons.arm_single, "S"),
+            ("Autoset", controls.run_buttons.do_autoset, "A"),
+            ("Clear", controls.run_buttons.do_clear, "C"),
+            ("Fast-forward", controls.horizontal.fast_forward.click, "F"),
+        ),
+        (
+            ("Kick cell 1", partial(_press, window, "kick_1", "kick"), "K"),
+            ("Kick cell 2", partial(_press, window, "kick_2"), "Shift+K"),
+            ("Reload initial conditions", partial(_press, window, "reload", "rest"), "R"),
+        ),
+        (
+            ("XY", partial(controls.display.toggle, "xy"), "X"),
+            ("FFT", partial(controls.display.toggle, "fft"), "Shift+X"),
+            ("Time cursors", controls.display.time_cursors.click, "T"),
+            ("Voltage cursors", controls.display.volt_cursors.click, "V"),
+        ),
+        (
+            ("Show the simulator", partial(window.header.choose_source, "sim"), "F6"),
+            ("Show the real circuit", partial(window.header.choose_source, "real"), "F7"),
+            ("Show the file", partial(window.header.choose_source, "file"), "F8"),
+        ),
+    )
+
+    def space() -> None:
+        """Apart from the menu's entry, as Space belongs to a button that Tab has reached."""
+        if not press_focused():
+            controls.run_buttons.toggle_running()
+
+    shell.add_action(None, "Run or stop", space, "Space")
+    for group in groups:
+        for text, slot, keys in group:
+            shell.add_action("Scope", text, slot, keys)
+        shell.menu("Scope").addSeparator()
+
+
+def _add_view_menu(window: "MainWindow") -> None:
+    shell, desk = window.shell, window.desk
+
+    def toggle_presenting() -> None:
+        window.present(not desk.theme.presenting)
+
+    def swap_theme() -> None:
+        desk.set_theme(replace(desk.theme, name="light" if desk.theme.name == "dark" else "dark"))
+
+    def leave() -> None:
+        """The keyboard goes back to the screen first, so that the number keys are quick slots again."""
+        if window.scope_screen.display.hasFocus():
+            window.present(False)
+        window.scope_screen.display.setFocus()
+
+    presenter = shell.add_action("View", "Presenter view", toggle_presenting)
+    presenter.setShortcuts([QKeySequence(keys) for keys in ("P", "F5", "F11")])
+    shell.add_action("View", "Dark or light theme", swap_theme, "Ctrl+T")
+    shell.add_action("View", "Reset layout", window.reset_layout, "Ctrl+0")
+    shell.add_action(None, "Let go of a knob; leave presenter view", leave, "Esc")
+    present = button(
+        "Present", "Full screen, with large type and only the knobs in use (P)", toggle_presenting, checkable=True
+    )
+    desk.theme_changed.connect(lambda: present.setChecked(desk.theme.presenting))
+    shell.add_header(present, presents=True)
+
+
+def _press(window: "MainWindow", *names: str) -> None:
+    """Do the first of these actions that the system has."""
+    buttons = window.controls.circuit.action_buttons
+    if name := next((name for name in names if name in buttons), None):
+        window.desk.act(name)
+
+
+def _focus_knob(window: "MainWindow", place: int) -> None:
+    for name, knob in list(window.controls.circuit.knobs.items())[place : place + 1]:
+        window.controls.use(name)
+        knob.setFocus()
+
+
+def _edit_thresholds(window: "MainWindow") -> None:
+    if window.desk.system.discrete:
+        window.desk.say("A map's threshold is its own a = 1.")
+    else:
+        ThresholdsDialog(window.desk, window).show()
+
+
+def _list_panels(window: "MainWindow") -> None:
+    menu, docks = window.shell.menu("Panels"), window.docks
+    menu.clear()
+    for name in window.desk.system.panels:
+        action = menu.addAction(panel_class(name).title)
+        assert action is not None
+        action.setCheckable(True)
+        action.setChecked(name in docks.panels)
+        action.triggered.connect(lambda on, name=name: docks.show_panel(name) if on else docks.hide_panel(name))
+
+
+def _about(window: "MainWindow") -> None:
+    text = (
+        f"MFHN Scope {VERSION}\n\nA lab bench for electronic neurons, after Kazantsev et al. (2005), Jacquir et al. "
+        "(2006) and Panchuk et al.\n\nIts drivers were checked against documents and emulators, not real hardware."
+    )
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "About MFHN Scope", text, parent=window)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.show()

@@ -1,0 +1,162 @@
+"""Runs the window as a program: the application, the log, the last state, and the way out."""
+
+import atexit
+import json
+import logging
+import logging.handlers
+import os
+import signal
+import sys
+import threading
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from types import TracebackType
+
+from PyQt6.QtCore import QSettings, QTimer, qInstallMessageHandler
+from PyQt6.QtWidgets import QApplication
+
+from engine.errors import InputError
+from engine.files import replacing, user_folder
+from gui.app.display_check import explain_fatal_start
+from gui.app.frame_clock import FrameClock
+from gui.app.tidying import tidy_after_each_run
+from gui.app.window import MainWindow
+from gui.shell.shell import Launch
+from gui.state import background
+from gui.widgets.theme import Theme, ThemeName
+from presets.last_state import save_last
+from presets.preset import Preset
+
+_log = logging.getLogger(__name__)
+_SWITCH_SECONDS = 0.001  # Python in another thread may hold up a frame for this long at a time; the default is 5 ms
+
+
+@dataclass(frozen=True)
+class WindowOptions:
+    started: float  # the program's start on time.perf_counter
+    launch: Launch = field(default_factory=Launch)
+    size: tuple[int, int] | None = None
+    theme: ThemeName | None = None
+    present: bool = False
+    quit_after: float | None = None
+    screenshot: Path | None = None
+    stats: bool = False
+    warning: str = ""  # for the status line
+    unchanged: Preset | None = None  # the preset before the command line or the last run moved its knobs
+
+
+def run_window(preset: Preset, options: WindowOptions) -> int:
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    status: list[int] = []
+    atexit.register(_leave_at_once, status)  # early, so that it runs after the handlers that switch outputs off
+    log_path = _start_log()
+    explain_fatal_start()
+    app = QApplication(["mfhn-scope"])
+    qInstallMessageHandler(lambda _kind, _context, message: _log.warning("Qt: %s", message))
+    app.setStyle("Fusion")
+    app.setApplicationName("MFHN Scope")
+    remembered = QSettings(str(user_folder() / "window.ini"), QSettings.Format.IniFormat)
+    theme = options.theme or ("light" if remembered.value("theme") == "light" else "dark")
+    window = MainWindow(preset, options.launch, Theme(theme))
+    window.desk.loaded = options.unchanged or preset
+    failures = _tell_errors(window, log_path)
+    clock = FrameClock(window.desk, options.started)
+    if options.stats:
+        window.scope_screen.display.traced.connect(clock.note_paint)
+    problems: list[str] = []
+
+    def keep_results() -> None:
+        try:
+            if options.screenshot:
+                _save_screenshot(window, options.screenshot)
+            if options.quit_after is None:  # a script's run is not the user's last state
+                remembered.setValue("theme", window.desk.theme.name)
+                save_last(_simulator_state(window))
+        except InputError as error:
+            problems.append(str(error))
+
+    window.shell.closing.connect(keep_results)
+    _show(window, options)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # an orderly close switches outputs off and ends recordings
+        signal.signal(getattr(signal, name, signal.SIGINT), lambda *_: QTimer.singleShot(0, app.quit))
+    if options.quit_after is not None:
+        QTimer.singleShot(round(1000 * options.quit_after), app.quit)
+    tidy_after_each_run(window.desk)
+    app.exec()
+    window.close()
+    remembered.sync()
+    if options.stats:
+        print(json.dumps(clock.summary()))
+    for line in problems + failures:
+        print(f"mfhn-scope: {line}", file=sys.stderr)
+    background.finish_all(0.3)
+    status.append(2 if problems else 1 if failures else 0)
+    return status[0]
+
+
+def _show(window: MainWindow, options: WindowOptions) -> None:
+    screen = QApplication.primaryScreen()
+    if options.size or screen is None:
+        window.resize(*(options.size or (1366, 768)))
+        window.show()
+    else:
+        window.setGeometry(screen.availableGeometry())  # where no window manager will maximise it
+        window.showMaximized()
+    window.present(options.present)
+    if options.warning:
+        window.desk.warn(options.warning)
+
+
+def _simulator_state(window: MainWindow) -> Preset:
+    """The next start is in the simulator, so it is the simulator's state that is kept."""
+    desk = window.desk
+    setup = desk.bench.setup_of("sim")
+    if setup.scope.trigger.mode == "single":  # it would open stopped
+        setup = replace(setup, scope=replace(setup.scope, trigger=replace(setup.scope.trigger, mode="auto")))
+    named = desk.preset() if desk.system is setup.system else desk.loaded
+    return replace(named, setup=setup) if named.setup.system is setup.system else named
+
+
+def _save_screenshot(window: MainWindow, path: Path) -> None:
+    with replacing(path) as scratch:
+        if not window.grab().save(str(scratch), "PNG"):
+            raise InputError(f"cannot write {path}")
+
+
+def _start_log() -> Path | None:
+    path = user_folder() / "mfhn-scope.log"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handler = logging.handlers.RotatingFileHandler(path, maxBytes=1 << 20, backupCount=1, encoding="utf-8")
+    except OSError as error:
+        _log.warning("errors go to the terminal, as %s cannot be written: %s", path, error.strerror)
+        return None
+    logging.basicConfig(handlers=[handler], format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    return path
+
+
+def _tell_errors(window: MainWindow, log_path: Path | None) -> list[str]:
+    """Put what nobody caught on the status line and in the log, and return the list that collects it."""
+    failures: list[str] = []
+
+    def tell(kind: type[BaseException], error: BaseException | None, trace: TracebackType | None) -> None:
+        line = str(error)
+        if not isinstance(error, InputError):
+            line = f"Internal error, {kind.__name__}: {error}" + (f" (details in {log_path})" if log_path else "")
+            if line not in failures:
+                failures.append(line)
+                _log.error("uncaught", exc_info=error)
+        window.desk.bench.problems.put(line)  # safe from any thread
+
+    sys.excepthook = tell
+    threading.excepthook = lambda failed: tell(failed.exc_type, failed.exc_value, failed.exc_traceback)
+    return failures
+
+
+def _leave_at_once(status: list[int]) -> None:
+    """Python's own shutdown is unsafe under a thread that is still compiling, and by now nothing is left to save."""
+    if status and threading.active_count() > 1:
+        logging.shutdown()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status[0])

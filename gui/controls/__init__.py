@@ -1,3 +1,0 @@
-"""Drawn knobs and lit buttons."""
-
-__all__: list[str] = []

@@ -1,0 +1,78 @@
+"""The band that arms the outputs and shows what they really give."""
+
+from collections.abc import Mapping
+
+from PyQt6.QtWidgets import QSizePolicy, QWidget
+
+from engine.models.circuit.pair import CIRCUIT
+from engine.models.declaration import Parameter
+from engine.units import format_quantity
+from gui.features.connection.connector import Connector
+from gui.state.desk import Desk
+from gui.widgets.buttons import button, label, light, row, set_role
+from hardware.device import Device
+
+
+def _listed(values: Mapping[str, float]) -> str:
+    shown = (p for p in CIRCUIT.parameters if isinstance(p, Parameter) and p.name in values)
+    return "   ".join(f"{p.label} {format_quantity(values[p.name], p.unit)}" for p in shown)
+
+
+class OutputsBar(QWidget):
+    """It shows while the real circuit is on screen and can be driven, and wherever the user is while it is armed."""
+
+    def __init__(self, desk: Desk, connector: Connector) -> None:
+        super().__init__()
+        self._desk, self._connector = desk, connector
+        tip = "Let the knobs drive the real circuit, starting from their present values. Press again to switch off"
+        self.arm_button = button("Arm outputs", tip, self.toggle, checkable=True)
+        self.readout = label()
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout = row(self.arm_button, spacing=10)
+        layout.addWidget(self.readout, 1)
+        layout.setContentsMargins(6, 2, 6, 2)
+        self.setLayout(layout)
+        desk.ticked.connect(self._mirror)
+
+    def _devices(self) -> list[Device]:
+        source = self._connector.source
+        return [device for device in source.devices if device.drivable] if source else []
+
+    def disarm(self) -> None:
+        for device in self._devices():
+            device.disarm()
+        self._announce()
+
+    def toggle(self) -> None:
+        if any(device.armed for device in self._devices()):
+            return self.disarm()
+        with self._desk.telling_errors():
+            for device in self._devices():
+                device.arm()
+        return self._announce()
+
+    def _announce(self) -> None:
+        self._mirror()
+        self._desk.setup_changed.emit()  # the knobs' badges
+
+    def _mirror(self) -> None:
+        devices = self._devices()
+        armed = any(device.armed for device in devices)
+        stranded = self._connector.stranded
+        self.setVisible(armed or bool(stranded) or (bool(devices) and self._desk.bench.kind == "real"))
+        self.arm_button.setEnabled(bool(devices))
+        self.arm_button.setChecked(armed)
+        self.arm_button.setText("ARMED: press to disarm" if armed else "Arm outputs")
+        light(self.arm_button, self._desk.theme, "warn" if armed else None)
+        set_role(self.readout, "bad" if stranded else "text" if armed else "dim")
+        if stranded:
+            retrying = all(device.state == "lost" for device in stranded)
+            remedy = "It is switched off as soon as the link is back." if retrying else "Switch it off by hand."
+            self.readout.setText(f"An output may still be on. {remedy}")
+        elif armed:
+            levels = {name: level for device in devices for name, level in device.readback.items()}
+            self.readout.setText(f"Read back:   {_listed(levels) or '…'}")
+        elif devices:
+            values = self._desk.bench.setup_of("real").values
+            wanted = {name: values[name] for device in devices for name in device.drivable if name in values}
+            self.readout.setText("Nothing is driven." + (f" Arming sets:   {_listed(wanted)}" if wanted else ""))

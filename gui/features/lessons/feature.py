@@ -1,0 +1,97 @@
+"""The Lesson button, its menu and the clicker's keys."""
+
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QObject
+
+from engine.errors import InputError
+from gui.features.lessons.bar import LessonBar
+from gui.features.lessons.player import Player
+from gui.shell.file_dialogs import ask_to_open
+from gui.shell.shell import Shell
+from gui.state.background import Background
+from gui.state.refusals import tell
+from gui.widgets.menu_button import add_entry, menu_button
+from presets.lesson_check import check_lesson
+from presets.lesson_file import Listed, list_lessons
+
+
+class LessonMenu(QObject):
+    def __init__(self, shell: Shell, player: Player) -> None:
+        super().__init__(shell)
+        self._shell, self._player = shell, player
+        self._listed: list[Listed] = []
+        self._lister, self._checker = Background(self), Background(self)
+        self.button, self.menu = menu_button("Lesson", "Guided lessons, which set the bench up step by step (L)")
+        self._open = shell.add_action(None, "Open a lesson file…", self._ask, tip="A lesson that a teacher has written")
+        self._during = [
+            shell.add_action(None, "Next step of the lesson", player.next, "PgDown"),
+            shell.add_action(None, "Previous step of the lesson", player.previous, "PgUp"),
+            shell.add_action(None, "Check the lesson", self.check, tip="Simulate every step, and test its claims"),
+            shell.add_action(None, "Leave the lesson", player.leave),
+        ]
+        self.menu.aboutToShow.connect(self._refresh)
+        shell.started.connect(self._refresh)
+        player.changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        """Outside a lesson, PageUp and PageDown are left to the control that has the focus."""
+        for action in self._during:
+            action.setEnabled(self._player.lesson is not None)
+
+    def _refresh(self) -> None:
+        self._fill()
+        self._lister.run(lambda _: list_lessons(), self._take_list, failed=tell(self._shell.desk.warn))
+
+    def _take_list(self, listed: list[Listed]) -> None:
+        if listed != self._listed:
+            self._listed = listed
+            self._fill()
+
+    def _fill(self) -> None:
+        menu, player = self.menu, self._player
+        menu.clear()
+        for entry in self._listed:
+            add_entry(menu, entry.title, entry.description, partial(player.open, entry.path, remembered=False))
+        menu.addAction(self._open)
+        if player.lesson:
+            menu.addSeparator()
+            for index, step in enumerate(player.lesson.steps):
+                action = add_entry(
+                    menu, f"{index + 1}. {step.title or step.text}", step.text, partial(player.go, index)
+                )
+                action.setCheckable(True)
+                action.setChecked(index == player.index)
+            menu.addSeparator()
+            menu.addActions(self._during)
+
+    def _ask(self) -> None:
+        def chosen(paths: list[Path]) -> None:
+            self._player.open(paths[0])
+
+        ask_to_open(self._shell, "Open a lesson", ["Lessons (*.toml)"], chosen)
+
+    def check(self) -> None:
+        lesson, desk = self._player.lesson, self._shell.desk
+        if lesson is None:
+            raise InputError("No lesson is open.")
+
+        def checked(faults: list[str]) -> None:
+            claims = sum(len(step.expect) + bool(step.goal) for step in lesson.steps)
+            if faults:
+                desk.warn(f"{lesson.title}: {'; '.join(faults)}")
+            else:
+                desk.say(f"{lesson.title}: {claims} claims and goals were checked, and none failed.")
+
+        desk.say("Checking the lesson…")
+        self._checker.run(lambda task: check_lesson(lesson, task.cancelled), checked)
+
+
+def install(shell: Shell) -> None:
+    player = Player(shell)
+    shell.add_bar(LessonBar(shell.desk, player), "top")
+    menu = LessonMenu(shell, player)
+    shell.add_header(menu.button, presents=True)
+    shell.add_action(None, "Choose a lesson", menu.button.showMenu, "L")

@@ -1,0 +1,3 @@
+"""Panels of one cell's theory: phase plane, domains and Poincaré map."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""What the panels share."""
+
+__all__: list[str] = []

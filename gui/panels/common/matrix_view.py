@@ -1,0 +1,129 @@
+"""A table of transition probabilities, with as much detail in each cell as there is room for."""
+
+import math
+from typing import NamedTuple
+
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
+
+from engine.analysis.symbols import Transitions
+from engine.arrays import Floats
+from gui.panels.common.counting import Canvas, draw_chip
+from gui.state.desk import Desk
+from gui.widgets.lettering import draw_fitted
+from gui.widgets.theme import Theme
+
+_HEADER = 20  # pixels, in the smallest window
+_LEAST_ROW = 31
+_MOST_ROWS = 7
+_LEVELS = 3  # of detail; all cells show the same
+_CLEAR = 3  # uncertainties by which two probabilities must differ to be marked
+
+
+class _Cell(NamedTuple):
+    number: str
+    details: list[str]
+    ground: QColor
+    ink: str
+
+
+class MatrixView(Canvas):
+    def __init__(self, desk: Desk, name: str) -> None:
+        super().__init__(desk, name, "The probability that the row's digit is followed by the column's")
+        self.table: Transitions | None = None
+        self._latest: tuple[int, int] | None = None
+
+    @property
+    def rows_that_fit(self) -> int:
+        px = self.desk.theme.px
+        fitting = min((self.height() - px(_HEADER + 8)) // px(_LEAST_ROW), (self.width() - px(36)) // px(46))
+        return min(max(fitting, 3), _MOST_ROWS)
+
+    def show_table(self, table: Transitions, latest: tuple[int, int] | None = None) -> None:
+        """`latest` is the row and column to outline."""
+        self.table, self._latest = table, latest
+        self.update()
+
+    def draw(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
+        table = self.table
+        if table is None or not table.symbols:
+            return
+        size, header, side = len(table.symbols), theme.px(_HEADER), theme.px(_HEADER + 8)
+        width, height = (box.width() - side) / size, (box.height() - header) / size
+        draw_fitted(painter, QRectF(box.left(), box.top(), side, header), "→", theme.font(), theme.color("dim"))
+        chip = QRectF(0, 0, side - 3, header - 2)
+        for index, (symbol, name) in enumerate(zip(table.symbols, table.labels, strict=True)):
+            chip.moveCenter(QRectF(box.left() + side + index * width, box.top(), width, header - 2).center())
+            draw_chip(painter, chip, name, symbol, theme)
+            chip.moveCenter(QRectF(box.left(), box.top() + header + index * height, side - 3, height).center())
+            draw_chip(painter, chip, name, symbol, theme)
+        cells = {
+            (row, column): self._cell(table, (row, column), theme) for row in range(size) for column in range(size)
+        }
+        small = theme.font(0.8 if height < theme.px(52) else 0.95)
+        measure = QFontMetricsF(small).horizontalAdvance
+        widest = (max(measure(cell.details[level]) for cell in cells.values()) for level in range(_LEVELS))
+        fitting = (level for level, needed in enumerate(widest) if 0 < needed <= width - 4)
+        level = next(fitting, None) if height >= theme.px(_LEAST_ROW - 1) else None
+        for (row, column), cell in cells.items():
+            place = QRectF(box.left() + side + column * width, box.top() + header + row * height, width, height)
+            self.tips.append((place, f"{table.labels[row]} → {table.labels[column]}: {cell.number} {cell.details[0]}"))
+            painter.setPen(QPen(theme.color("text"), 1.5) if (row, column) == self._latest else QPen(Qt.PenStyle.NoPen))
+            _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
+
+    def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Cell:
+        number, details, ground = self._wording(table, at, theme)
+        details += (details[-1:] or [""]) * (_LEVELS - len(details))
+        return _Cell(number, details, ground, "text" if number.strip("0.—") else "dim")
+
+    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
+        """A cell's number, its details from the fullest to the briefest, and its ground."""
+        p, error, count = table.probabilities[at], table.errors[at], table.counts[at]
+        if math.isnan(p):
+            return "—", [], theme.color("grid", 0.3)
+        ground = theme.digit(table.symbols[at[1]])
+        ground.setAlphaF(0.06 + 0.46 * float(p))
+        places = 3 if table.errors[at[0]].max() < 0.01 else 2
+        spread = f"±{max(error, 10.0**-places):.{places}f}"
+        details = [f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread]
+        return f"{p:.{places}f}", details, ground
+
+
+def _draw_cell(painter: QPainter, box: QRectF, cell: _Cell, level: int | None, small: QFont, theme: Theme) -> None:
+    painter.setBrush(cell.ground)
+    painter.drawRoundedRect(box, theme.px(3), theme.px(3))
+    below = 0 if level is None else 1.2 * small.pixelSize()
+    large = theme.font(bold=True)
+    # Sized for the longest number, so that all cells have the same type.
+    fitting = min(0.62 * (box.height() - below), box.width() / 3.5, theme.px(30))
+    large.setPixelSize(round(max(fitting, theme.px(11))))
+    upper = QRectF(box.left() + 1, 0, box.width() - 2, 1.15 * large.pixelSize())
+    upper.moveTop(box.center().y() - (upper.height() + below) / 2)
+    draw_fitted(painter, upper, cell.number, large, theme.color(cell.ink))
+    if level is not None:
+        lower = QRectF(box.left(), upper.bottom(), box.width(), below)
+        draw_fitted(painter, lower, cell.details[level], small, theme.color(cell.ink))
+
+
+class DifferenceView(MatrixView):
+    """The same grid, holding one table less another. A difference beyond chance is marked."""
+
+    gaps: Floats
+    errors: Floats
+
+    def show_differences(self, table: Transitions, gaps: Floats, errors: Floats) -> None:
+        self.gaps, self.errors = gaps, errors
+        self.show_table(table)
+
+    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
+        gap, error = self.gaps[at], self.errors[at]
+        if math.isnan(gap):
+            return "—", [], theme.color("grid", 0.3)
+        ground = theme.color("bad", 0.45) if abs(gap) > _CLEAR * error else theme.color("grid", 0.5)
+        return f"{gap:+z.2f}".replace("-", "−"), [f"±{max(error, 0.01):.2f}"], ground
+
+
+def _brief(count: int) -> str:
+    if count < 10_000:
+        return str(count)
+    return f"{count / 1e3:.0f}k" if count < 999_500 else f"{count / 1e6:.1f}M"

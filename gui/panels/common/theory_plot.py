@@ -1,0 +1,79 @@
+"""What the plots that show theory share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtWidgets import QSizePolicy, QWidget
+
+from engine.arrays import Floats
+from gui.panels.common.base import PlotPanel
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe, label, row
+from gui.widgets.theme import Theme
+
+ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+_ROOMY = (400, 270)  # pixels from which names fit beside what they name
+
+
+def draw(item: Any, rows: Floats | None) -> None:
+    """Give a curve or a set of dots its rows (x, y), or nothing."""
+    x, y = np.empty((2, 0)) if rows is None or not np.isfinite(rows).any() else rows.T
+    item.setData(x=x, y=y)
+
+
+def add_marker(panel: PlotPanel, role: str) -> Any:
+    """A disc that can be dragged: a TargetItem."""
+
+    def style(item: Any, theme: Theme) -> None:
+        item.scale = theme.px(14)
+        item.setBrush(theme.color(role))
+        item.setHoverBrush(theme.color(role))
+        item.setPen(theme.color("screen"))
+        item.setHoverPen(pg.mkPen(theme.color("text"), width=2))
+        item.viewTransformChanged()
+
+    marker = panel.styled(pg.TargetItem(symbol="o"), style)
+    marker.setCursor(Qt.CursorShape.SizeAllCursor)
+    return marker
+
+
+class TheoryPlot(PlotPanel):
+    """A plot with a line of text under it. `keys` gets the plot's key presses, and says whether it used them."""
+
+    def __init__(
+        self, desk: Desk, x_label: str, y_label: str, tip: str, keys: Callable[[QKeyEvent], bool] | None = None
+    ) -> None:
+        super().__init__(desk, x_label, y_label)
+        describe(self.view, self.title, tip)
+        self.caption = label("", "dim")
+        self.caption.setContentsMargins(6, 0, 4, 2)
+        self.caption.setWordWrap(True)
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._foot_row = row(spacing=0)
+        self._foot_row.addWidget(self.caption, 1)
+        self.foot = QWidget()
+        self.foot.setLayout(self._foot_row)
+        self.column.addWidget(self.foot)
+        self._keys = keys
+        self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus if keys else Qt.FocusPolicy.NoFocus)
+        self.view.installEventFilter(self)
+
+    def lead_caption(self, control: QWidget) -> None:
+        """Put a control before the caption, as its subject. A narrow title bar has room for only one."""
+        control.setStyleSheet("padding-top: 0; padding-bottom: 0;")
+        self._foot_row.setContentsMargins(4, 0, 0, 2)
+        self._foot_row.insertWidget(0, control)
+        self.caption.setContentsMargins(6, 0, 0, 0)
+
+    @property
+    def roomy(self) -> bool:
+        return self.width() >= self.desk.theme.px(_ROOMY[0]) and self.height() >= self.desk.theme.px(_ROOMY[1])
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._keys:
+            return self._keys(event)
+        return False

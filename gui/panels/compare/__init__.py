@@ -1,0 +1,3 @@
+"""A circuit beside its simulated twin."""
+
+__all__: list[str] = []

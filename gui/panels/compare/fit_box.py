@@ -1,0 +1,133 @@
+"""The Fit button with its options, and what the fit found."""
+
+import math
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
+
+from engine.errors import InputError
+from engine.fit.data import since_last_change
+from engine.fit.estimate import fit_pair
+from engine.fit.result import FitResult
+from engine.models.declaration import Values
+from engine.traces.sections import section_at
+from gui.features.traces.replay_bar import replay_on_screen
+from gui.state.background import Background, Task
+from gui.state.desk import Desk
+from gui.widgets.buttons import button, label, row, set_role
+
+_EXTRAS = {
+    "R0": ("R0", "Fit the nonlinear resistor's slope too"),
+    "gamma": ("γ", "Fit the nonlinear resistor's curvature too; it cannot be told from the probes' gain"),
+    "gain": ("gain", "Fit each probe's gain too"),
+    "offset": ("offset", "Fit each probe's offset too"),
+}
+_SPIKES_A_SECOND = 20
+_INVITATION = "Fit estimates R_c, and E1 and C of both cells, from the two voltages. The other components must be set."
+
+
+class FitPage(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.result: FitResult | None = None
+        self._background = Background(self)
+        self.start = button("Fit", "Estimate the components from the latest samples, or cancel that", self._toggle)
+        self.extras = {name: button(text, tip, checkable=True) for name, (text, tip) in _EXTRAS.items()}
+        self.apply = button("Set the knobs", "Give the twin the fitted values; the circuit is not touched", self._apply)
+        self.copy = button(
+            "As noted", "Give the twin the values recorded in the file, or noted for the circuit", self._copy
+        )
+        self.verdict, self.notes = label(_INVITATION, "dim"), label("", "dim")
+        self._values: list[QLabel] = []
+        self._grid = QGridLayout()
+        self._grid.setVerticalSpacing(0)
+        self._grid.setHorizontalSpacing(10)
+        found = QWidget()
+        lines = QVBoxLayout(found)
+        lines.setContentsMargins(4, 0, 4, 0)
+        lines.setSpacing(3)
+        lines.addWidget(self.verdict)
+        lines.addLayout(self._grid)
+        lines.addWidget(self.notes)
+        lines.addStretch(1)
+        for text in (self.verdict, self.notes):
+            text.setWordWrap(True)
+        scroller = QScrollArea()
+        scroller.setAccessibleName("Result of the fit")
+        scroller.setFrameShape(QScrollArea.Shape.NoFrame)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidgetResizable(True)
+        scroller.setWidget(found)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 2, 4, 0)
+        column.setSpacing(3)
+        column.addLayout(row(self.start, label(" also", "dim"), *self.extras.values(), None, self.copy, self.apply))
+        column.addWidget(scroller, 1)
+        self.apply.setEnabled(False)
+
+    def cancel(self) -> None:
+        self._background.cancel()
+
+    def _toggle(self) -> None:
+        if self._background.busy:
+            self.cancel()
+            self._show("The fit was cancelled.", "dim")
+            return
+        replay, start = replay_on_screen(self.desk), self.desk.values
+        memory, played = self.desk.bench.buffered(span=0.0 if replay else math.inf), replay.played if replay else 0.0
+        also = [name for name, chosen in self.extras.items() if chosen.isChecked()]
+
+        def work(task: Task) -> FitResult:
+            items = section_at(replay.trace, played) if replay else task.wait_for(memory)
+            return fit_pair(since_last_change(items), start, also, task.cancelled)
+
+        self._show("Fitting…", "text")
+        self.start.setText("Cancel")
+        self._background.run(work, self._done, failed=self._failed)
+
+    def _done(self, result: FitResult) -> None:
+        self._show(result.verdict, "good" if result.fits else "warn", result)
+
+    def _failed(self, error: Exception) -> None:
+        self._show(f"No fit: {error}.", "bad")
+        if not isinstance(error, InputError):
+            raise error
+
+    def _show(self, verdict: str, role: str, result: FitResult | None = None) -> None:
+        self.result = result
+        self.start.setText("Fit")
+        self.apply.setEnabled(bool(result and result.parameters))
+        self.verdict.setText(verdict)
+        set_role(self.verdict, role)
+        self.notes.setText(" ".join(result.notes) if result else "")
+        while self._values:
+            old = self._values.pop()
+            old.hide()
+            old.deleteLater()
+        for index, estimate in enumerate(result.estimates if result else ()):
+            line, side = divmod(index + (index > 0), 2)  # R_c stands alone, so that master and slave pair up
+            value = label(estimate.text, "warn" if estimate.doubt else "text")
+            value.setWordWrap(bool(estimate.doubt))
+            self._values += [label(estimate.label, "dim"), value]
+            self._grid.addWidget(self._values[-2], line, 2 * side)
+            self._grid.addWidget(value, line, 2 * side + 1)
+            self._grid.setColumnStretch(2 * side + 1, 1)
+
+    def _apply(self) -> None:
+        if self.result:
+            self._give_twin(self.result.parameters, "the fitted values")
+
+    def _copy(self) -> None:
+        self._give_twin(self.desk.setup.values, "the values noted for this source")
+
+    def _give_twin(self, values: Values, what: str) -> None:
+        desk = self.desk
+        if not desk.set(values, twin_only=True):
+            return
+        desk.bench.act("reload", kind="sim")  # it may have fallen silent on the way here, and would stay so
+        trains, speed = desk.snapshot.statistics.trains, desk.bench.setup_of("sim").speed
+        if trains and speed < trains[0].period:  # under a spike a second: the speed was meant for a faster circuit
+            desk.bench.set_speed(min(_SPIKES_A_SECOND * trains[0].period, desk.system.speed.high), "sim")
+        desk.bench.fast_forward("sim")
+        desk.say(f"The twin has {what}. Undo brings back the old ones.")

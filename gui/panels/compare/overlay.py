@@ -1,0 +1,75 @@
+"""The circuit's traces and the twin's on one time axis, from a master's peak."""
+
+from concurrent.futures import Future
+
+import numpy as np
+
+from engine.acquisition.snapshot import Snapshot
+from engine.arrays import Floats, Samples
+from engine.fit.comparison import LEAD, aligned, overlay_span
+from engine.stream import Block, Event
+from engine.units import ceil_125, format_quantity
+from gui.panels.common.base import PlotPanel
+from gui.state.desk import Desk
+
+
+class TraceOverlay(PlotPanel):
+    """The slave is drawn below the master, each with its twin as a thin line over it, all to one scale."""
+
+    title = "Overlaid traces"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.view.setToolTip(
+            "<p>Master above and slave below, with the twin as a thin line. Time 0 is a master's peak</p>"
+        )
+        self.circuit = [self.curve("ch1", 3), self.curve("ch2", 3)]
+        self.twin = [self.curve("text"), self.curve("text")]
+        self._shown: object = None
+        self._axes: object = None
+        self._asked: list[Future[list[Block | Event]]] = []
+        self._span = 0.0
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        if snapshot.twin is None:
+            return
+        sides = snapshot.statistics, snapshot.twin.statistics
+        if self._asked and all(answer.done() for answer in self._asked):
+            asked, self._asked = self._asked, []
+            own, twins = (aligned(a.result(), side, self._span) for a, side in zip(asked, sides, strict=True))
+            self._draw(own, twins, self._span)
+        # The statistics change with every spike, and only then can the overlay move on.
+        key = sides[0].revision, sides[1].revision
+        if not self._asked and key != self._shown:
+            self._shown, self._span = key, overlay_span(sides[0])
+            if self._span > 0:
+                self._asked = [self.desk.bench.buffered(kind, 4 * self._span) for kind in (snapshot.info.kind, "sim")]
+            else:
+                self.show_note("Waiting for the master's spikes.")
+
+    def _draw(self, own: tuple[Floats, Samples] | None, twins: tuple[Floats, Samples] | None, span: float) -> None:
+        missing = "" if own and twins else "The twin's" if own else "The circuit's"
+        self.show_note(missing and f"{missing} master has not fired lately.")
+        volts = np.concatenate([found[1].ravel() for found in (own, twins) if found] or [np.array([-1.0, 1.0])])
+        unit = ceil_125(max(float(np.ptp(volts)), 1e-6) / 8)
+        low, high = unit * np.floor(volts.min() / unit), unit * np.ceil(volts.max() / unit)
+        for curves, found in ((self.circuit, own), (self.twin, twins)):
+            for cell, curve in enumerate(curves):
+                if found and cell < len(found[1]):
+                    curve.setData(found[0], found[1][cell] - cell * (high - low))
+                else:
+                    curve.setData([], [])
+        self._set_axes(float(f"{span:.2g}"), float(low), float(high))
+
+    def _set_axes(self, span: float, low: float, high: float) -> None:
+        if (span, low, high) == self._axes:
+            return
+        self._axes = span, low, high
+        self.plot.setRange(xRange=(-LEAD * span, (1 - LEAD) * span), yRange=(2 * low - high, high), padding=0)
+        step = ceil_125(span / 7)
+        times = [(n * step, format_quantity(n * step, "s" * bool(n), trim=True)) for n in range(-1, 7)]
+        self.plot.getAxis("bottom").setTicks([times])
+        step = ceil_125(max(high - low, 1e-6) / 4)
+        levels = [n * step for n in range(int(np.floor(low / step)), int(high / step) + 1) if low < n * step < high]
+        marks = [(at - cell * (high - low), format_quantity(at, "V", trim=True)) for cell in (0, 1) for at in levels]
+        self.plot.getAxis("left").setTicks([marks])

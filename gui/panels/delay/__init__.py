@@ -1,0 +1,3 @@
+"""Panels of the delay-coupled pair."""
+
+__all__: list[str] = []

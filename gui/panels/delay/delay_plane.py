@@ -1,0 +1,60 @@
+"""Both cells of the delay-coupled pair in the plane (x, y), over the nullclines of an uncoupled cell."""
+
+import numpy as np
+
+from engine.acquisition.snapshot import Snapshot
+from engine.models.delay.simulator import rest_point
+from engine.stream import Block
+from engine.theory.delay_cycles import nullcline
+from gui.panels.common.base import PlotPanel
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe
+
+_POINTS = 700  # of each trail
+_REACH = 2.5  # of x
+
+
+class DelayPlanePanel(PlotPanel):
+    title = "Phase plane"
+    refresh_seconds = 0.04
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "x", "y")
+        describe(self.view, self.title, "Each cell's path in (x, y). The dashed nullclines cross at rest, the ring.")
+        x = np.linspace(-_REACH, _REACH, 101)
+        self.curve("dim", dashed=True).setData(x, nullcline(x))
+        self._upright = self.curve("dim", dashed=True)
+        # On a cycle both cells take one path, so the first is drawn wider, to show beside the second.
+        self.trails = self.curve("ch1", 4), self.curve("ch2", 2)
+        self._rest = self.dots("text", 8, hollow=True)
+        self._heads = self.dots("ch1", 13), self.dots("ch2", 10)
+        self._tail: Block | None = None
+        self._a: float | None = None
+        self._height = 0.0
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        if (a := snapshot.setup.values["a"]) != self._a:
+            self._a = a
+            self._upright.setData([-a, -a], [-9.0, 9.0])
+            self._rest.setData(pos=[rest_point(a)])
+        tail, height = snapshot.tail, 1.0
+        if tail is not None and len(tail.samples) < 4:
+            self.show_note("This source has no recovery variables")
+        elif tail is not None and tail.count:
+            height = max(height, float(np.ceil(4 * abs(tail.samples[2:4]).max() + 0.2)) / 4)
+            if tail is not self._tail:
+                self._tail = tail
+                self._draw(tail)
+        if height != self._height:
+            self._height = height
+            self.plot.setRange(xRange=(-_REACH, _REACH), yRange=(-height, height), padding=0)
+
+    def _draw(self, tail: Block) -> None:
+        for cell, (trail, head) in enumerate(zip(self.trails, self._heads, strict=True)):
+            x, y = tail.samples[cell], tail.samples[cell + 2]
+            # Points are spaced evenly along the path: evenly in time, they would miss the jumps.
+            way = np.cumsum(abs(np.diff(x, prepend=x[0])) + abs(np.diff(y, prepend=y[0])))
+            chosen = np.searchsorted(way, np.linspace(max(way[-1] - 0.04 * _POINTS, 0), way[-1], _POINTS))
+            chosen = np.unique(chosen.clip(0, len(x) - 1))
+            trail.setData(x[chosen], y[chosen])
+            head.setData(x[-1:], y[-1:])

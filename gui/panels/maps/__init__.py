@@ -1,0 +1,3 @@
+"""Panels of the coupled maps."""
+
+__all__: list[str] = []

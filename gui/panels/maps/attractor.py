@@ -1,0 +1,117 @@
+"""The coupled maps' attractor in (y₁, y₂), with the thresholds Γ, the rectangle Π and the saddles O and Q."""
+
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import Qt
+
+from engine.acquisition.snapshot import Snapshot
+from engine.arrays import Floats
+from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
+from engine.stream import Block
+from engine.theory.map_areas import rectangle
+from engine.theory.map_density import Grid
+from engine.theory.map_orbit import from_plane, orbit, to_plane
+from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe
+
+_STEPS = 300_000
+_TRAIL = 5  # live points
+_WIDEST = 4.0  # of the view: Q comes in from infinity at the onset of chaos
+
+
+class AttractorPanel(MapPlot):
+    title = "Attractor"
+    refresh_seconds = 0.06
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "y₁ = x₂ − x₁", "y₂ = x₂ + x₁")
+        describe(
+            self.view,
+            self.title,
+            "A long orbit, with the live one as dots. A cell fires beyond its line Γ. The rectangle Π, between the "
+            "saddle O and the period-two saddle Q, holds the attractor.\nClick to start the orbit from a point.",
+        )
+        self.image = self.shading(0.7)
+        self._frame = self.curve("good", dashed=True)
+        self._lines = self.curve("ch1", 2), self.curve("ch2", 2)
+        self._saddles = self.dots("good", 8, hollow=True)
+        self._trail, self.head = self.dots("text", 5), self.dots("text", 10)
+        self._names = {
+            "Γ₁": self.text("ch1", "Γ₁", anchor=(0, 0.1), size=1),
+            "Γ₂": self.text("ch2", "Γ₂", anchor=(1, 0.1), size=1),
+            "O": self.text("good", "O", anchor=(0.5, 0), size=1),
+            "Q": self.text("good", "Q", anchor=(0.7, 1), size=1),
+            "Π": self.text("good", "Π", anchor=(0.3, 1), size=1),
+        }
+        self._tail: Block | None = None
+        self._shape = (0, 0)
+        self.view.scene().sigMouseClicked.connect(self._clicked)
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        # Boxes are larger than a pixel, or the picture would lose whole leaves of the attractor.
+        box = self.desk.theme.px(2)
+        shape = max(int(self.plot.vb.width() / box), 32), max(int(self.plot.vb.height() / box), 32)
+        if shape != self._shape:
+            self._shape, self.numbers = shape, None
+        super().refresh(snapshot)
+        if (tail := snapshot.tail) is not self._tail and tail is not None and len(tail.samples) > 1:
+            self._tail = tail
+            y = to_plane(tail.samples[:, -_TRAIL:])
+            y = y[:, abs(y[0]) < ESCAPED]
+            self._trail.setData(*y[:, :-1])
+            self.head.setData(*y[:, -1:])
+
+    def follow(self, numbers: MapNumbers) -> None:
+        shape = self._shape
+        self.image.setOpacity(STALE)
+        self._outline(numbers, None)
+        if numbers.monostable and not numbers.invariant:
+            self.background.cancel()
+            self._show(None)
+            return
+
+        def work(_: object) -> tuple[Floats, Grid] | None:
+            if (y := orbit(numbers, _STEPS)) is None:
+                return None
+            grid = Grid.around(y, shape)
+            return grid.histogram(y), grid
+
+        self.background.run(work, self._show)
+
+    def _show(self, found: tuple[Floats, Grid] | None) -> None:
+        assert self.numbers
+        if found:
+            shade(self.image, *found)
+            self._outline(self.numbers, found[1])
+            self.show_note("")
+        else:
+            self.image.clear()
+            self.show_note(why_no_attractor(self.numbers) if self.numbers.monostable else "The orbit escapes")
+
+    def _outline(self, numbers: MapNumbers, grid: Grid | None) -> None:
+        q_1, q_2 = numbers.corner
+        framed = numbers.monostable and numbers.unstable
+        width = 1.12 * max(min(q_1, _WIDEST) if framed else 0, 2.5, grid.width if grid else 0)
+        height = max(q_2, 0.2, grid.height if grid else 0)
+        top = 1.25 * height
+        self.plot.setRange(xRange=(-width, width), yRange=(-0.22 * height, top), padding=0)
+        for side, line, name in zip((-1, 1), self._lines, ("Γ₁", "Γ₂"), strict=True):
+            up = np.array([-height, top])
+            line.setData(side * (2 * THRESHOLD - up), up)
+            self._names[name].setPos(side * 2 * THRESHOLD * 0.97, 0)
+        self._frame.setData(
+            *(rectangle(numbers)[[0, 1, 2, 3, 0]].T.clip(-2 * width, 2 * width) if framed else ([], []))
+        )
+        self._saddles.setData(pos=[(0, 0), (-q_1, q_2), (q_1, q_2)] if framed else [(0, 0)])
+        self._names["Q"].setText("Q" if q_1 <= _WIDEST else "Q →")
+        for name, side in (("Q", 1), ("Π", -1)):
+            self._names[name].setVisible(framed)
+            self._names[name].setPos(side * min(q_1, _WIDEST), q_2)
+
+    def _clicked(self, event: Any) -> None:
+        box = self.plot.vb
+        if event.button() == Qt.MouseButton.LeftButton and box.sceneBoundingRect().contains(event.scenePos()):
+            point = box.mapSceneToView(event.scenePos())
+            self.desk.act("place", from_plane(point.x(), point.y()))

@@ -1,0 +1,66 @@
+"""The coupled maps' stationary density by Ulam's method, beside the histogram of one long orbit.
+
+Both are symmetric in y₁, so each takes one half of the plot.
+"""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.models.maps.numbers import MapNumbers
+from engine.theory.map_density import Density, Grid, overlap, ulam_density
+from engine.theory.map_orbit import orbit
+from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe, label
+
+_BOXES = 160, 64
+
+
+class DensityPanel(MapPlot):
+    title = "Density"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "y₁", "y₂")
+        describe(
+            self.view,
+            self.title,
+            f"Left: the Perron-Frobenius operator's fixed point on {_BOXES[0]} × {_BOXES[1]} boxes (Ulam's method).\n"
+            "Right: where one orbit of a million steps spends its time. Both are symmetric in y₁.\n"
+            "Shades span two decades of probability. Overlap is the probability that the two have in common.",
+        )
+        self.plot.setRange(xRange=(-2.5, 2.5), yRange=(0, 1.2))
+        self.image = self.shading(0.25)
+        self._divider = self.curve("dim", dashed=True)
+        self._divider.setData([0.0, 0.0], [-1.0, 99.0])
+        self._halves = self.text("text", "Ulam", anchor=(0.5, 1)), self.text("text", "orbit", anchor=(0.5, 1))
+        self.verdict = label("", "dim")
+        self.tools.append(self.verdict)
+
+    def follow(self, numbers: MapNumbers) -> None:
+        self.verdict.setText("")
+        self.show_note(why_no_attractor(numbers))
+        for item in (*self._halves, self._divider):
+            item.setVisible(numbers.invariant)
+        if not numbers.invariant:
+            self.background.cancel()
+            self.image.clear()
+            return
+        grid = Grid.on_attractor(numbers, _BOXES)
+        self.image.setOpacity(STALE)
+        self.plot.setRange(
+            xRange=(-grid.width, grid.width), yRange=(-0.04 * grid.height, 1.22 * grid.height), padding=0
+        )
+        for side, half in zip((-1, 1), self._halves, strict=True):
+            half.setPos(side * grid.width / 2, grid.height)
+
+        def work(_: object) -> tuple[Grid, Density, Floats]:
+            y = orbit(numbers)
+            return grid, ulam_density(numbers, grid), np.zeros(_BOXES) if y is None else grid.histogram(y)
+
+        self.background.run(work, self._show)
+
+    def _show(self, found: tuple[Grid, Density, Floats]) -> None:
+        grid, ulam, visits = found
+        middle = _BOXES[0] // 2
+        shade(self.image, np.vstack([ulam.shares[:middle], visits[middle:]]), grid)
+        self.verdict.setText(f"overlap {100 * overlap(ulam.shares, visits):.0f} %" if ulam.converged else "not settled")

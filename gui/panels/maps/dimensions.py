@@ -1,0 +1,81 @@
+"""The coupled maps' Lyapunov exponents and the attractor's dimensions, now and against d."""
+
+import math
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QSizePolicy
+
+from engine.arrays import Floats
+from engine.models.maps.numbers import MapNumbers
+from engine.theory.map_orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
+from gui.panels.maps.map_plot import MapPlot, why_no_attractor
+from gui.state.background import Background
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe, label
+
+
+def _signed(value: float) -> str:
+    return (f"{value:+.4f}" if math.isfinite(value) else "-∞").replace("-", "−")
+
+
+class DimensionsPanel(MapPlot):
+    title = "Dimensions"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "d", "dimension")
+        describe(
+            self.view,
+            self.title,
+            "The exponents are ln|α − 2d| and ln α per step. The Lyapunov dimension follows from them.\n"
+            "The box dimension is fitted to a million points in boxes of side 2⁻⁴ to 2⁻¹⁰, so it is an estimate.",
+        )
+        self.readout = label()
+        self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.column.insertWidget(0, self.readout)
+        self._lyapunov, self.boxes = self.curve("accent", 2, dashed=True), self.dots("warn", 7)
+        self._now = self.curve("dim")
+        self._keys = self.text("warn", "● box", anchor=(0, 0)), self.text("accent", "- - Lyapunov", anchor=(1, 1))
+        self.plot.setRange(xRange=(0.6, 0.75), yRange=(1, 1.2))
+        self._curves = Background(self)
+        self._curves_for: tuple[float, float] | None = None
+
+    def follow(self, numbers: MapNumbers) -> None:
+        self._now.setData([numbers.d, numbers.d], [0.0, 3.0])
+        self._now.setVisible(numbers.monostable)
+        if (numbers.alpha, numbers.b) != self._curves_for:
+            self._curves_for = numbers.alpha, numbers.b
+            self._lyapunov.clear()
+            self.boxes.clear()
+            self.show_note("" if numbers.monostable else why_no_attractor(numbers))
+            self._curves.run(lambda _: dimension_curves(numbers.alpha, numbers.b), self._show_curves)
+        if numbers.monostable and numbers.d >= numbers.d_h:
+            self.background.cancel()
+            self._show_box(None)
+            return
+        self._read(numbers, "Dimension: …")
+        self.background.run(lambda _: None if (y := orbit(numbers)) is None else box_dimension(y), self._show_box)
+
+    def _read(self, numbers: MapNumbers, dimensions: str) -> None:
+        larger, smaller = map(_signed, exponents(numbers))
+        self.readout.setText(f"λ₁ {larger}    λ₂ {smaller}\n{dimensions}")
+
+    def _show_box(self, box: float | None) -> None:
+        assert self.numbers
+        if box is None:
+            self._read(self.numbers, "No attractor: orbits escape")
+        else:
+            self._read(self.numbers, f"Lyapunov {lyapunov_dimension(self.numbers):.4f}    box {box:.2f}")
+
+    def _show_curves(self, curves: Floats) -> None:
+        assert self.numbers
+        for key in self._keys:
+            key.setVisible(bool(curves.size))
+        if curves.size:
+            self._lyapunov.setData(curves[0], curves[1])
+            self.boxes.setData(curves[0], curves[2])
+            left, right = self.numbers.d_onset, self.numbers.d_h
+            low, high = float(curves[1:].min()) - 0.03, float(curves[1:].max()) + 0.03
+            self.plot.setRange(xRange=(left, right), yRange=(low, high), padding=0.02)
+            self._keys[0].setPos(left, high)
+            self._keys[1].setPos(right, low)

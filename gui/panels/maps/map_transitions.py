@@ -1,0 +1,107 @@
+"""The coupled maps' two sets of transition probabilities: counted along the live orbit, and by exact area."""
+
+import math
+
+import numpy as np
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QGridLayout, QLabel, QSizePolicy
+
+from engine.acquisition.snapshot import Snapshot
+from engine.analysis.step_analyser import SYMBOLS
+from engine.analysis.symbols import Transitions, shares
+from engine.arrays import Floats
+from engine.models.maps.numbers import MapNumbers
+from engine.theory.map_areas import conditional, word_areas
+from gui.panels.common.base import Panel
+from gui.panels.common.counting import why_empty
+from gui.panels.common.matrix_view import MatrixView
+from gui.panels.maps.map_plot import why_no_attractor
+from gui.state.background import Background
+from gui.state.desk import Desk
+from gui.widgets.buttons import describe, label
+from gui.widgets.theme import Theme
+
+_ALL = tuple(range(SYMBOLS))
+_BURST = 2, 1, 2  # the second-order probability that the paper prints
+_TIPS = {
+    "Along the orbit": "Counted from the running orbit since the last change. This is what an experiment would find.",
+    "By exact area": "Every point of the rectangle Π weighs the same. The paper's figures are close to these.",
+}
+
+
+class _AreaView(MatrixView):
+    """Exact numbers, which have neither a count nor an uncertainty."""
+
+    def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
+        number, _, ground = super()._wording(table, at, theme)
+        return number, [], ground
+
+
+def _centred(text: str = "") -> QLabel:
+    made = label(text)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    return made
+
+
+def _after_burst(probability: float, error: float = 0.0) -> str:
+    if math.isnan(probability):
+        return "2, 1 → 2:  —"
+    return f"2, 1 → 2:  {probability:.3f}" if error < 0.005 else f"2, 1 → 2:  {probability:.2f} ±{error:.2f}"
+
+
+class MapTransitionsPanel(Panel):
+    title = "Transitions"
+    refresh_seconds = 0.15
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.counted = MatrixView(desk, "Transition probabilities along the orbit")
+        self.exact = _AreaView(desk, "Transition probabilities by area")
+        self.memory_lines = _centred(), _centred()
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(2)
+        grid.setRowStretch(1, 1)
+        for column, ((name, tip), view) in enumerate(zip(_TIPS.items(), (self.counted, self.exact), strict=True)):
+            heading = _centred(name)
+            describe(heading, name, tip)
+            self.memory_lines[column].setToolTip("The chance of 2 after 2, 1. Without memory it would equal 1 → 2.")
+            view.setMinimumSize(130, 80)
+            for line, widget in enumerate((heading, view, self.memory_lines[column])):
+                grid.addWidget(widget, line, column)
+            grid.setColumnStretch(column, 1)
+        self.background = Background(self)
+        self.numbers: MapNumbers | None = None
+        self._revision: int | None = None
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        found = snapshot.statistics
+        self.counted.show_note("" if found.pairs.any() else snapshot.status.message or why_empty(snapshot))
+        if found.revision != self._revision:
+            self._revision = found.revision
+            burst = math.nan, 0.0
+            if found.pairs.any():
+                self.counted.show_table(Transitions(_ALL, False, found.pairs, *shares(found.pairs)))
+                probabilities, errors = shares(found.triples)
+                burst = probabilities[_BURST], errors[_BURST]
+            self.memory_lines[0].setText(_after_burst(*burst))
+        if (numbers := MapNumbers.of(snapshot.setup.values)) != self.numbers:
+            self.numbers = numbers
+            self._follow(numbers)
+
+    def _follow(self, numbers: MapNumbers) -> None:
+        if numbers.invariant:
+            self.background.run(lambda _: (word_areas(numbers, 2), word_areas(numbers, 3)), self._show_areas)
+        else:
+            self.background.cancel()
+            self.exact.show_note(why_no_attractor(numbers))
+            self.memory_lines[1].setText(_after_burst(math.nan))
+
+    def _show_areas(self, areas: tuple[Floats, Floats]) -> None:
+        pairs, triples = map(conditional, areas)
+        possible = (pairs > 0).astype(np.int64)  # in place of counts: the view dims what never happens
+        self.exact.show_note("")
+        self.exact.show_table(Transitions(_ALL, False, possible, pairs, np.zeros_like(pairs)))
+        self.memory_lines[1].setText(_after_burst(triples[_BURST]))

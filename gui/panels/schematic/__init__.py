@@ -1,0 +1,3 @@
+"""Schematics, block diagrams and equations."""
+
+__all__: list[str] = []

@@ -1,0 +1,136 @@
+"""The controls that say what to sweep."""
+
+from dataclasses import replace
+from typing import Any
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
+
+from engine.acquisition.settings import Setup
+from engine.errors import InputError
+from engine.sweep.axis import parse_axis, sweepable
+from engine.sweep.plan import usual_periods
+from engine.sweep.request import Request, knob_title, knobs_of, partners_of
+from engine.sweep.views import views_of
+from engine.units import format_exact
+from gui.state.desk import Desk
+from gui.widgets.buttons import Selector, describe, label, row
+
+_CARRIES = {None: "Afresh", "up": "Up", "down": "Down", "both": "Up and down"}
+_FIELDS = {"from": "The lowest value", "to": "The highest value", "points": "How many values are computed"}
+
+
+class Choices(QWidget):
+    """Shows a Request, and emits the checked one that the user wants instead."""
+
+    chosen = pyqtSignal(object)
+
+    def __init__(self, desk: Desk, request: Request) -> None:
+        super().__init__()
+        self._desk, self.request = desk, request
+        self.quantity = Selector("Swept quantity", "What is measured at each point")
+        self.across = Selector("Swept knob", "The knob that varies along the diagram")
+        self.up = Selector("Second swept knob", "A second knob makes a map, with the quantity as its colour")
+        self.carry = Selector(
+            "Sweep direction",
+            "Afresh starts every point from the initial conditions. Up and Down carry the state from point to point,"
+            " as a slowly turned knob does, and so show hysteresis",
+        )
+        for selector in (self.quantity, self.across, self.up, self.carry):
+            selector.chosen.connect(self._choose_from_lists)
+            selector.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            selector.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            if popup := selector.view():
+                popup.setMinimumWidth(desk.theme.px(170))
+        lists = row(self.quantity, label("against", "dim"), self.across, label("and", "dim"), self.up, self.carry)
+        for index, share in ((0, 8), (2, 5), (4, 5), (5, 6)):
+            lists.setStretch(index, share)
+
+        self.ranges = QWidget()
+        grid = QGridLayout(self.ranges)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(3)
+        self.fields: list[dict[str, QLineEdit]] = []
+        self._rows: list[list[QWidget]] = []
+        self._titles = [label(), label()]
+        for line, which in enumerate(("Swept knob", "Second swept knob")):
+            self.fields.append({word: self._field(f"{which}: {word}", tip) for word, tip in _FIELDS.items()})
+            words = (part for word, field in self.fields[line].items() for part in (label(word, "dim"), field))
+            self._rows.append([self._titles[line], *words])
+            for column, widget in enumerate(self._rows[line]):
+                grid.addWidget(widget, line, column)
+        unit = "steps" if desk.system.discrete else "periods"
+        self.periods = self._field(f"Swept {unit}", f"How many {unit} each point is measured over, once it has settled")
+        grid.addWidget(label(unit, "dim"), 0, 7)
+        grid.addWidget(self.periods, 0, 8)
+        for column, share in ((2, 3), (4, 3), (6, 2), (8, 2)):
+            grid.setColumnStretch(column, share)
+        self.ranges.hide()
+
+        column_layout = QVBoxLayout(self)
+        column_layout.setContentsMargins(4, 3, 4, 3)
+        column_layout.setSpacing(3)
+        column_layout.addLayout(lists)
+        column_layout.addWidget(self.ranges)
+        self.show_request(request)
+
+    @property
+    def _setup(self) -> Setup:
+        return self._desk.bench.setup_of(self._desk.bench.steered)
+
+    def _field(self, name: str, tip: str) -> QLineEdit:
+        field = QLineEdit()
+        describe(field, name, tip)
+        field.setMaxLength(40)
+        field.returnPressed.connect(self._choose_from_fields)
+        return field
+
+    def show_request(self, request: Request) -> None:
+        self.request, system = request, self._desk.system
+        views = views_of(system, len(request.axes))
+        partners = partners_of(system, request.names[0])
+        self._options: dict[Selector, dict[Any, str]] = {
+            self.quantity: {view.name: view.title for view in views},
+            self.across: {name: knob_title(system, name) for name in knobs_of(system)},
+            self.up: {None: "nothing", **{name: knob_title(system, name) for name in partners}},
+            self.carry: {key: text for key, text in _CARRIES.items() if key != "both" or len(request.axes) == 1},
+        }
+        choices = request.view, request.names[0], [*request.names, None][1], request.carry
+        for (selector, options), choice in zip(self._options.items(), choices, strict=True):
+            selector.set_options(options)
+            selector.show_choice(choice)
+        describe(self.quantity, "Swept quantity", next(view.help for view in views if view.name == request.view))
+        for axis, fields, title in zip(request.axes, self.fields, self._titles, strict=False):
+            unit = sweepable(system, axis.name).unit
+            title.setText(knob_title(system, axis.name))
+            texts = format_exact(axis.low, unit), format_exact(axis.high, unit), str(axis.count)
+            for field, text in zip(fields.values(), texts, strict=True):
+                field.setText(text)
+                field.setCursorPosition(0)
+        for widget in self._rows[1]:
+            widget.setVisible(len(request.axes) == 2)
+        self.periods.setText(str(request.periods or usual_periods(system, request.axes)))
+
+    def _choose_from_lists(self) -> None:
+        view, across, up, carry = (
+            list(options)[selector.currentIndex()] for selector, options in self._options.items()
+        )
+        names = [across, up] if up in partners_of(self._desk.system, across) else [across]
+        with self._desk.telling_errors():
+            self._offer(self.request.changed(self._setup, names, view, carry))
+        self.show_request(self.request)
+
+    def _choose_from_fields(self) -> None:
+        with self._desk.telling_errors():
+            axes = []
+            for axis, fields in zip(self.request.axes, self.fields, strict=False):
+                typed = parse_axis(self._desk.system, f"{axis.name}={':'.join(f.text() for f in fields.values())}")
+                axes.append(replace(typed, log=axis.log))
+            periods = self.periods.text().strip()
+            if not (periods.isascii() and periods.isdigit()):
+                raise InputError(f"{periods!r} is not a whole number")
+            self._offer(replace(self.request, axes=tuple(axes), periods=int(periods)))
+
+    def _offer(self, request: Request) -> None:
+        request.plan(self._setup)  # refuses what cannot be swept
+        self.chosen.emit(request)

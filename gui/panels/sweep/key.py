@@ -1,0 +1,86 @@
+"""The band above a diagram that says what its colours mean, so that it never covers the data."""
+
+from PyQt6.QtCore import QRect, Qt
+from PyQt6.QtGui import QColor, QFontMetrics, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
+from PyQt6.QtWidgets import QWidget
+
+from engine.sweep.picture import KeyEntry, Picture
+from engine.units import format_quantity
+from gui.widgets.theme import Theme
+
+_BAR, _SAMPLE, _GAP = 110, 20, 6  # pixels
+
+
+def ink_color(theme: Theme, ink: int | None) -> QColor:
+    return theme.color("dim") if ink is None else theme.digit(ink)
+
+
+class Key(QWidget):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.setAccessibleName("Key to the diagram")
+        self._theme = theme
+        self.entries: list[KeyEntry] = []
+        self._bar: tuple[str, QImage, str] | None = None
+        self._overlay = self._caveat = ""
+        self._fit()
+
+    def show_key(self, theme: Theme, picture: Picture | None, title: str, unit: str, overlay: str, caveat: str) -> None:
+        """`title` and `unit` are the colour bar's. `overlay` names the rings of a real circuit's points."""
+        self._theme, self.entries, self._bar, self._overlay = theme, picture.key if picture else [], None, overlay
+        self._caveat = caveat
+        if picture and picture.colour_bar:
+            low, high, colours = picture.colour_bar
+            strip = QImage(colours.tobytes(), len(colours), 1, QImage.Format.Format_RGB888).copy()
+            self._bar = f"{title}:  {format_quantity(low, unit, 3)}", strip, format_quantity(high, unit, 3)
+        self.setAccessibleDescription(", ".join([*(entry.text for entry in self.entries), overlay or caveat]))
+        self._fit()
+        self.update()
+
+    def _pieces(self) -> list[tuple[object, str]]:
+        """Each is a sample, or None, and the text after it."""
+        bar: list[tuple[object, str]] = [(None, self._bar[0]), (self._bar[1], self._bar[2])] if self._bar else []
+        return [
+            *bar,
+            *((entry, entry.text) for entry in self.entries),
+            *[("ring", self._overlay)] * bool(self._overlay),
+            *[(None, self._caveat)] * bool(self._caveat),
+        ]
+
+    def _laid_out(self) -> list[tuple[object, QRect, str, QRect]]:
+        px, metrics = self._theme.px, QFontMetrics(self._theme.font(0.9))
+        x, y, height, placed = px(8), px(3), metrics.height(), []
+        for sample, text in self._pieces():
+            wide = 0 if sample is None else px(_BAR if isinstance(sample, QImage) else _SAMPLE)
+            words = metrics.horizontalAdvance(text) + 2
+            if x > px(8) and x + wide + px(_GAP) + words > self.width():
+                x, y = px(8), y + height
+            placed.append((sample, QRect(x, y, wide, height), text, QRect(x + wide + px(_GAP), y, words, height)))
+            x += wide + words + px(_GAP) * (2 if sample is None else 3)
+        return placed
+
+    def _fit(self) -> None:
+        line = QFontMetrics(self._theme.font(0.9)).height() + self._theme.px(3)
+        self.setFixedHeight(max([line, *(box.bottom() + 1 for *_, box in self._laid_out())]))
+
+    def resizeEvent(self, _event: QResizeEvent | None) -> None:
+        self._fit()
+
+    def paintEvent(self, _event: QPaintEvent | None) -> None:
+        theme = self._theme
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.color("screen"))
+            painter.setFont(theme.font(0.9))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for sample, box, text, words in self._laid_out():
+                if isinstance(sample, QImage):
+                    painter.drawImage(box.adjusted(0, 2, 0, -2), sample)
+                elif isinstance(sample, KeyEntry):
+                    dash = Qt.PenStyle.DotLine if sample.dashed else Qt.PenStyle.SolidLine
+                    painter.setPen(QPen(ink_color(theme, sample.ink), theme.px(4), dash, Qt.PenCapStyle.FlatCap))
+                    painter.drawLine(box.left(), box.center().y() + 1, box.right(), box.center().y() + 1)
+                elif sample:
+                    painter.setPen(QPen(theme.color("text"), 1.5))
+                    painter.drawEllipse(box.center(), theme.px(4), theme.px(4))
+                painter.setPen(theme.color("text"))
+                painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, text)

@@ -1,0 +1,51 @@
+"""A diagram as a PNG on white, painted without a display."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, Qt
+from PyQt6.QtWidgets import QApplication, QLayout
+
+from engine.acquisition.settings import Setup
+from engine.files import replacing
+from engine.sweep.diagram import Diagram
+from engine.sweep.map_picture import draw
+from engine.sweep.views import View
+from gui.panels.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
+from gui.state.desk import Desk
+from gui.widgets.buttons import label
+from gui.widgets.theme import Theme
+from presets.preset import Preset
+
+SIZE = 1600, 1000
+_applications: list[QApplication] = []  # ours, kept until exit, as Qt's widgets must not outlive it
+
+
+def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
+    if QApplication.instance() is None:
+        _applications.append(QApplication(["mfhn-scope", "-platform", "offscreen"]))
+    theme = Theme("light", 1.8)
+    plot = DiagramPlot(Desk(Preset("", "", "", setup, ()), theme))
+    plot.setStyleSheet(f"QLabel {{ color: {theme.color('text').name()}; background: {theme.color('screen').name()}; }}")
+    heading = label(f"{setup.system.title}, simulated: {view.title}")
+    heading.setFont(theme.font(1.1, bold=True))
+    heading.setMargin(theme.px(6))
+    plot.column.insertWidget(0, heading)
+    plot.plot.layout.setContentsMargins(*map(theme.px, (4, 8, 20, 4)))
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.column.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)  # or the offscreen platform complains
+    plot.resize(*SIZE)
+    plot.frame(diagram.plan.axes, view)
+    plot.restyle(theme)
+    plot.show()
+    for _ in range(2):  # the first picture settles the key and the ticks, and so the room for the second
+        plot.show_picture(draw(diagram, view, plot.canvas()))
+        QApplication.sendPostedEvents()
+    if plot.picture and plot.picture.empty:
+        plot.note.setFont(theme.font())
+        plot.note.setStyleSheet("background: transparent")
+        plot.show_note(NOTHING_TO_DRAW)
+    encoded = QBuffer()
+    plot.grab().save(encoded, "PNG")
+    plot.close()
+    with replacing(path) as scratch:
+        scratch.write_bytes(encoded.data().data())

@@ -1,0 +1,148 @@
+"""A diagram on labelled axes: what the panel and the picture file share."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QFontMetrics
+
+from engine.sweep.axis import Axis, sweepable
+from engine.sweep.picture import Canvas, Curve, Picture, Pixels, Span
+from engine.sweep.request import knob_title
+from engine.sweep.views import View, unit_of
+from gui.panels.common.base import PlotPanel
+from gui.panels.sweep.key import Key, ink_color
+from gui.panels.sweep.ticks import ticks
+from gui.state.desk import Desk
+from gui.widgets.theme import Theme, ThemeName
+
+NOTHING_TO_DRAW = "Nothing to draw: a cell is silent here, or no orbit lasts"
+_INKS = 8
+
+
+def _rgb(colors: Sequence[QColor]) -> Pixels:
+    return np.array([(color.red(), color.green(), color.blue()) for color in colors], np.uint8)
+
+
+@functools.cache
+def _palettes(name: ThemeName) -> tuple[Pixels, Pixels, Pixels, Pixels]:
+    theme = Theme(name)
+    dark = name == "dark"  # the end of the ramp that would be lost against the ground is left out
+    ramp = pg.colormap.get("viridis").getLookupTable(0.2 if dark else 0.0, 1.0 if dark else 0.9, 256, alpha=False)
+    stops = _rgb([theme.digit(0), theme.color("section"), theme.digit(1)])
+    signed = np.array([np.interp(np.linspace(0, 2, 256), range(3), part) for part in stops.T]).T.astype(np.uint8)
+    return _rgb([theme.digit(n) for n in range(_INKS)]), ramp, signed, _rgb([theme.color("edge")])[0]
+
+
+class DiagramPlot(PlotPanel):
+    title = "Sweep"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.system = desk.system  # the Desk has moved on to another by the time that this panel is deleted
+        self.picture: Picture | None = None
+        self.overlay_name = ""  # of the rings
+        self.caveat = ""
+        self.key = Key(desk.theme)
+        self.column.insertWidget(0, self.key)
+        self.image = pg.ImageItem(axisOrder="row-major")
+        self.plot.addItem(self.image, ignoreBounds=True)
+        self._zero = self.styled(pg.InfiniteLine(0, angle=0), lambda line, theme: line.setPen(theme.color("dim")))
+        self._drawn: list[Any] = []
+        self._frame: tuple[Sequence[Axis], View] | None = None
+        self.plot.vb.sigResized.connect(self._place_ticks)
+
+    def canvas(self, span: Span | None = None, also: tuple[float, ...] = ()) -> Canvas:
+        box, ratio, theme = self.plot.vb.boundingRect(), self.devicePixelRatioF(), self.desk.theme
+        width, height = (max(round(side * ratio), 16) for side in (box.width(), box.height()))
+        return Canvas(width, height, theme.scale * ratio, *_palettes(theme.name), span, also)
+
+    def frame(self, axes: Sequence[Axis], view: View) -> None:
+        """Set the axes up. The picture stays, so that it stands in while a closer look is computed."""
+        self._frame = axes, view
+        titles = [knob_title(self.system, axis.name) for axis in axes]
+        self.set_labels(
+            titles[0].replace("R_c", "R<sub>c</sub>"), [*titles, view.label][1].replace("R_c", "R<sub>c</sub>")
+        )
+        spans = [(axis.ends[0] - axis.spacing / 2, axis.ends[1] + axis.spacing / 2) for axis in axes]
+        self.plot.setRange(xRange=spans[0], yRange=spans[1] if len(axes) == 2 else None, padding=0)
+        self._zero.setVisible(view.name == "lyapunov" and len(axes) == 1)
+        self._place_ticks()
+
+    def show_picture(self, picture: Picture | None) -> None:
+        self.picture = picture
+        for item in self._drawn:
+            self.plot.removeItem(item)
+        self._drawn = []
+        self.image.setVisible(picture is not None and picture.image is not None)
+        self.show_key()
+        if picture is None or self._frame is None:
+            return
+        if picture.image is not None:
+            (left, right), (bottom, top) = picture.extent
+            self.image.setImage(picture.image, autoLevels=False)
+            self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
+        on_map = len(self._frame[0]) == 2
+        self._drawn = [item for curve in picture.curves for item in self._curve_items(curve)]
+        self._drawn += [self._label(*label, on_map=on_map) for label in picture.labels]
+        for item in self._drawn:
+            self.plot.addItem(item, ignoreBounds=True)
+        self.plot.setYRange(*picture.span, padding=0)
+        self._place_ticks()
+
+    def show_key(self) -> None:
+        view = self._frame[1] if self._frame else None
+        title, unit = (view.label, unit_of(view, self.system)) if view else ("", "")
+        if view and len(view.columns) > 1:
+            title = f"{title}, {next(iter(view.columns.values()))}"
+        self.key.show_key(self.desk.theme, self.picture, title, unit, self.overlay_name, self.caveat)
+
+    def _curve_items(self, curve: Curve) -> list[Any]:
+        theme, items = self.desk.theme, []
+        color, known = ink_color(theme, curve.ink), np.isfinite(curve.y)
+        if curve.joined and known.any():
+            # A wide pen is slow, and of a dense curve it would leave only a smear.
+            width = theme.px(1 if len(curve.x) > 400 or curve.ink is None else 2)
+            pen = pg.mkPen(color, width=width, style=Qt.PenStyle.DashLine if curve.dashed else Qt.PenStyle.SolidLine)
+            items.append(pg.PlotCurveItem(curve.x, curve.y, pen=pen, connect="finite", antialias=len(curve.x) <= 400))
+        lonely = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])  # no line reaches these
+        shown = known if curve.marked else lonely
+        if shown.any():
+            items.append(pg.ScatterPlotItem(curve.x[shown], curve.y[shown], pen=None, brush=color, size=theme.px(5)))
+        return items
+
+    def _label(self, x: float, y: float, text: str, *, on_map: bool) -> Any:
+        theme = self.desk.theme
+        ground = theme.color("screen", 0.7) if on_map else None
+        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_map else (0.8, 1.0), fill=ground)
+        item.textItem.document().setDocumentMargin(theme.px(2))
+        item.setFont(theme.font(0.9, bold=True))
+        item.setPos(x, y)
+        return item
+
+    def _place_ticks(self) -> None:
+        if self._frame is None:
+            return
+        (axes, view), system, theme = self._frame, self.system, self.desk.theme
+        across, up = self.plot.vb.viewRange()
+        units = [*(sweepable(system, axis.name).unit for axis in axes), unit_of(view, system)]
+        metrics = QFontMetrics(theme.font(0.85))
+        width, height = self.plot.vb.width(), self.plot.vb.height()
+        sample = ticks(across, units[0], 8, log=axes[0].log)
+        widest = max((metrics.horizontalAdvance(text) for _, text in sample), default=0)
+        self.plot.getAxis("bottom").setTicks(
+            [ticks(across, units[0], width / (widest + theme.px(18)), log=axes[0].log)]
+        )
+        log, least = len(axes) == 2 and axes[1].log, 1.0 if view.name == "z" else 0.0
+        marks = ticks(up, units[1], height / theme.px(30), log=log, least=least)
+        self.plot.getAxis("left").setTicks([marks])
+        self.plot.getAxis("left").setWidth(
+            theme.px(28) + max((metrics.horizontalAdvance(t) for _, t in marks), default=0)
+        )
+
+    def restyle(self, theme: Theme) -> None:
+        super().restyle(theme)
+        self.show_picture(self.picture)

@@ -1,0 +1,82 @@
+"""The band across the top: menus, system, the source switch and the features' buttons."""
+
+from collections.abc import Callable
+from typing import Literal, get_args
+
+from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QWidget
+
+from engine.acquisition.source import Kind
+from engine.models.systems import SYSTEMS
+from gui.state.desk import Desk
+from gui.widgets.buttons import Selector, Switch, label, row, set_role
+from presets.store import find_preset
+
+MenuName = Literal["File", "Edit", "Scope", "Panels", "View", "Help"]
+_SOURCES = {
+    "sim": ("SIM", "Show the simulator"),
+    "real": ("REAL", "Show a real circuit through a scope or a board; press again for the connection's settings"),
+    "file": ("FILE", "Replay a recording or an instrument's file; press again to open another"),
+}
+_LAMPS = {"connecting": "warn", "running": "good", "waiting": "warn", "lost": "bad", "ended": "dim"}
+
+
+class Header(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.source_handlers: dict[Kind, Callable[[], object]] = {}
+        self.menu_bar = QMenuBar()
+        self.menu_bar.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
+        self.menus: dict[MenuName, QMenu] = {name: QMenu(f"&{name}", self) for name in get_args(MenuName)}
+        for menu in self.menus.values():
+            menu.setToolTipsVisible(True)
+            self.menu_bar.addMenu(menu)
+        self.systems = Selector("System", "Which model is on the bench", {n: s.title for n, s in SYSTEMS.items()})
+        self.systems.chosen.connect(self._load_system)
+        self.sources = Switch(_SOURCES)
+        self.sources.chosen.connect(self.choose_source)
+        self.lamp = label()
+        self._sides = {"left": row(self.systems), "right": row()}
+        self._off_stage: list[QWidget] = [self.menu_bar, self.systems]
+        layout = row(self.menu_bar, spacing=10)
+        layout.setContentsMargins(4, 4, 6, 2)
+        layout.addLayout(self._sides["left"])
+        layout.addWidget(self.sources)
+        layout.addWidget(self.lamp)
+        layout.addStretch(1)
+        layout.addLayout(self._sides["right"])
+        self.setLayout(layout)
+        desk.setup_changed.connect(self._mirror)
+        desk.ticked.connect(self._show_lamp)
+        self._mirror()
+
+    def add(self, widget: QWidget, side: Literal["left", "right"], *, presents: bool) -> None:
+        if not presents:  # in a holder, so that the widget's owner may still show and hide it
+            holder = QWidget()
+            holder.setLayout(row(widget))
+            self._off_stage.append(widget := holder)
+        self._sides[side].addWidget(widget)
+
+    def present(self, on: bool) -> None:
+        for widget in self._off_stage:
+            widget.setVisible(not on)
+
+    def _load_system(self, name: str) -> None:
+        self._desk.do(lambda: self._desk.load_preset(find_preset(SYSTEMS[name].default_preset)))
+
+    def choose_source(self, kind: Kind) -> None:
+        bench = self._desk.bench
+        if kind in self.source_handlers and (bench.source(kind) is None or bench.kind == kind):
+            self._desk.do(self.source_handlers[kind])
+        else:
+            self._desk.do(lambda: bench.select(kind))
+
+    def _mirror(self) -> None:
+        self.systems.show_choice(self._desk.system.name)
+        self.sources.show_choice(self._desk.bench.kind)
+
+    def _show_lamp(self) -> None:
+        real = self._desk.bench.source("real")
+        state = real.status.state if real else None
+        self.lamp.setText("" if state is None else f"● {'connected' if state == 'running' else state}")
+        set_role(self.lamp, _LAMPS[state] if state else "dim")

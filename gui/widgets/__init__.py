@@ -1,0 +1,3 @@
+"""Buttons, lettering and the theme. They know nothing of circuits."""
+
+__all__: list[str] = []
