@@ -12,7 +12,7 @@ from engine.analysis.statistics import Statistics, Train
 from engine.errors import InputError, unknown_name
 from engine.models.declaration import Choice, Parameter, System
 from engine.units import format_quantity
-from presets.document import Table
+from presets.document import TomlTable
 
 Reading = float | str | bool | None  # NaN and None are "not known yet", which meets no condition
 
@@ -116,11 +116,11 @@ class Condition:
 
 
 def read_conditions(entries: object, system: System) -> tuple[Condition, ...]:
-    given = Table(entries, entries if isinstance(entries, dict) else ())
+    given = TomlTable(entries, entries if isinstance(entries, dict) else ())
     return tuple(_condition(given, name, system) for name in given.entries)
 
 
-def _condition(given: Table, name: str, system: System) -> Condition:
+def _condition(given: TomlTable, name: str, system: System) -> Condition:
     if name in ("firing_1", "firing_2"):
         return Condition(name, given.switch(name, True))
     if name == "locking":
@@ -137,14 +137,14 @@ def _condition(given: Table, name: str, system: System) -> Condition:
     return _span(given, name, entry.unit)
 
 
-def _matching(given: Table, name: str, pattern: str, meaning: str) -> str:
+def _matching(given: TomlTable, name: str, pattern: str, meaning: str) -> str:
     text = given.text(name).replace(" ", "").lower()
     if not re.fullmatch(pattern, text):
         raise InputError(f"{name} must be {meaning}, not {given.text(name)!r}")
     return text
 
 
-def _span(given: Table, name: str, unit: str) -> Condition:
+def _span(given: TomlTable, name: str, unit: str) -> Condition:
     """A count may be one number. Anything else is never hit exactly, and so needs two."""
     ends = given.entries[name]
     if name.startswith("spikes_") and not isinstance(ends, list):

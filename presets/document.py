@@ -108,7 +108,7 @@ def check_format(document: Mapping[str, Any], kind: str, newest: int) -> None:
         )
 
 
-class Table:
+class TomlTable:
     """One TOML table. It refuses keys outside `keys`; each reader gives its `default` for a key that is left out."""
 
     def __init__(self, entries: object, keys: Iterable[str], homes: Mapping[str, str] | None = None) -> None:

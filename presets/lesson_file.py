@@ -7,7 +7,7 @@ from engine.errors import InputError
 from engine.files import user_folder
 from engine.models.declaration import Choice, System
 from presets.conditions import read_conditions
-from presets.document import Table, blaming, check_format, parse_toml, read_text
+from presets.document import TomlTable, blaming, check_format, parse_toml, read_text
 from presets.lesson import Goal, Lesson, Step
 from presets.preset import Preset
 from presets.setup_tables import key_homes, read_setup, table_keys
@@ -30,13 +30,13 @@ def builtin_lessons() -> list[Path]:
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedLesson:
     path: Path
     title: str
     description: str
 
 
-def list_lessons() -> list[Listed]:
+def list_lessons() -> list[ListedLesson]:
     """The built-in lessons, then those in the user's folder. A damaged one is listed with its fault."""
     listed = []
     for path in (*builtin_lessons(), *toml_files(user_folder() / "lessons").values()):
@@ -44,7 +44,7 @@ def list_lessons() -> list[Listed]:
             document = parse_toml(read_text(path))
         except InputError as error:
             document = {"description": str(error)}
-        listed.append(Listed(path, str(document.get("title") or path.stem), str(document.get("description", ""))))
+        listed.append(ListedLesson(path, str(document.get("title") or path.stem), str(document.get("description", ""))))
     return listed
 
 
@@ -63,7 +63,7 @@ def load_lesson(path: Path) -> Lesson:
         document = parse_toml(text)
         check_format(document, "lesson", VERSION)
         homes = dict.fromkeys(_STEP_KEYS, "under a [[step]]")
-        top = Table(document, ("format", "version", "title", "description", "step"), homes)
+        top = TomlTable(document, ("format", "version", "title", "description", "step"), homes)
         tables = document.get("step")
         if not isinstance(tables, list) or not 0 < len(tables) <= _MOST_STEPS:
             raise InputError(f"a lesson has from 1 to {_MOST_STEPS} steps, each beginning with [[step]]")
@@ -82,7 +82,9 @@ def _step(entries: object, before: Step | None, folder: Path) -> Step:
         raise InputError('the first step must name a preset, such as preset = "circuit"')
     system = preset.setup.system
     tables, homes = table_keys(system), key_homes(system)
-    given = Table(entries, (*_STEP_KEYS, *tables), {key: home.replace("[", "[step.") for key, home in homes.items()})
+    given = TomlTable(
+        entries, (*_STEP_KEYS, *tables), {key: home.replace("[", "[step.") for key, home in homes.items()}
+    )
     panels = tuple(dict.fromkeys(given.words("panels", preset.panels, system.panels)))
     highlight = _highlight(given, system)
     if highlight in system.panels and highlight not in panels:
@@ -107,7 +109,7 @@ def _step(entries: object, before: Step | None, folder: Path) -> Step:
     )
 
 
-def _prose(given: Table, key: str, *, needed: bool = True) -> str:
+def _prose(given: TomlTable, key: str, *, needed: bool = True) -> str:
     """Line breaks in the file are the editor's: the lesson bar wraps the text itself."""
     text = " ".join(given.text(key).split())
     if needed and not text:
@@ -121,24 +123,24 @@ def _button_names(system: System) -> list[str]:
     return [action.name for action in system.actions if not action.arguments]
 
 
-def _buttons(given: Table, system: System) -> tuple[str, ...]:
+def _buttons(given: TomlTable, system: System) -> tuple[str, ...]:
     return given.words("press", (), _button_names(system))
 
 
-def _highlight(given: Table, system: System) -> str:
-    knobs = {knob.twin: knob.name for knob in system.knobs if knob.twin}
+def _highlight(given: TomlTable, system: System) -> str:
+    knobs = {knob.dimensionless: knob.name for knob in system.knobs if knob.dimensionless}
     controls = [knob.name for knob in system.knobs] + [p.name for p in system.parameters if isinstance(p, Choice)]
     name = given.word("highlight", "", (*controls, *knobs, *_button_names(system), *system.panels, *_SCOPE_CONTROLS))
     return knobs.get(name, name)
 
 
 def _goal(entries: object, preset: Preset) -> Goal:
-    given, system = Table(entries, ("text", "reach", "answer", "press")), preset.setup.system
+    given, system = TomlTable(entries, ("text", "reach", "answer", "press")), preset.setup.system
     with blaming("reach"):
         reach = read_conditions(given.entries.get("reach", {}), system)
     if not reach:
         raise InputError('reach is missing: say what the bench must show, such as reach = { locking = "6:5" }')
     with blaming("answer"):
-        answer = Table(given.entries.get("answer", {}), system.named).entries
+        answer = TomlTable(given.entries.get("answer", {}), system.named).entries
         preset.with_changes(answer)
     return Goal(_prose(given, "text"), reach, answer, _buttons(given, system))

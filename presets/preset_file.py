@@ -9,7 +9,7 @@ import tomli_w
 from engine.acquisition.settings import Setup
 from engine.files import replacing
 from engine.models.systems import system_named
-from presets.document import Table, blaming, check_format, parse_toml, read_text
+from presets.document import TomlTable, blaming, check_format, parse_toml, read_text
 from presets.preset import Preset
 from presets.setup_tables import key_homes, read_setup, table_keys, write_setup
 
@@ -24,7 +24,7 @@ def loads(text: str, origin: str) -> Preset:
         check_format(document, "preset", VERSION)
         system = system_named(str(document.get("system", "circuit")).strip().lower())
         homes = key_homes(system) | dict.fromkeys(_TOP_KEYS, "at the top of the file, above the first [table]")
-        top = Table(document, (*_TOP_KEYS, *table_keys(system)), homes)
+        top = TomlTable(document, (*_TOP_KEYS, *table_keys(system)), homes)
         return Preset(
             name=top.text("name", Path(origin).stem),
             title=top.text("title"),

@@ -21,7 +21,7 @@ from engine.acquisition.settings import (
 from engine.errors import InputError
 from engine.models.declaration import Parameter, System, Values
 from engine.units import format_exact, parse_speed
-from presets.document import Table, blaming
+from presets.document import TomlTable, blaming
 
 _TINY, _HUGE = 1e-12, 1e9  # what no screen setting goes beyond, in any unit
 _LONGEST_HEAD_START = 1000  # seconds of work at the system's top speed
@@ -58,9 +58,9 @@ def read_setup(tables: Mapping[str, Any], base: Setup, homes: Mapping[str, str])
     keys = table_keys(system)
 
     @contextmanager
-    def table(name: str) -> Iterator[Table]:
+    def table(name: str) -> Iterator[TomlTable]:
         with blaming(f"[{name}]"):
-            yield Table(tables.get(name, {}), keys[name], homes)
+            yield TomlTable(tables.get(name, {}), keys[name], homes)
 
     setup = base
     for name in ("components", "initial"):
@@ -94,7 +94,7 @@ def _applied(system: System, values: Values, changes: Mapping[str, object]) -> V
     return system.apply(values, changes)
 
 
-def _read_run(given: Table, base: Setup) -> Setup:
+def _read_run(given: TomlTable, base: Setup) -> Setup:
     system = base.system
     longest = _LONGEST_HEAD_START * system.speed.high
     return replace(
@@ -110,7 +110,7 @@ def _speed(given: object) -> object:
         return parse_speed(given) if isinstance(given, str) else given
 
 
-def _read_scope(given: Table, base: ScopeSettings, system: System) -> ScopeSettings:
+def _read_scope(given: TomlTable, base: ScopeSettings, system: System) -> ScopeSettings:
     names = channel_names(system)
     xy = [names.index(name) for name in given.words("xy", (names[base.xy[0]], names[base.xy[1]]), names)]
     if len(xy) != 2:
@@ -126,7 +126,7 @@ def _read_scope(given: Table, base: ScopeSettings, system: System) -> ScopeSetti
     )
 
 
-def _read_trigger(given: Table, base: TriggerSettings, system: System) -> TriggerSettings:
+def _read_trigger(given: TomlTable, base: TriggerSettings, system: System) -> TriggerSettings:
     names = channel_names(system)
     source = names.index(given.word("source", names[base.source], names))
     return TriggerSettings(
@@ -139,7 +139,7 @@ def _read_trigger(given: Table, base: TriggerSettings, system: System) -> Trigge
     )
 
 
-def _read_channel(given: Table, base: ChannelSettings, unit: str) -> ChannelSettings:
+def _read_channel(given: TomlTable, base: ChannelSettings, unit: str) -> ChannelSettings:
     return ChannelSettings(
         per_div=given.number("per_div", base.per_div, _TINY, _HUGE, unit),
         position=given.number("position", base.position, -_HUGE, _HUGE),

@@ -8,7 +8,7 @@ from typing import Self
 import tomli_w
 
 from engine.files import replacing, user_folder
-from presets.document import Table, blaming, parse_toml, read_text
+from presets.document import TomlTable, blaming, parse_toml, read_text
 from presets.store import builtin_names, make_folder
 
 KEYS = tuple("123456789")
@@ -48,7 +48,7 @@ def load_shortlist() -> Shortlist:
     text = read_text(_path())
     with blaming(_path()):
         document = parse_toml(text)
-        slots = Table(document.get("slots", {}), KEYS)
+        slots = TomlTable(document.get("slots", {}), KEYS)
         recent = document.get("recent")
         paths = [Path(item) for item in recent if isinstance(item, str)] if isinstance(recent, list) else []
         return Shortlist({key: slots.text(key) for key in KEYS if key in slots}, tuple(paths[:_MOST_RECENT]))

@@ -140,14 +140,14 @@ def make_folder(folder: Path) -> None:
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedPreset:
     name: str
     own: bool
     preset: Preset | None
     problem: str = ""  # why there is no preset
 
 
-def list_presets() -> list[Listed]:
+def list_presets() -> list[ListedPreset]:
     """Own presets, then the built-in ones. A damaged file is listed with its fault."""
     builtin = toml_files(_BUILTIN)
     files = [(path, True) for path in toml_files(own_folder()).values()]
@@ -156,7 +156,7 @@ def list_presets() -> list[Listed]:
         try:
             if own and _named(builtin, path.stem):
                 raise InputError(f"{path.stem!r} is the name of a built-in preset: rename this one to use it")
-            listed.append(Listed(path.stem, own, preset_file.load(path)))
+            listed.append(ListedPreset(path.stem, own, preset_file.load(path)))
         except InputError as error:
-            listed.append(Listed(path.stem, own, None, str(error)))
+            listed.append(ListedPreset(path.stem, own, None, str(error)))
     return listed

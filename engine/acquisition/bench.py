@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Self, TypeVar
 
-from engine.acquisition.pipeline import Lane
+from engine.acquisition.pipeline import Pipeline
 from engine.acquisition.settings import ChannelSettings, ScopeSettings, Setup, Thresholds
 from engine.acquisition.simulated import SimulatedSource
 from engine.acquisition.snapshot import Snapshot
@@ -34,15 +34,15 @@ class Bench:
     """Methods check their input at once, in the caller's thread, and queue the work for the acquisition thread.
 
     That thread runs from `start` to `close`. Without it, `run` does the queued work and advances the source.
-    The simulator, a real circuit and a file each have a lane with its own settings and statistics.
+    The simulator, a real circuit and a file each have a pipeline with its own settings and statistics.
     """
 
     def __init__(self, setup: Setup) -> None:
-        self.kind: Kind = "sim"  # the lane on screen
+        self.kind: Kind = "sim"  # the pipeline on screen
         self.comparing = False
         self.problems: queue.SimpleQueue[str] = queue.SimpleQueue()  # failures on the acquisition thread
-        self._lanes: dict[Kind, Lane] = {}
-        self._open: list[Lane] = []  # as the acquisition thread knows them
+        self._pipelines: dict[Kind, Pipeline] = {}
+        self._open: list[Pipeline] = []  # as the acquisition thread knows them
         self._jobs: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
         self._wake = threading.Event()
         self._closing = False
@@ -59,71 +59,71 @@ class Bench:
 
     @property
     def snapshot(self) -> Snapshot:
-        """The newest of the lane on screen; never one of an earlier preset or source."""
-        snapshot = self._lanes[self.kind].snapshot
-        return replace(snapshot, twin=self._lanes["sim"].snapshot) if self.steered != self.kind else snapshot
+        """The newest of the pipeline on screen; never one of an earlier preset or source."""
+        snapshot = self._pipelines[self.kind].snapshot
+        return replace(snapshot, twin=self._pipelines["sim"].snapshot) if self.steered != self.kind else snapshot
 
     @property
     def setup(self) -> Setup:
-        """Of the lane on screen, with every change asked for so far."""
+        """Of the pipeline on screen, with every change asked for so far."""
         return self.setup_of(self.kind)
 
     @property
     def steered(self) -> Kind:
-        """The lane whose values the knobs show: in compare mode, the simulated twin."""
+        """The pipeline whose values the knobs show: in compare mode, the simulated twin."""
         return "sim" if self.comparing else self.kind
 
     def setup_of(self, kind: Kind) -> Setup:
-        return self._lanes[kind].wanted
+        return self._pipelines[kind].wanted
 
     def source(self, kind: Kind | None = None) -> Source | None:
-        lane = self._lanes.get(kind or self.kind)
-        return lane.source if lane else None
+        pipeline = self._pipelines.get(kind or self.kind)
+        return pipeline.source if pipeline else None
 
     def control(self, name: str) -> Control:
         """What the knob or button `name` does now. A derived number does what its components do."""
-        lane = self._lanes[self.steered]
-        return lane.source.control(lane.wanted.system.component_of(name))
+        pipeline = self._pipelines[self.steered]
+        return pipeline.source.control(pipeline.wanted.system.component_of(name))
 
     # Sources
 
     def load(self, setup: Setup) -> None:
         """Start the simulator afresh and show it. A real circuit is never touched."""
         kind = self.kind if self.comparing and setup.system is self.setup.system else "sim"
-        self._replace("sim", Lane(SimulatedSource(setup.system), setup))
+        self._replace("sim", Pipeline(SimulatedSource(setup.system), setup))
         self.select(kind)
 
     def attach(self, source: Source, setup: Setup | None = None) -> None:
         """Show a real or file source, in place of any other of its kind. It starts with the simulator's settings."""
         if setup is None:
-            setup = self.setup_of("real" if source.info.kind == "real" and "real" in self._lanes else "sim")
+            setup = self.setup_of("real" if source.info.kind == "real" and "real" in self._pipelines else "sim")
             setup = setup if setup.system.time_unit == "s" else Setup.default(CIRCUIT)
         more = map(ChannelSettings.for_channel, source.info.channels[len(setup.scope.channels) :])
         setup = replace(setup, scope=replace(setup.scope, channels=(*setup.scope.channels, *more)))
-        self._replace(source.info.kind, Lane(source, setup))
+        self._replace(source.info.kind, Pipeline(source, setup))
         self.select(source.info.kind)
 
     def detach(self, kind: Kind) -> None:
-        if kind != "sim" and kind in self._lanes:
+        if kind != "sim" and kind in self._pipelines:
             if self.kind == kind:
                 self.select("sim")
             self._replace(kind, None)
 
-    def _replace(self, kind: Kind, lane: Lane | None) -> None:
-        old = self._lanes.get(kind)
-        if lane:
-            self._lanes[kind] = lane
+    def _replace(self, kind: Kind, pipeline: Pipeline | None) -> None:
+        old = self._pipelines.get(kind)
+        if pipeline:
+            self._pipelines[kind] = pipeline
         else:
-            del self._lanes[kind]
+            del self._pipelines[kind]
         if old:
-            self._post(lambda: self._close_lane(old))
-        if lane:
-            self._post(lambda: self._open_lane(lane))
+            self._post(lambda: self._close_pipeline(old))
+        if pipeline:
+            self._post(lambda: self._open_pipeline(pipeline))
 
     def select(self, kind: Kind) -> None:
-        if kind not in self._lanes:
+        if kind not in self._pipelines:
             raise InputError("no circuit is connected" if kind == "real" else "no file is open")
-        self.comparing &= self._lanes[kind].wanted.system is self.setup_of("sim").system and kind != "sim"
+        self.comparing &= self._pipelines[kind].wanted.system is self.setup_of("sim").system and kind != "sim"
         self.kind = kind
         self._wake.set()
 
@@ -141,75 +141,75 @@ class Bench:
 
         In compare mode a real circuit follows its twin, unless `kind` is "sim".
         """
-        lane = self._lanes[kind or self.steered]
-        values = lane.wanted.system.apply(lane.wanted.values, changes)
-        moved = {name: value for name, value in values.items() if value != lane.wanted.values[name]}
+        pipeline = self._pipelines[kind or self.steered]
+        values = pipeline.wanted.system.apply(pipeline.wanted.values, changes)
+        moved = {name: value for name, value in values.items() if value != pipeline.wanted.values[name]}
         for name in moved:
-            if refusal := _REFUSALS.get(lane.source.control(name)):
+            if refusal := _REFUSALS.get(pipeline.source.control(name)):
                 raise InputError(f"{name} {refusal}")
         if kind is None and self.comparing and self.kind == "real":
-            real = self._lanes["real"].source
+            real = self._pipelines["real"].source
             self.set({name: value for name, value in moved.items() if real.control(name) not in _REFUSALS}, "real")
         if moved:
-            lane.want(values=values)
-            self._post(lambda: lane.set_values(moved))
+            pipeline.want(values=values)
+            self._post(lambda: pipeline.set_values(moved))
         return moved
 
     def act(self, name: str, arguments: Sequence[float] = (), kind: Kind | None = None) -> None:
-        lane = self._lanes[kind or self.steered]
-        action = lane.wanted.system.action(name)
+        pipeline = self._pipelines[kind or self.steered]
+        action = pipeline.wanted.system.action(name)
         numbers = [float(argument) for argument in arguments]
         if len(numbers) != action.arguments or not all(map(math.isfinite, numbers)):
             raise InputError(f"{name} takes {action.arguments} finite numbers")
-        if lane.source.control(name) != "driven":
+        if pipeline.source.control(name) != "driven":
             raise InputError(f"{action.label} cannot be done from here on this source")
-        self._post(lambda: lane.act(name, numbers))
+        self._post(lambda: pipeline.act(name, numbers))
 
     # The scope's controls
 
     def set_scope(self, scope: ScopeSettings, about: float | None = None) -> None:
         """`about` is the division that stays put when a stopped record is zoomed."""
-        lane = self._lanes[self.kind]
-        lane.want(scope=scope)
-        self._post(lambda: lane.follow_scope(about))
+        pipeline = self._pipelines[self.kind]
+        pipeline.want(scope=scope)
+        self._post(lambda: pipeline.follow_scope(about))
 
     def set_speed(self, speed: object, kind: Kind | None = None) -> None:
-        lane = self._lanes[kind or self.kind]
-        checked = lane.wanted.system.speed.parse(speed)
-        lane.want(speed=checked)
-        self._post(lambda: lane.set_speed(checked))
+        pipeline = self._pipelines[kind or self.kind]
+        checked = pipeline.wanted.system.speed.parse(speed)
+        pipeline.want(speed=checked)
+        self._post(lambda: pipeline.set_speed(checked))
 
     def set_thresholds(self, levels: Thresholds) -> None:
-        lane = self._lanes[self.kind]
-        lane.want(thresholds=levels)
-        self._post(lambda: lane.happen("thresholds", levels=list(levels)))
+        pipeline = self._pipelines[self.kind]
+        pipeline.want(thresholds=levels)
+        self._post(lambda: pipeline.happen("thresholds", levels=list(levels)))
 
     def set_running(self, running: bool) -> None:
         """Stop holds the screen and the statistics, and pauses a simulator or a file. In Single, Run arms anew."""
-        self._on_screen(lambda lane: lane.set_running(running))
+        self._on_screen(lambda pipeline: pipeline.set_running(running))
 
     def pan(self, divisions: float) -> None:
-        self._on_screen(lambda lane: lane.scope.pan(divisions))
+        self._on_screen(lambda pipeline: pipeline.scope.pan(divisions))
 
     def autoset(self) -> None:
-        self._on_screen(Lane.autoset)
+        self._on_screen(Pipeline.autoset)
 
     def clear(self) -> None:
         """Wipe the screen, its memory and the statistics."""
-        self._on_screen(Lane.clear)
+        self._on_screen(Pipeline.clear)
 
     def fast_forward(self, kind: Kind | None = None) -> None:
         """Run some thousands of spikes as fast as possible."""
-        self._post(self._lanes[kind or self.kind].fast_forward)
+        self._post(self._pipelines[kind or self.kind].fast_forward)
 
     def jump(self, move: Callable[[], float]) -> None:
         """Go elsewhere in the file: `move` repositions its source, and returns how much to show from there."""
-        lane = self._lanes["file"]
-        self._post(lambda: lane.jump(move))
+        pipeline = self._pipelines["file"]
+        self._post(lambda: pipeline.jump(move))
 
-    def _on_screen(self, job: Callable[[Lane], object]) -> None:
-        lane = self._lanes[self.kind]
-        self._post(lambda: job(lane))
+    def _on_screen(self, job: Callable[[Pipeline], object]) -> None:
+        pipeline = self._pipelines[self.kind]
+        self._post(lambda: job(pipeline))
 
     # Taking data out
 
@@ -218,28 +218,28 @@ class Bench:
 
         The analysis starts afresh, so that a replay of what the sink took finds the digits that were seen live.
         """
-        self._on_screen(lambda lane: lane.add_sink(sink))
+        self._on_screen(lambda pipeline: pipeline.add_sink(sink))
 
     def remove_sink(self, sink: Sink) -> None:
         def remove() -> None:
-            for lane in self._open:
-                if sink in lane.sinks:
-                    lane.sinks.remove(sink)
+            for pipeline in self._open:
+                if sink in pipeline.sinks:
+                    pipeline.sinks.remove(sink)
                     sink.close()
 
         self._post(remove)
 
     def buffered(self, kind: Kind | None = None, span: float = math.inf) -> Future[list[Block | Event]]:
-        """A copy of the last `span` of a lane's memory, with the events in it."""
-        lane = self._lanes[kind or self.kind]
-        return self._ask(lambda: lane.buffered(span))
+        """A copy of the last `span` of a pipeline's memory, with the events in it."""
+        pipeline = self._pipelines[kind or self.kind]
+        return self._ask(lambda: pipeline.buffered(span))
 
     def fork(self) -> Future[tuple[Values, Floats]]:
         """The live simulator's values and state, from which another can carry on."""
-        lane = self._lanes["sim"]
-        source = lane.source
+        pipeline = self._pipelines["sim"]
+        source = pipeline.source
         assert isinstance(source, SimulatedSource)
-        return self._ask(lambda: (lane.setup.values, source.simulator.state))
+        return self._ask(lambda: (pipeline.setup.values, source.simulator.state))
 
     def _ask(self, question: Callable[[], T]) -> Future[T]:
         answer: Future[T] = Future()
@@ -260,12 +260,16 @@ class Bench:
     def run(self, duration: float) -> Snapshot:
         """Without the thread: do the queued work, then take `duration` of a paced source, or all that has arrived."""
         self._do_jobs(lambda job: job())
-        lane = self._lanes[self.kind]
-        while duration > 0 and (lane.scope.running or not lane.source.paced) and (covered := lane.read(duration)):
+        pipeline = self._pipelines[self.kind]
+        while (
+            duration > 0
+            and (pipeline.scope.running or not pipeline.source.paced)
+            and (covered := pipeline.read(duration))
+        ):
             duration -= covered
-            if lane.scope.ring and duration < lane.scope.ring.interval / 2:
+            if pipeline.scope.ring and duration < pipeline.scope.ring.interval / 2:
                 break
-        lane.publish(at_once=True)
+        pipeline.publish(at_once=True)
         return self.snapshot
 
     def start(self) -> None:
@@ -285,8 +289,8 @@ class Bench:
             self._thread.join(_CLOSE_SECONDS)
         if self._thread is None:
             self._do_jobs(lambda job: job())
-        for lane in list(self._open):  # still there only if the thread never ran, or is stuck in the compiler
-            self._close_lane(lane)
+        for pipeline in list(self._open):  # still there only if the thread never ran, or is stuck in the compiler
+            self._close_pipeline(pipeline)
 
     def _post(self, job: Callable[[], object]) -> None:
         self._jobs.put(job)
@@ -296,14 +300,14 @@ class Bench:
         while not self._jobs.empty():
             do(self._jobs.get())
 
-    def _open_lane(self, lane: Lane) -> None:
-        lane.open()
-        self._open.append(lane)
+    def _open_pipeline(self, pipeline: Pipeline) -> None:
+        pipeline.open()
+        self._open.append(pipeline)
 
-    def _close_lane(self, lane: Lane) -> None:
-        if lane in self._open:
-            self._open.remove(lane)
-            lane.close()
+    def _close_pipeline(self, pipeline: Pipeline) -> None:
+        if pipeline in self._open:
+            self._open.remove(pipeline)
+            pipeline.close()
 
     def _guarded(self, job: Callable[[], object]) -> bool:
         try:
@@ -322,31 +326,31 @@ class Bench:
             self._wake.clear()
             self._do_jobs(self._guarded)
             busy = False
-            for lane in list(self._open):
-                busy |= self._serve(lane)
+            for pipeline in list(self._open):
+                busy |= self._serve(pipeline)
             if not busy:
-                resting = all(lane.source.paced and not lane.scope.running for lane in self._open)
+                resting = all(pipeline.source.paced and not pipeline.scope.running for pipeline in self._open)
                 self._wake.wait(10 * _TICK_SECONDS if resting else _TICK_SECONDS)
         self._do_jobs(self._guarded)
         while self._open:
-            self._guarded(lambda: self._close_lane(self._open[-1]))
+            self._guarded(lambda: self._close_pipeline(self._open[-1]))
 
-    def _serve(self, lane: Lane) -> bool:
-        """Bring a lane up to now, and say whether it is still behind. Off screen, only an instrument runs on."""
-        shown = lane.source.info.kind in (self.kind, self.steered)
-        if lane.source.paced and not shown:
-            lane.pace.rest()
+    def _serve(self, pipeline: Pipeline) -> bool:
+        """Bring a pipeline up to now, and say whether it is still behind. Off screen, only an instrument runs on."""
+        shown = pipeline.source.info.kind in (self.kind, self.steered)
+        if pipeline.source.paced and not shown:
+            pipeline.pace.rest()
             return False
         behind = False
 
         def serve() -> None:
             nonlocal behind
             now = time.perf_counter()
-            behind = lane.catch_up(now, now + _WORK_SECONDS)
+            behind = pipeline.catch_up(now, now + _WORK_SECONDS)
             if shown:
-                lane.publish()
+                pipeline.publish()
 
         if not self._guarded(serve):
-            lane.scope.set_running(False)
-            lane.snapshot = replace(lane.snapshot, running=False)
+            pipeline.scope.set_running(False)
+            pipeline.snapshot = replace(pipeline.snapshot, running=False)
         return behind

@@ -29,7 +29,7 @@ _FEWEST_ON_SCREEN = 50
 _runs = itertools.count(1)
 
 
-class Lane:
+class Pipeline:
     def __init__(self, source: Source, setup: Setup) -> None:
         self.source = source
         self.setup = setup  # in force

@@ -36,7 +36,7 @@ class ChannelSummary:
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     """The trace from `start` to the next restart of the statistics."""
 
     start: float
@@ -50,7 +50,7 @@ class Report:
     interval: float  # NaN if it varies
     duration: float  # without the gaps
     gaps: int
-    sections: tuple[Section, ...]  # the results are those of the last
+    sections: tuple[ReportSection, ...]  # the results are those of the last
     discrete: bool
     time_unit: str
 
@@ -185,7 +185,7 @@ def analyze(
     discrete = discrete and voltages == 2
     analyser: Analyser = StepAnalyser() if discrete else SpikeAnalyser(voltages, keep=None)
     lows, highs = np.full(len(channels), np.inf, np.float32), np.full(len(channels), -np.inf, np.float32)
-    sections: list[Section] = []
+    sections: list[ReportSection] = []
     counts: dict[float, int] = {}  # samples, by their interval
     longest: Block | None = None
     start, gaps, restart_due = math.nan, 0, False
@@ -197,7 +197,7 @@ def analyze(
         elif item.count:
             # Only samples open a section, so a knob moved at the very end does not empty the report.
             if restart_due and counts:
-                sections.append(Section(start, analyser.statistics()))
+                sections.append(ReportSection(start, analyser.statistics()))
                 analyser.restart()
             start = item.start if restart_due or not counts else start
             gaps += item.follows_gap and bool(counts)
@@ -210,7 +210,7 @@ def analyze(
     if longest is None:
         raise InputError("the trace holds no samples")
     analyser.finish()
-    sections.append(Section(start, analyser.statistics()))
+    sections.append(ReportSection(start, analyser.statistics()))
     summaries = []
     for row, channel in enumerate(channels):
         spikes = sum(section.statistics.trains[row].count for section in sections) if row < voltages else None

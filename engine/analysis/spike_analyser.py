@@ -44,7 +44,7 @@ class _Clock:
         return start + (positions - number) * interval
 
 
-class _Tally:
+class _SpikeCounts:
     """One channel's spikes since the restart."""
 
     def __init__(self, keep: int | None) -> None:
@@ -93,7 +93,7 @@ class SpikeAnalyser:
         self.restart()
 
     def restart(self) -> None:
-        self._tallies = [_Tally(self._keep) for _ in self._samples]
+        self._tallies = [_SpikeCounts(self._keep) for _ in self._samples]
         self._phases = PhaseReader(self._keep)
         # A reload that drops a cell on top of its spike makes a corner there, which is no peak.
         self._counted_from = self._samples[0].count + 1

@@ -71,10 +71,10 @@ class Derived:
 
 @dataclass(frozen=True)
 class Knob:
-    """A front-panel knob for the parameter or derived value `name`, with its dimensionless `twin` below."""
+    """A front-panel knob for the parameter or derived value `name`, with its `dimensionless` value below."""
 
     name: str
-    twin: str | None = None
+    dimensionless: str | None = None
     like: str | None = None  # for a derived value, the parameter that lends its travel and scale
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from engine.models.circuit.pair import CIRCUIT
 from engine.reproduce.pair_runs import boundary, circuit, clock, observe, response, samples
-from engine.reproduce.row import Check, Row
+from engine.reproduce.row import Check, Result
 from engine.theory.cell_kernel import Cell
 from engine.theory.domains import cycle_edge
 from engine.theory.fixed_points import bias_at, fixed_points, fold_bias, hopf_bias
-from engine.theory.poincare import Section
+from engine.theory.poincare import PoincareSection
 
 _SLOPES = {"alpha": 0.506, "beta": 1.97}
 _STAIRCASE = {**_SLOPES, "I_1": 0.199, "I_2": 0.109}
@@ -20,10 +20,10 @@ _STEPS = {  # by ε: the master's period in R0·C, roughly, and the response at 
 }
 
 
-def _domains() -> Iterator[Row]:
-    def edge(result: str, eps: float, computed: float, reference: float) -> Row:
+def _domains() -> Iterator[Result]:
+    def edge(result: str, eps: float, computed: float, reference: float) -> Result:
         changes = {"alpha": 0.5, "beta": 2.0, "eps": eps, "I": reference}
-        return Row(result, computed, reference, _EDGE_TOLERANCE, preset="cell-bistable", changes=changes)
+        return Result(result, computed, reference, _EDGE_TOLERANCE, preset="cell-bistable", changes=changes)
 
     for eps, (onset, hopf) in _EDGES.items():
         cell = Cell(0.5, 2.0, eps, 0.0)
@@ -32,8 +32,8 @@ def _domains() -> Iterator[Row]:
     yield edge("I of the fold (3 → 4), at any ε", 0.2, fold_bias(Cell(0.5, 2.0, 0.2, 0.0)), 0.23570)
 
 
-def _poincare() -> Iterator[Row]:
-    section = Section(Cell(0.5, 2.0, 0.5, 0.221))
+def _poincare() -> Iterator[Result]:
+    section = PoincareSection(Cell(0.5, 2.0, 0.5, 0.221))
     changes = {"alpha": 0.5, "beta": 2.0, "eps": 0.5, "I": 0.221}
     for result, computed, reference, tolerance in (
         ("V at rest", section.rest.v, -0.846777, 1e-6),
@@ -43,7 +43,7 @@ def _poincare() -> Iterator[Row]:
         ("x of the jump", section.threshold(), 0.10850, 1e-5),
         ("Φ(0.3)", section.image(0.3), 0.09897, 1e-5),
     ):
-        yield Row(result, computed, reference, tolerance, preset="cell-excitable", changes=changes)
+        yield Result(result, computed, reference, tolerance, preset="cell-excitable", changes=changes)
 
 
 def _slave_onset(master: Cell, d: float) -> float:
@@ -56,35 +56,35 @@ def _slave_onset(master: Cell, d: float) -> float:
     )
 
 
-def _inhibition() -> Iterator[Row]:
+def _inhibition() -> Iterator[Result]:
     printed = Cell(0.506, 1.97, 0.01, 0.01)
     master = printed._replace(bias=bias_at(printed, -1.05))
     why = "The caption of Fig. 5 gives both I = 0.01 and V₁ = −1.05, and the equations do not join the two."
     rest = fixed_points(printed)[0].v
     result = "Master's V at rest for I = 0.01"
-    yield Row(result, rest, -1.207, 1e-3, "", -1.05, 5e-3, why, "inhibition", {"I_1": 0.01})
-    yield Row("Master's I for V₁ = −1.05", master.bias, 0.1328, 1e-4, "", 0.01, 5e-3, why, "inhibition")
+    yield Result(result, rest, -1.207, 1e-3, "", -1.05, 5e-3, why, "inhibition", {"I_1": 0.01})
+    yield Result("Master's I for V₁ = −1.05", master.bias, 0.1328, 1e-4, "", 0.01, 5e-3, why, "inhibition")
     onsets = {d: _slave_onset(master, d) for d in (0.0, 0.02, 0.05, 0.1)}
     for d, onset in onsets.items():
         changes: dict[str, float | str] = {"d": d} if d else {"coupling": "open"}
         result, reference = f"I at which the slave's cycle appears, d = {d:g}", round(0.16224 + 1.05 * d, 5)
-        yield Row(result, onset, reference, _EDGE_TOLERANCE, preset="inhibition", changes=changes)
+        yield Result(result, onset, reference, _EDGE_TOLERANCE, preset="inhibition", changes=changes)
     slope = (onsets[0.1] - onsets[0.0]) / 0.1
-    yield Row("Slope of that line, −V₁ (eq. 4)", slope, 1.05, 1e-3, printed=1.05, preset="inhibition")
+    yield Result("Slope of that line, −V₁ (eq. 4)", slope, 1.05, 1e-3, printed=1.05, preset="inhibition")
 
 
-def _staircase() -> Iterator[Row]:
+def _staircase() -> Iterator[Result]:
     eps = CIRCUIT.read(circuit({"C": 1e-12}), "eps")
     why = "The caption of Fig. 6 gives both, and R0·R6·C/L1 differs from its ε tenfold. The rows below take the ε."
-    yield Row("ε for the printed C = 0.001 nF", eps, 0.0002, 1e-5, "", 0.002, 5e-4, why, "staircase", {"C": 1e-12})
+    yield Result("ε for the printed C = 0.001 nF", eps, 0.0002, 1e-5, "", 0.002, 5e-4, why, "staircase", {"C": 1e-12})
     values = circuit(_STAIRCASE, {"eps": 0.002})
     period = observe(values, 3e3, 1e4).trains[0].period / clock(values)
-    yield Row("Master period at ε = 0.002, in R0·C", period, 1301.2, 0.1, preset="staircase", changes={"eps": 0.002})
+    yield Result("Master period at ε = 0.002, in R0·C", period, 1301.2, 0.1, preset="staircase", changes={"eps": 0.002})
     for eps, (period, steps) in _STEPS.items():
         for d, reference in steps.items():
             found, changes = _response_at(eps, d, period), {"eps": eps, "d": d}
-            yield Row(f"Response at ε = {eps}, d = {d}", found, reference, preset="staircase", changes=changes)
-    yield Row(
+            yield Result(f"Response at ε = {eps}, d = {d}", found, reference, preset="staircase", changes=changes)
+    yield Result(
         "Response at ε = 0.002, d = 0.0535 (Fig. 8)",
         _response_at(0.002, 0.0535, 1300),
         "1:1",
@@ -99,17 +99,17 @@ def _response_at(eps: float, d: float, period: float) -> str:
     return response(observe(circuit(_STAIRCASE, {"eps": eps, "d": d}), 20 * period, 60 * period))
 
 
-def _broad_intervals() -> Iterator[Row]:
+def _broad_intervals() -> Iterator[Result]:
     for d in (0.072, 0.0725):
         changes = {"eps": 0.2, "d": d}
         found = response(observe(circuit(_STAIRCASE, changes), 4e3, 6e4))
-        yield Row(f"Response at ε = 0.2, d = {d}", found, "irregular", preset="staircase", changes=changes)
+        yield Result(f"Response at ε = 0.2, d = {d}", found, "irregular", preset="staircase", changes=changes)
 
 
-def _echo() -> Iterator[Row]:
+def _echo() -> Iterator[Result]:
     values = circuit({"E1_1": 0.332, "coupling": "mutual", "d": 0.05, "tau_1": 30e-6, "tau_2": 30e-6})
     period = observe(values, 2e3, 5e3).trains[0].period
-    yield Row("Period for τ₁ = τ₂ = 30 µs and d = 0.05", period, 68.3e-6, 1e-7, "s", preset="circuit-echo")
+    yield Result("Period for τ₁ = τ₂ = 30 µs and d = 0.05", period, 68.3e-6, 1e-7, "s", preset="circuit-echo")
 
 
 CHECKS = (

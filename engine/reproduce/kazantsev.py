@@ -10,7 +10,7 @@ import numpy as np
 from engine.analysis.statistics import Statistics
 from engine.models.circuit.pair import CIRCUIT
 from engine.reproduce.pair_runs import boundary, circuit, clock, observe, response, samples
-from engine.reproduce.row import Check, Row
+from engine.reproduce.row import Check, Result
 from engine.theory.cell_kernel import Cell
 from engine.theory.cells import cells_of
 from engine.theory.domains import cycle_edge, domain_of
@@ -55,7 +55,7 @@ _REGIMES = {
 }
 
 
-def _components() -> Iterator[Row]:
+def _components() -> Iterator[Result]:
     values = circuit()
     for label, name, reference, printed, half_digit in (
         ("ε", "eps", 0.20012, 0.2, 0.05),
@@ -64,16 +64,18 @@ def _components() -> Iterator[Row]:
         ("I of the master", "I_1", 0.22044, 0.22, 0.005),
         ("I of the slave", "I_2", 0.18881, 0.19, 0.005),
     ):
-        yield Row(label, CIRCUIT.read(values, name), reference, 1e-5, "", printed, half_digit, preset="circuit")
+        yield Result(label, CIRCUIT.read(values, name), reference, 1e-5, "", printed, half_digit, preset="circuit")
     period = observe(values, _SETTLE, _SHORT).trains[0].period
-    yield Row("Master period", period, 28.058e-6, 1e-9, "s", preset="circuit")
+    yield Result("Master period", period, 28.058e-6, 1e-9, "s", preset="circuit")
     volts = samples(values, _SETTLE, _SHORT)[0]
-    yield Row("Master's lowest voltage", float(volts.min()), -1.655, 1e-3, "V", preset="circuit")
-    yield Row("Master's highest voltage", float(volts.max()), 1.368, 1e-3, "V", preset="circuit")
+    yield Result("Master's lowest voltage", float(volts.min()), -1.655, 1e-3, "V", preset="circuit")
+    yield Result("Master's highest voltage", float(volts.max()), 1.368, 1e-3, "V", preset="circuit")
     slave = cells_of(values)[1]
     found = domain_of(slave).label
-    yield Row("Domain at E1 = 0.332 V (Fig. 3)", found, "1 excitable", printed="1 excitable", preset="cell-excitable")
-    yield Row(
+    yield Result(
+        "Domain at E1 = 0.332 V (Fig. 3)", found, "1 excitable", printed="1 excitable", preset="cell-excitable"
+    )
+    yield Result(
         "Domain at I = 0.226 (Fig. 4)",
         domain_of(slave._replace(bias=0.226)).brief,
         "3 oscillating",
@@ -88,14 +90,14 @@ def _regime(seen: Statistics, exponent: Exponent) -> str:
     return "chaos" if exponent.chaotic else response(seen)
 
 
-def _case_rows(at: str, case: _Case, seen: Statistics, exponent: Exponent) -> Iterator[Row]:
-    yield Row(f"Response at {at}", _regime(seen, exponent), case.regime)
+def _case_rows(at: str, case: _Case, seen: Statistics, exponent: Exponent) -> Iterator[Result]:
+    yield Result(f"Response at {at}", _regime(seen, exponent), case.regime)
     if case.phase is not None:
-        yield Row(f"φ at {at}", _last_phase(seen), case.phase, _PHASE_TOLERANCE)
+        yield Result(f"φ at {at}", _last_phase(seen), case.phase, _PHASE_TOLERANCE)
     if case.ratio is not None:
         tolerance = 0.003 if case.ratio > 0.99 else _RATIO_TOLERANCE
-        yield Row(f"Slave spikes per master spike at {at}", seen.ratio, case.ratio, tolerance)
-    yield Row(f"Lyapunov exponent at {at}", exponent.value, case.exponent, case.exponent_tolerance)
+        yield Result(f"Slave spikes per master spike at {at}", seen.ratio, case.ratio, tolerance)
+    yield Result(f"Lyapunov exponent at {at}", exponent.value, case.exponent, case.exponent_tolerance)
 
 
 def _last_phase(seen: Statistics) -> float:
@@ -103,7 +105,7 @@ def _last_phase(seen: Statistics) -> float:
     return float(seen.phase[-100:].mean()) if len(seen.phase) else math.nan
 
 
-def _built_circuit() -> Iterator[Row]:
+def _built_circuit() -> Iterator[Result]:
     for kilohms, case in _BUILT.items():
         changes = {"R_c": kilohms * 1e3}
         values = circuit(changes)
@@ -113,23 +115,23 @@ def _built_circuit() -> Iterator[Row]:
             shares = np.bincount(seen.symbols, minlength=4) / len(seen.symbols)
             for digit, reference in enumerate((0.51, 0.23, 0.23, 0.02)):
                 rows.append(
-                    Row(f"P(z = {digit}) at 47 kΩ", float(shares[digit]), reference, 0.02 if digit < 3 else 0.01)
+                    Result(f"P(z = {digit}) at 47 kΩ", float(shares[digit]), reference, 0.02 if digit < 3 else 0.01)
                 )
-            rows.append(Row("P(0 → 0) at 47 kΩ", float(seen.pairs[0, 0] / seen.pairs[0].sum()), 0.47, 0.03))
+            rows.append(Result("P(0 → 0) at 47 kΩ", float(seen.pairs[0, 0] / seen.pairs[0].sum()), 0.47, 0.03))
         yield from (replace(row, preset="circuit", changes=changes) for row in rows)
     weak = response(observe(circuit({"R_c": 56e3}), _SETTLE, _SHORT))
-    yield Row("Response at 56 kΩ", weak, "silent", preset="circuit", changes={"R_c": 56e3})
+    yield Result("Response at 56 kΩ", weak, "silent", preset="circuit", changes={"R_c": 56e3})
     delayed = {"R_c": 30e3, "tau_1": 7e-6}
     phase = _last_phase(observe(circuit(delayed), _SETTLE, _SHORT))
     result = "φ at 30 kΩ with τ₁ = 7 µs, which adds τ₁/T"
-    yield Row(result, phase, round(0.2107 + 7 / 28.058, 4), _PHASE_TOLERANCE, preset="circuit", changes=delayed)
+    yield Result(result, phase, round(0.2107 + 7 / 28.058, 4), _PHASE_TOLERANCE, preset="circuit", changes=delayed)
 
 
 def _at(d: float, duration: float = _SHORT) -> Statistics:
     return observe(circuit(_FIGURE_8, {"d": d}), _SETTLE, duration)
 
 
-def _printed_couplings() -> Iterator[Row]:
+def _printed_couplings() -> Iterator[Result]:
     for d, printed, reference, preset in (
         (0.07183, "1:1", "1:1", "lock-1-1"),
         (0.0716, "chaos", "1:1", "intermittency"),
@@ -139,47 +141,53 @@ def _printed_couplings() -> Iterator[Row]:
     ):
         why = "" if printed == reference else _MOVED
         result = f"Response at the printed d = {d}"
-        yield Row(result, response(_at(d)), reference, printed=printed, why=why, preset=preset, changes={"d": d})
+        yield Result(result, response(_at(d)), reference, printed=printed, why=why, preset=preset, changes={"d": d})
     result = "Slave spikes per master spike at the printed d = 0.07093 (6:5)"
     ratio = _at(0.07093, _LONG / 3).ratio
-    yield Row(result, ratio, 0.95, 0.01, printed=0.833, why=_MOVED, preset="lock-6-5", changes={"d": 0.07093})
+    yield Result(result, ratio, 0.95, 0.01, printed=0.833, why=_MOVED, preset="lock-6-5", changes={"d": 0.07093})
     phase = _last_phase(_at(0.068))
-    yield Row("φ at the printed d = 0.068", phase, 1.27679, _PHASE_TOLERANCE, preset="lock-2-1", changes={"d": 0.068})
+    yield Result(
+        "φ at the printed d = 0.068", phase, 1.27679, _PHASE_TOLERANCE, preset="lock-2-1", changes={"d": 0.068}
+    )
 
 
-def _landmarks() -> Iterator[Row]:
+def _landmarks() -> Iterator[Result]:
     values = circuit(_FIGURE_8, {"d": 0.1})
     seen = _at(0.1)
-    yield Row("Master period, in R0·C", seen.trains[0].period / clock(values), 33.092935, 1e-4, preset="lock-1-1")
-    yield Row(
+    yield Result("Master period, in R0·C", seen.trains[0].period / clock(values), 33.092935, 1e-4, preset="lock-1-1")
+    yield Result(
         "Onset I* of the master's cycle", cycle_edge(Cell(0.5, 2.0, 0.441, 0.0)), 0.21792, 1e-5, preset="lock-1-1"
     )
-    yield Row("φ at d = 0.1", _last_phase(seen), 0.146187, _PHASE_TOLERANCE, preset="lock-1-1", changes={"d": 0.1})
+    yield Result("φ at d = 0.1", _last_phase(seen), 0.146187, _PHASE_TOLERANCE, preset="lock-1-1", changes={"d": 0.1})
     end = boundary(lambda d: not _at(d, 3e4).symbols.any(), 0.0705, 0.0725, 2e-6)
-    yield Row("d at which 1:1 ends", end, 0.07101, 1e-5, preset="intermittency")
+    yield Result("d at which 1:1 ends", end, 0.07101, 1e-5, preset="intermittency")
     between = "0.0716 to 0.07183"  # the paper has 1:1 at the latter, and has lost it at the former
     found = between if 0.0716 < end < 0.07183 else "below 0.0716" if end <= 0.0716 else "above 0.07183"
-    yield Row("Range of d in which it ends", found, "below 0.0716", printed=between, why=_MOVED, preset="intermittency")
-    yield Row("Response at d = 0.0647", response(_at(0.0647)), "silent", preset="rare-spikes", changes={"d": 0.0647})
+    yield Result(
+        "Range of d in which it ends", found, "below 0.0716", printed=between, why=_MOVED, preset="intermittency"
+    )
+    yield Result("Response at d = 0.0647", response(_at(0.0647)), "silent", preset="rare-spikes", changes={"d": 0.0647})
 
 
-def _regime_rows(preset: str, d: float) -> Iterator[Row]:
+def _regime_rows(preset: str, d: float) -> Iterator[Result]:
     case, values = _REGIMES[preset, d], circuit(_FIGURE_8, {"d": d})
     seen = _at(d, _LONG if case.ratio else _SHORT)
     rows = list(_case_rows(f"d = {d:.5f}", case, seen, largest_exponent(CIRCUIT, values)))
     if preset == "rare-spikes":
-        rows.append(Row("Highest digit", "beyond 20" if seen.symbols.max() > 20 else "20 or less", "beyond 20"))
+        rows.append(Result("Highest digit", "beyond 20" if seen.symbols.max() > 20 else "20 or less", "beyond 20"))
     if case.phase is not None:
         # A multiplier is the exponent's growth over one turn of the locking, which takes z + 1 master periods.
         reference = math.exp(case.exponent * 33.092935 * math.ceil(case.phase))
         point = response_curve(values).fixed_points[0]
-        rows.append(Row("Stable fixed point of Π(φ)", point.phase, case.phase, _PHASE_TOLERANCE))
+        rows.append(Result("Stable fixed point of Π(φ)", point.phase, case.phase, _PHASE_TOLERANCE))
         rows.append(
-            Row("Size of its multiplier, against exp(λ·time)", abs(point.multiplier), round(reference, 3), 0.01)
+            Result("Size of its multiplier, against exp(λ·time)", abs(point.multiplier), round(reference, 3), 0.01)
         )
     if preset == "period-doubling":
         multiplier = response_curve(values).fixed_points[0].multiplier
-        rows.append(Row("Multiplier of the 2:1 fixed point", "below −1" if multiplier < -1 else "above −1", "below −1"))
+        rows.append(
+            Result("Multiplier of the 2:1 fixed point", "below −1" if multiplier < -1 else "above −1", "below −1")
+        )
     yield from (replace(row, preset=preset) for row in rows)
 
 

@@ -13,13 +13,13 @@ from engine.arrays import Floats
 from engine.models.declaration import Simulator
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
 from engine.models.maps.pair import MAPS
-from engine.reproduce.row import Check, Row
+from engine.reproduce.row import Check, Result
 from engine.stream import Block
 from engine.theory.map_areas import conditional, word_areas
-from engine.theory.map_density import Grid, overlap, ulam_density
+from engine.theory.map_density import DensityGrid, overlap, ulam_density
 from engine.theory.map_orbit import box_dimension, lyapunov_dimension, orbit
 
-_row = partial(Row, preset="maps-bursting")
+_row = partial(Result, preset="maps-bursting")
 _WORDS = {"0→1": (0, 1), "1→2": (1, 2), "2 after (2, 1)": (2, 1, 2)}
 _BY_AREA = {
     0.65: (0.00679, 0.96205, 0.92273),
@@ -48,7 +48,7 @@ def _simulator(d: float, **start: float) -> Simulator:
     return MAPS.simulator(MAPS.apply(MAPS.defaults, {"d": d, **start}), 0)
 
 
-def _claim(result: str, computed: str, printed: str, d: float) -> Row:
+def _claim(result: str, computed: str, printed: str, d: float) -> Result:
     return _row(result, computed, printed, printed=printed, changes={"d": d})
 
 
@@ -75,7 +75,7 @@ def _growth(d: float, direction: tuple[float, float]) -> float:
     return math.log(float(np.linalg.norm(ends[1] - ends[0])) / (1e-6 * math.hypot(*direction)))
 
 
-def _limits() -> Iterator[Row]:
+def _limits() -> Iterator[Result]:
     onset = _edge(lambda d: _growth(d, (1, -1)) > 0, 0.5, 0.7)
     yield _row("Onset of chaos, (1 + α)/2", onset, 0.6, 1e-6, printed=0.6, changes={"d": 0.6})
     # The point M is the first to leave Π.
@@ -91,7 +91,7 @@ def _limits() -> Iterator[Row]:
 
 def _probabilities(
     d: float, weights: tuple[Floats, Floats], references: tuple[float, ...], how: str, tolerance: float, why: str
-) -> Iterator[Row]:
+) -> Iterator[Result]:
     for index, (name, word) in enumerate(_WORDS.items()):
         yield _row(
             f"P({name}) {how}, d = {d}",
@@ -110,7 +110,7 @@ def _trend(pairs: list[Floats]) -> str:
     return "rises" if (steps > 0).all() else "falls" if (steps < 0).all() else "wavers"
 
 
-def _by_area() -> Iterator[Row]:
+def _by_area() -> Iterator[Result]:
     for d, references in _BY_AREA.items():
         areas = word_areas(_numbers(d), 2), word_areas(_numbers(d), 3)
         yield from _probabilities(d, areas, references, "by area", 1e-5, _NEAR_AREA)
@@ -127,7 +127,7 @@ def _counted(d: float) -> Statistics:
     return analyser.statistics()
 
 
-def _along_orbit() -> Iterator[Row]:
+def _along_orbit() -> Iterator[Result]:
     counted = {d: _counted(d) for d in _ALONG_ORBIT}
     for d, found in counted.items():
         counts = found.pairs.astype(np.float64), found.triples.astype(np.float64)
@@ -139,7 +139,7 @@ def _along_orbit() -> Iterator[Row]:
     yield _claim("The chain of symbols, d = 0.75", memory(counted[0.75].triples).verdict, "memory", 0.75)
 
 
-def _attractor() -> Iterator[Row]:
+def _attractor() -> Iterator[Result]:
     boxed = []
     for d, (lyapunov, box) in _DIMENSIONS.items():
         y = orbit(_numbers(d))
@@ -149,7 +149,7 @@ def _attractor() -> Iterator[Row]:
     trend = "above 1, growing" if (np.diff([1.0, *boxed]) > 0).all() else "not so"
     yield _claim("Box-counting dimension against d (Fig. 6)", trend, "above 1, growing", 0.74)
     numbers = _numbers(0.74)
-    grid, y = Grid.on_attractor(numbers), orbit(numbers)
+    grid, y = DensityGrid.on_attractor(numbers), orbit(numbers)
     shared = 0.0 if y is None else overlap(ulam_density(numbers, grid).shares, grid.histogram(y))
     alike = "alike" if shared > 0.95 else "unlike"
     yield _claim("Ulam's density and the orbit's (Fig. 8, 5), to 5 %", alike, "alike", 0.74)

@@ -9,7 +9,7 @@ import numpy as np
 from engine.models.declaration import Values
 from engine.models.delay.pair import DELAY_PAIR
 from engine.models.delay.simulator import rest_point
-from engine.reproduce.row import Check, Row
+from engine.reproduce.row import Check, Result
 from engine.theory.delay_cycles import least_coupling, settled_cycle
 
 _STARTS: tuple[Literal["long", "short"], ...] = ("long", "short")
@@ -26,11 +26,11 @@ def _values(**changes: float | str) -> Values:
     return DELAY_PAIR.apply(DELAY_PAIR.defaults, changes)
 
 
-def _claim(result: str, computed: str, printed: str, preset: str, **changes: float | str) -> Row:
-    return Row(result, computed, printed, printed=printed, preset=preset, changes=changes)
+def _claim(result: str, computed: str, printed: str, preset: str, **changes: float | str) -> Result:
+    return Result(result, computed, printed, printed=printed, preset=preset, changes=changes)
 
 
-def _rest() -> Iterator[Row]:
+def _rest() -> Iterator[Result]:
     worst = 0.0
     for coupling, delay in itertools.product((0.1, 0.5, 1.0), (0.0, 0.5, 2.0)):
         values = _values(C=coupling, tau_1=delay, tau_2=delay, start="rest")
@@ -44,7 +44,7 @@ def _rest() -> Iterator[Row]:
     yield _claim("Rest at (−a, a³/3 − a), for nine pairs of C and delay", verdict, "stable", "delay-long", start="rest")
 
 
-def _periods() -> Iterator[Row]:
+def _periods() -> Iterator[Result]:
     for start in _STARTS:
         preset = f"delay-{start}"
         cycles = {coupling: settled_cycle(_values(C=coupling, start=start)) for coupling in _PERIODS[start]}
@@ -53,7 +53,7 @@ def _periods() -> Iterator[Row]:
         )
         for coupling, cycle in cycles.items():
             result, reference = f"{start.title()} period, C = {coupling:g}", _PERIODS[start][coupling]
-            yield Row(result, cycle.period, reference, _PERIOD_TOLERANCE, preset=preset, changes={"C": coupling})
+            yield Result(result, cycle.period, reference, _PERIOD_TOLERANCE, preset=preset, changes={"C": coupling})
         excess = [cycle.excess for cycle in cycles.values()]
         share = "τ₁ + τ₂" if start == "long" else "(τ₁ + τ₂)/2"
         near = "just above" if all(0 < extra < 0.1 for extra in excess) else "elsewhere"
@@ -61,29 +61,29 @@ def _periods() -> Iterator[Row]:
         trend = "falls" if (np.diff(excess) < 0).all() else "does not fall"
         yield _claim(f"{start.title()} period as C grows", trend, "falls", preset)
     kind = settled_cycle(_values(C=0.15, start="short")).kind
-    yield Row("Short cycle's fate at C = 0.15", kind, "rest", preset="delay-short", changes={"C": 0.15})
+    yield Result("Short cycle's fate at C = 0.15", kind, "rest", preset="delay-short", changes={"C": 0.15})
 
 
-def _only_the_sum() -> Iterator[Row]:
+def _only_the_sum() -> Iterator[Result]:
     for start in _STARTS:
         preset, periods = f"delay-{start}", []
         for first in (2.0, 3.0, 3.5):
             delays = {"tau_1": first, "tau_2": 4 - first}
             periods.append(settled_cycle(_values(start=start, **delays)).period)
             result = f"{start.title()} period, τ = ({first:g}, {4 - first:g})"
-            yield Row(result, periods[-1], _PERIODS[start][0.5], _PERIOD_TOLERANCE, preset=preset, changes=delays)
+            yield Result(result, periods[-1], _PERIODS[start][0.5], _PERIOD_TOLERANCE, preset=preset, changes=delays)
         same = "the same" if np.ptp(periods) < _PERIOD_TOLERANCE else "different"
         yield _claim(f"{start.title()} period for the three splits", same, "the same", preset)
 
 
-def _least_couplings() -> Iterator[Row]:
+def _least_couplings() -> Iterator[Result]:
     found: dict[str, list[float]] = {start: [] for start in _STARTS}
     for start in _STARTS:
         for loop, reference in _LEAST_COUPLING[start].items():
             delays = {"tau_1": 0.75 * loop, "tau_2": 0.25 * loop}
             found[start].append(least_coupling(_values(**delays), start))
             result, changes = f"Least C, {start} cycle, τ₁ + τ₂ = {loop}", {**delays, "C": reference + 0.02}
-            yield Row(result, found[start][-1], reference, 0.01, preset=f"delay-{start}", changes=changes)
+            yield Result(result, found[start][-1], reference, 0.01, preset=f"delay-{start}", changes=changes)
     trend = "falls" if (np.diff(list(found.values())) < 0).all() else "does not fall"
     yield _claim("Least C as the delays grow", trend, "falls", "delay-long")
     hungrier = "short" if np.greater(found["short"], found["long"]).all() else "not always short"

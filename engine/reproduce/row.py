@@ -18,7 +18,7 @@ def _matches(computed: Value, expected: Value, tolerance: float) -> bool:
 
 
 @dataclass(frozen=True)
-class Row:
+class Result:
     """`computed` is held to `reference`, which is what the equations give. The paper is judged apart from that."""
 
     result: str  # what this is, in a few words: "Master period"
@@ -73,4 +73,4 @@ class Check:
 
     paper: str  # "Kazantsev", "Jacquir", "Panchuk" or "Maps"
     title: str  # heads its rows, and names it in the progress line
-    run: Callable[[], Iterable[Row]]
+    run: Callable[[], Iterable[Result]]

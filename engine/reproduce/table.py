@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.reproduce import jacquir, kazantsev, maps, panchuk
-from engine.reproduce.row import Check, Row, Value, Verdict
+from engine.reproduce.row import Check, Result, Value, Verdict
 
 CHECKS = (*kazantsev.CHECKS, *jacquir.CHECKS, *panchuk.CHECKS, jacquir.POINCARE_CHECK, *maps.CHECKS)
 HEADINGS = ("Result", "Printed", "Computed", "Reference", "Verdict")
@@ -25,16 +25,16 @@ _MOST_THREADS = 4
 _NOTE_WIDTH = 110
 
 
-def cells(row: Row) -> tuple[str, ...]:
+def cells(row: Result) -> tuple[str, ...]:
     """A row's text under each of the HEADINGS."""
     return row.result, row.printed_text, row.computed_text, row.reference_text, row.verdict
 
 
 @dataclass(frozen=True)
-class Section:
+class PaperSection:
     paper: str
     title: str
-    rows: tuple[Row, ...]
+    rows: tuple[Result, ...]
 
     @property
     def heading(self) -> str:
@@ -42,11 +42,11 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Table:
-    sections: tuple[Section, ...]
+class ResultTable:
+    sections: tuple[PaperSection, ...]
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[Result]:
         return [row for section in self.sections for row in section.rows]
 
     @property
@@ -83,7 +83,7 @@ class Table:
         return json.dumps({"holds": self.holds, "rows": rows}, indent=1, allow_nan=False)
 
 
-def _entry(section: Section, row: Row) -> dict[str, Any]:
+def _entry(section: PaperSection, row: Result) -> dict[str, Any]:
     def plain(value: Value | None) -> Value | None:
         return value if value is None or isinstance(value, str) else float(value) if math.isfinite(value) else None
 
@@ -103,17 +103,17 @@ def _entry(section: Section, row: Row) -> dict[str, Any]:
     }
 
 
-def run_check(check: Check) -> Section:
+def run_check(check: Check) -> PaperSection:
     """A check that breaks is a failing row, so that the others are still shown."""
-    rows: list[Row] = []
+    rows: list[Result] = []
     try:
         rows.extend(check.run())
     except Exception as error:  # noqa: BLE001  (the row tells it)
-        rows.append(Row("The check runs to its end", "no", "yes", why=f"{type(error).__name__}: {error}"))
-    return Section(check.paper, check.title, tuple(rows))
+        rows.append(Result("The check runs to its end", "no", "yes", why=f"{type(error).__name__}: {error}"))
+    return PaperSection(check.paper, check.title, tuple(rows))
 
 
-def _sections(checks: Sequence[Check]) -> Iterator[Section]:
+def _sections(checks: Sequence[Check]) -> Iterator[PaperSection]:
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     try:
         yield from pool.map(run_check, checks)
@@ -121,7 +121,7 @@ def _sections(checks: Sequence[Check]) -> Iterator[Section]:
         pool.shutdown(cancel_futures=True)
 
 
-def reproduce(progress: Callable[[int, int, str], None] | None = None, checks: Sequence[Check] = CHECKS) -> Table:
+def reproduce(progress: Callable[[int, int, str], None] | None = None, checks: Sequence[Check] = CHECKS) -> ResultTable:
     """`progress` hears how many checks are done, out of how many, and the name of the latest."""
     tell = progress or (lambda *_: None)
     tell(0, len(checks), "Compiling")
@@ -129,4 +129,4 @@ def reproduce(progress: Callable[[int, int, str], None] | None = None, checks: S
     for section in _sections(checks):
         sections.append(section)
         tell(len(sections), len(checks), section.heading)
-    return Table(tuple(sections))
+    return ResultTable(tuple(sections))

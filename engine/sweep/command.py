@@ -10,8 +10,8 @@ from engine.errors import InputError
 from engine.sweep.axis import parse_axis
 from engine.sweep.diagram import Diagram
 from engine.sweep.files import WRITERS
-from engine.sweep.plan import Plan
-from engine.sweep.run import Run
+from engine.sweep.plan import SweepPlan
+from engine.sweep.run import SweepRun
 from engine.sweep.views import View, view_named
 
 Draw = Callable[[Setup, Diagram, View, Path], None]
@@ -37,9 +37,9 @@ def sweep_to_file(
         raise InputError(f"cannot write {out}: {why}")
     axes = [parse_axis(setup.system, text) for text in vary]
     view = view_named(setup.system, show, len(axes))
-    plan = Plan.of(setup, axes, periods, view.extra, carry)
+    plan = SweepPlan.of(setup, axes, periods, view.extra, carry)
     began = time.perf_counter()
-    diagram = Run(plan).wait(progress)
+    diagram = SweepRun(plan).wait(progress)
     if draw and suffix == ".png":
         draw(setup, diagram, view, out)
     else:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from engine.analysis.statistics import Statistics
 from engine.arrays import Bools, Floats
-from engine.sweep.plan import Plan
+from engine.sweep.plan import SweepPlan
 
 _MOST_DOTS = 2000  # of a series, at each point
 _DOTS_IN_ALL = 8_000_000
@@ -58,7 +58,7 @@ class Diagram:
     Workers fill it while the window reads it: a point is written once, and marked as done after that.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: SweepPlan) -> None:
         self.plan = plan
         self.done: Bools = np.zeros((len(plan.branches), plan.points), np.bool_)
         self.count = 0  # of points done

@@ -14,25 +14,25 @@ from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.sweep.diagram import Point, spiking_point
 from engine.sweep.lane_kernel import LANES, SCALE, SHADOW_GAP, SHARES, WHOLE, WIDTH, advance_lanes
-from engine.sweep.plan import Plan, rough_period
+from engine.sweep.plan import SweepPlan, rough_period
 
 _LOOKS = 2048  # to a call of the kernel: a few milliseconds, so that cancelling is prompt
 _LEVEL, _RELEASE, _DEPTH = 0.0, -0.5, 1.4  # V: about where the streaming analysis puts its own for a full spike
 _SPIKES_PER_BEAT = 16  # room for so many of a slave that is faster than its master
 
 
-def suits(plan: Plan) -> bool:
+def suits(plan: SweepPlan) -> bool:
     """Lanes have no history, no noise and no kicks, and each starts afresh."""
     if plan.system is not CIRCUIT or plan.carry or plan.extra == "swing" or plan.kicked:
         return False
     return not any(v["noise"] or v["tau_1"] or (v["tau_2"] and v["coupling"] == "mutual") for v in plan.corners())
 
 
-def batch_size(plan: Plan) -> int:
+def batch_size(plan: SweepPlan) -> int:
     return WIDTH // 2 if plan.extra == "exponent" else WIDTH
 
 
-def measure(plan: Plan, points: Sequence[int], check: Callable[[], None]) -> Iterator[Point]:
+def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -> Iterator[Point]:
     """`check` raises once the sweep is cancelled."""
     values = [plan.values_at(point) for point in points]
     numbers = [PairNumbers.of(v) for v in values]
@@ -70,7 +70,7 @@ def _aligned_record() -> Any:
     return raw[start : start + LANES.itemsize].view(LANES)
 
 
-def _fill(p: Any, plan: Plan, values: Sequence[Values], numbers: Sequence[PairNumbers]) -> None:
+def _fill(p: Any, plan: SweepPlan, values: Sequence[Values], numbers: Sequence[PairNumbers]) -> None:
     used = len(values)
 
     def of_values(*names: str) -> Floats:

@@ -9,14 +9,14 @@ from engine.arrays import Floats, Samples
 from engine.models.declaration import Values
 from engine.models.maps.numbers import ESCAPED, MapNumbers
 from engine.sweep.diagram import Point
-from engine.sweep.plan import Plan
+from engine.sweep.plan import SweepPlan
 from engine.theory.map_areas import conditional, word_areas
 from engine.theory.map_orbit import box_dimension, exponents, lyapunov_dimension, orbit
 
 _UNKNOWN = np.zeros((3, 3, 3))
 
 
-def map_point(plan: Plan, values: Values, statistics: Statistics, last: Samples) -> Point:
+def map_point(plan: SweepPlan, values: Values, statistics: Statistics, last: Samples) -> Point:
     """`last` is the end of the orbit. One that has escaped has no attractor, and so none of its numbers."""
     n = MapNumbers.of(values)
     escaped = bool(abs(last[:, -1]).max() >= ESCAPED)

@@ -23,7 +23,7 @@ _SPARSE = 120  # a curve of no more points marks each
 
 
 @dataclass(frozen=True, eq=False)
-class Canvas:
+class Raster:
     width: int  # pixels
     height: int
     scale: float  # of dots and type
@@ -36,7 +36,7 @@ class Canvas:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class DiagramCurve:
     x: Floats  # places along the axis
     y: Floats  # NaN breaks the line
     ink: int | None  # None is the neutral colour
@@ -53,11 +53,11 @@ class KeyEntry:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class DiagramPicture:
     span: Span
     image: Pixels | None = None
     extent: tuple[Span, Span] = ((0, 1), (0, 1))  # of the image, across and up
-    curves: list[Curve] = field(default_factory=list)
+    curves: list[DiagramCurve] = field(default_factory=list)
     labels: list[tuple[float, float, str]] = field(default_factory=list)
     key: list[KeyEntry] = field(default_factory=list)
     colour_bar: tuple[float, float, Pixels] | None = None  # its lowest and highest value, and its colours
@@ -69,7 +69,7 @@ def heights(view: View, dots: NDArray[np.floating]) -> NDArray[np.floating]:
     return dots - np.floor(dots) if view.name == "phase" else np.floor(dots) if view.name == "z" else dots
 
 
-def draw_line(diagram: Diagram, view: View, canvas: Canvas) -> Picture:
+def draw_line(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     """A diagram of one knob."""
     done = diagram.done.copy()
     axis = diagram.plan.axes[0]
@@ -83,11 +83,11 @@ def draw_line(diagram: Diagram, view: View, canvas: Canvas) -> Picture:
             y = diagram.column(column)[branch, done[branch]]
             dashed = number > 0 if both else column.startswith("area")
             ink = branch if both else number // 2 if column.startswith(("area", "orbit")) else number
-            curves.append(Curve(x, y, ink, dashed, marked=axis.count <= _SPARSE and not dashed))
+            curves.append(DiagramCurve(x, y, ink, dashed, marked=axis.count <= _SPARSE and not dashed))
             if text := ", ".join(filter(None, (name, direction))):
                 key.append(KeyEntry(text, ink, dashed))
     found = np.concatenate([curve.y for curve in curves])
-    picture = Picture(canvas.span or _fitted(found, canvas), curves=curves, key=key, empty=_nothing(found, done))
+    picture = DiagramPicture(canvas.span or _fitted(found, canvas), curves=curves, key=key, empty=_nothing(found, done))
     return _staircase(diagram, canvas, picture, done) if view.name == "locking" else picture
 
 
@@ -95,7 +95,7 @@ def _nothing(found: NDArray[np.floating], done: NDArray[np.bool_]) -> bool:
     return bool(done.any() and not np.isfinite(found).any())
 
 
-def _fitted(found: NDArray[np.floating], canvas: Canvas) -> Span:
+def _fitted(found: NDArray[np.floating], canvas: Raster) -> Span:
     found = np.append(found[np.isfinite(found)], canvas.also)
     if not len(found):
         return 0.0, 1.0
@@ -105,14 +105,14 @@ def _fitted(found: NDArray[np.floating], canvas: Canvas) -> Span:
     return low - margin, high + margin
 
 
-def _staircase(diagram: Diagram, canvas: Canvas, plain: Picture, done: NDArray[np.bool_]) -> Picture:
+def _staircase(diagram: Diagram, canvas: Raster, plain: DiagramPicture, done: NDArray[np.bool_]) -> DiagramPicture:
     """The ratio as a quiet line, with the locked points standing out and the widest steps named."""
     curves, steps = [replace(curve, ink=None, marked=False) for curve in plain.curves], []
     key = [KeyEntry("not locked", None)]
     for branch, (curve, direction) in enumerate(zip(plain.curves, diagram.plan.branches, strict=True)):
         p, q = (diagram.column(name)[branch, done[branch]] for name in ("locking_p", "locking_q"))
         locked = np.isfinite(p)
-        curves.append(Curve(curve.x[locked], curve.y[locked], branch, joined=False, marked=True))
+        curves.append(DiagramCurve(curve.x[locked], curve.y[locked], branch, joined=False, marked=True))
         key.append(KeyEntry(f"locked p:q {direction}".strip(), branch))
         steps += named_regions(p, q, curve.x, curve.y)
     extent = diagram.plan.axes[0].ends, plain.span
@@ -134,7 +134,7 @@ def named_regions(p: Floats, q: Floats, x: Floats, y: Floats) -> list[tuple[floa
 
 
 def spaced(
-    labels: list[tuple[float, float, str]], extent: tuple[Span, Span], canvas: Canvas
+    labels: list[tuple[float, float, str]], extent: tuple[Span, Span], canvas: Raster
 ) -> list[tuple[float, float, str]]:
     """Those that do not run into an earlier one."""
     (left, right), (bottom, top) = extent
@@ -147,9 +147,9 @@ def spaced(
     return kept[:_MOST_LABELS]
 
 
-def _dots(diagram: Diagram, view: View, canvas: Canvas, done: NDArray[np.bool_], places: Floats) -> Picture:
+def _dots(diagram: Diagram, view: View, canvas: Raster, done: NDArray[np.bool_], places: Floats) -> DiagramPicture:
     if view.dots not in diagram.series or not done.any():
-        return Picture(canvas.span or (0.0, 1.0))
+        return DiagramPicture(canvas.span or (0.0, 1.0))
     branches, points = np.nonzero(done)
     dots = diagram.series[view.dots][branches, points]
     y = heights(view, dots)
@@ -173,7 +173,7 @@ def _dots(diagram: Diagram, view: View, canvas: Canvas, done: NDArray[np.bool_],
     image = np.zeros((canvas.height, canvas.width, 4), np.uint8)
     rows = ((y - span[0]) * per_unit).astype(np.float32)
     paint_dots(columns, rows, inks, canvas.inks, wide, tall, min(apart / wide, 1.0), image)
-    return Picture(span, image, (across, span), key=key, empty=_nothing(y, done))
+    return DiagramPicture(span, image, (across, span), key=key, empty=_nothing(y, done))
 
 
 def _inks(

@@ -26,7 +26,7 @@ _MOST_SAMPLES_IN_ALL = 2e11  # from half an hour of one core in lanes, to some h
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     system: System
     values: Values  # at the first point, so that moving a swept knob leaves the plan as it is
     axes: tuple[Axis, ...]
@@ -101,7 +101,7 @@ class Plan:
         entries = (self.system.entry(axis.name) for axis in self.axes)
         return any(isinstance(entry, Parameter) and entry.role == "stimulus" for entry in entries)
 
-    def covers(self, other: "Plan") -> bool:
+    def covers(self, other: "SweepPlan") -> bool:
         """This plan's diagram holds all that the other's would."""
         spare = other.extra == "" and self.extra != "cycles"
         return (replace(other, extra=self.extra) if spare else other) == self

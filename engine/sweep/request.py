@@ -9,7 +9,7 @@ from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.models.declaration import Choice, System, Values
 from engine.sweep.axis import Axis, usual_axis, within_reach
-from engine.sweep.plan import Plan
+from engine.sweep.plan import SweepPlan
 from engine.sweep.views import view_named, views_of
 
 _NARROWEST = 1e-9  # of a knob's value: closer in, neighbouring points would be the same number
@@ -63,8 +63,8 @@ class Request:
     def names(self) -> tuple[str, ...]:
         return tuple(axis.name for axis in self.axes)
 
-    def plan(self, setup: Setup) -> Plan:
-        return Plan.of(
+    def plan(self, setup: Setup) -> SweepPlan:
+        return SweepPlan.of(
             setup, self.axes, self.periods, view_named(setup.system, self.view, len(self.axes)).extra, self.carry
         )
 
@@ -94,8 +94,8 @@ def _usual_counts(system: System, view: str, knobs: int, carry: str | None) -> t
 
 
 def knobs_of(system: System) -> list[str]:
-    """All that can be swept: the front panel's knobs with their twins first."""
-    front = [name for knob in system.knobs for name in (knob.name, knob.twin) if name]
+    """All that can be swept: the front panel's knobs with their dimensionless values first."""
+    front = [name for knob in system.knobs for name in (knob.name, knob.dimensionless) if name]
     return list(
         dict.fromkeys([*front, *(name for name, entry in system.named.items() if not isinstance(entry, Choice))])
     )

@@ -9,7 +9,7 @@ import numpy as np
 from engine.sweep import lanes, stepwise
 from engine.sweep.axis import coarse_to_fine
 from engine.sweep.diagram import Diagram
-from engine.sweep.plan import Plan
+from engine.sweep.plan import SweepPlan
 
 _REPORT_SECONDS = 0.1
 
@@ -23,13 +23,13 @@ def usable_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-class Run:
+class SweepRun:
     """Starts at once, and nothing but `wait` blocks. `spare` cores are left to others, if there are that many.
 
     Given the `diagram` of a cancelled run, it does what is missing from that.
     """
 
-    def __init__(self, plan: Plan, spare: int = 0, diagram: Diagram | None = None) -> None:
+    def __init__(self, plan: SweepPlan, spare: int = 0, diagram: Diagram | None = None) -> None:
         self.diagram = diagram or Diagram(plan)
         self.error: Exception | None = None
         self.cancelled = False
@@ -94,7 +94,7 @@ class Run:
             self.cancel()
 
 
-def _tasks(plan: Plan) -> Iterator[tuple[int, Sequence[int]]]:
+def _tasks(plan: SweepPlan) -> Iterator[tuple[int, Sequence[int]]]:
     """Each is a branch and points of it for one worker. A carried state goes along the first knob."""
     if plan.carry:
         grid = np.arange(plan.points).reshape(plan.shape[0], -1)

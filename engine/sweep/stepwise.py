@@ -12,9 +12,9 @@ from engine.models.declaration import Simulator, Values
 from engine.stream import Block
 from engine.sweep.diagram import Point, analysed_point
 from engine.sweep.map_point import map_point
-from engine.sweep.plan import Plan, rough_period
+from engine.sweep.plan import SweepPlan, rough_period
 from engine.sweep.views import cell_count
-from engine.theory.delay_cycles import Cycle, classify, settled_cycle
+from engine.theory.delay_cycles import DelayCycle, classify, settled_cycle
 from engine.theory.lyapunov import largest_exponent
 
 _LONGEST_BLOCK = 1 << 15  # samples: a few milliseconds, so that cancelling is prompt
@@ -26,7 +26,7 @@ _PULSES = {"long": 1, "short": 2}
 class _Probe:
     """A simulator that can carry on from one point to the next. Each point is read by a fresh analysis."""
 
-    def __init__(self, plan: Plan, values: Values, check: Callable[[], None]) -> None:
+    def __init__(self, plan: SweepPlan, values: Values, check: Callable[[], None]) -> None:
         self._plan, self._check = plan, check
         self.simulator: Simulator = plan.system.simulator(values, plan.seed)
         self._cells = cell_count(plan.system)
@@ -86,7 +86,7 @@ class _Probe:
             span = (wanted - first.count) * first.period if first.period > 0 else self._now - start
 
 
-def measure(plan: Plan, points: Sequence[int], check: Callable[[], None]) -> Iterator[Point]:
+def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -> Iterator[Point]:
     """In the given order, which matters when the state is carried. `check` raises once the sweep is cancelled."""
     probes: dict[str, _Probe] = {}
 
@@ -95,7 +95,7 @@ def measure(plan: Plan, points: Sequence[int], check: Callable[[], None]) -> Ite
             probes[start] = _Probe(plan, values, check)
         return probes[start]
 
-    def cycle(values: Values) -> Cycle:
+    def cycle(values: Values) -> DelayCycle:
         if not plan.carry:  # it knows the cells' levels, and so is ten times faster than the analysis
             return settled_cycle(values, plan.settling + plan.periods)
         probe = probe_for(values, values["start"])
@@ -126,7 +126,7 @@ def measure(plan: Plan, points: Sequence[int], check: Callable[[], None]) -> Ite
         yield point
 
 
-def _cycles_point(cycles: Mapping[str, Cycle], chosen: str) -> Point:
+def _cycles_point(cycles: Mapping[str, DelayCycle], chosen: str) -> Point:
     """A cycle has numbers only where its kicks leave that very cycle running."""
     # A pulse that goes round the loop fires each cell once.
     numbers = {"ratio": 1.0 if chosen in cycles and cycles[chosen].pulses else math.nan}

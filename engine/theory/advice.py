@@ -12,7 +12,7 @@ from engine.theory.cells import cells_of, pair_values
 from engine.theory.cycle import cycle_from, limit_cycle
 from engine.theory.domains import Domain, domain_of
 from engine.theory.fixed_points import fixed_points, resting_range
-from engine.theory.poincare import Section
+from engine.theory.poincare import PoincareSection
 from engine.units import format_quantity
 
 _SPIKE_SWING = 1.0  # in V; a smaller cycle is a ripple
@@ -49,7 +49,7 @@ def _explain_alone(pair: Values, who: str, kick: str) -> str:
         return f"{who} is held at a high voltage: lower E1 below {_bias_volts(pair, high, math.floor)} to make it fire."
     if domain is not Domain.EXCITABLE:
         state = "at rest, and this kick does not start it"
-    elif pair["kick"] * pair["gamma"] > Section(cell).threshold():
+    elif pair["kick"] * pair["gamma"] > PoincareSection(cell).threshold():
         state = f"excitable, so {kick} fires one pulse"
     else:
         state = "excitable, and this kick is below its threshold"

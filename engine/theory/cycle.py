@@ -17,7 +17,7 @@ _NUDGE = 1e-3
 
 
 @dataclass(frozen=True)
-class Cycle:
+class LimitCycle:
     cell: Cell
     period: float  # in units of R0·C
     peak: Point
@@ -35,12 +35,12 @@ def check_pace(cell: Cell) -> None:
         raise InputError(f"ε = {cell.eps:.2g} is too slow for the theory to follow; the least is {_LEAST_EPS:g}")
 
 
-def cycle_from(cell: Cell, start: Point) -> Cycle | None:
+def cycle_from(cell: Cell, start: Point) -> LimitCycle | None:
     """The cycle that `start` leads to, or None if it leads to rest."""
     return _settled(cell, start, cell.step, -math.inf)
 
 
-def limit_cycle(cell: Cell, coarseness: float = 1.0) -> Cycle | None:
+def limit_cycle(cell: Cell, coarseness: float = 1.0) -> LimitCycle | None:
     """The outermost stable cycle, or else one round a single unstable point. `coarseness` stretches the step."""
     check_pace(cell)
     if cell.eps >= 1:  # areas shrink everywhere, so no orbit closes
@@ -56,6 +56,6 @@ def limit_cycle(cell: Cell, coarseness: float = 1.0) -> Cycle | None:
     return None
 
 
-def _settled(cell: Cell, start: Point, step: float, trap: float) -> Cycle | None:
+def _settled(cell: Cell, start: Point, step: float, trap: float) -> LimitCycle | None:
     period, v, w = settle(cell, start, step, MOST_STEPS, trap)
-    return Cycle(cell, period, (v, w)) if period else None
+    return LimitCycle(cell, period, (v, w)) if period else None

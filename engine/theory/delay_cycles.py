@@ -29,7 +29,7 @@ _MOST_STEPS_PER_TRIP = 65_000  # beyond this a search for the least C takes many
 
 
 @dataclass(frozen=True)
-class Cycle:
+class DelayCycle:
     """`kind` is "pulses" for any other train of pulses round the loop, and "free" where cells fire by themselves."""
 
     kind: Kind
@@ -44,25 +44,25 @@ class Cycle:
         return self.period - self.loop / self.pulses if self.pulses else math.nan
 
 
-def classify(trains: tuple[Train, ...], values: Values) -> Cycle:
+def classify(trains: tuple[Train, ...], values: Values) -> DelayCycle:
     """Read the cycle from the latest spikes of both cells."""
     loop = values["tau_1"] + values["tau_2"]
     if trains and all(train.silent for train in trains):
-        return Cycle("rest", loop)
+        return DelayCycle("rest", loop)
     if not trains or not len(trains[0].intervals):
-        return Cycle("unknown", loop)
+        return DelayCycle("unknown", loop)
     newest_first = trains[0].intervals[::-1]
     if values["a"] < 1:
-        return Cycle("free", loop, 0, *_timing(trains, newest_first[:_AVERAGED_TRIPS]))
+        return DelayCycle("free", loop, 0, *_timing(trains, newest_first[:_AVERAGED_TRIPS]))
     pulses = int(np.searchsorted(np.cumsum(newest_first), loop * (1 - _EARLY))) + 1
     if pulses > len(newest_first):
-        return Cycle("unknown", loop)
+        return DelayCycle("unknown", loop)
     trip = newest_first[:pulses]
     period, lag = _timing(trains, _like_trips(newest_first, pulses))
     if trip.sum() - loop > period / 2:
-        return Cycle("unrelated", loop, 0, period, lag)
+        return DelayCycle("unrelated", loop, 0, period, lag)
     kind: Kind = "long" if pulses == 1 else "short" if pulses == 2 and np.ptp(trip) < _EVEN * period else "pulses"
-    return Cycle(kind, loop, pulses, period, lag)
+    return DelayCycle(kind, loop, pulses, period, lag)
 
 
 def _like_trips(newest_first: Floats, pulses: int) -> Floats:
@@ -81,7 +81,7 @@ def _timing(trains: tuple[Train, ...], intervals: Floats) -> tuple[float, float]
     return period, float((trains[1].times[-1] - trains[0].times[-1] + margin) % period - margin)
 
 
-def settled_cycle(values: Values, trips: int = 300) -> Cycle:
+def settled_cycle(values: Values, trips: int = 300) -> DelayCycle:
     """Where the chosen start leads. The period creeps for a long while: at C = 1 it is 2e-4 short after 40 trips."""
     simulator = DelaySimulator(values)
     count = math.ceil((values["tau_1"] + values["tau_2"] + 0.1) / simulator.interval)

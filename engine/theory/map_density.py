@@ -16,7 +16,7 @@ _FORGETTING_STEPS = 30  # after these, boxes off the attractor are empty
 
 
 @dataclass(frozen=True)
-class Grid:
+class DensityGrid:
     """Equal boxes over |y₁| ≤ width and 0 ≤ y₂ ≤ height."""
 
     width: float
@@ -52,7 +52,7 @@ class Density:
     converged: bool  # mixing is too slow for that just above the onset of chaos
 
 
-def transfer_matrix(numbers: MapNumbers, grid: Grid) -> Any:
+def transfer_matrix(numbers: MapNumbers, grid: DensityGrid) -> Any:
     """A sparse matrix whose [j, i] is the share of box i's points that one step takes to box j."""
     from scipy.sparse import csr_array
 
@@ -66,7 +66,7 @@ def transfer_matrix(numbers: MapNumbers, grid: Grid) -> Any:
     return csr_array((np.full(len(source), 1 / _POINTS), (target, source)), shape=(count, count))
 
 
-def ulam_density(numbers: MapNumbers, grid: Grid) -> Density:
+def ulam_density(numbers: MapNumbers, grid: DensityGrid) -> Density:
     """The transfer matrix's eigenvector of eigenvalue 1, from a uniform start. Π must be invariant."""
     matrix = transfer_matrix(numbers, grid)
     shares = np.full(matrix.shape[0], 1 / matrix.shape[0])

@@ -15,7 +15,7 @@ _POINTS_PER_BRANCH = 60
 _REACH = 3.0  # of the plotted map, in thresholds
 
 
-class Section:
+class PoincareSection:
     def __init__(self, cell: Cell) -> None:
         check_pace(cell)
         points = fixed_points(cell)
@@ -52,7 +52,7 @@ class PoincareMap:
 
 
 def poincare_map(cell: Cell) -> PoincareMap:
-    section = Section(cell)
+    section = PoincareSection(cell)
     if not section.rest.stable:
         raise InputError("the rest point is unstable, so the cell fires by itself and has no threshold")
     threshold = section.threshold()

@@ -1,29 +1,42 @@
 """The window's own menu entries and keys."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence
 from PyQt6.QtWidgets import QMessageBox
 
 from engine import VERSION
+from gui.front.column import ControlColumn
 from gui.front.thresholds import ThresholdsDialog
-from gui.panels.catalogue import panel_class
+from gui.panels.catalogue import PANELS
+from gui.screen.scope_screen import ScopeScreen
+from gui.shell.header import Header
+from gui.shell.shell import Shell
 from gui.shell.shortcuts import ShortcutSheet
 from gui.widgets.buttons import button, press_focused
-
-if TYPE_CHECKING:
-    from gui.app.window import MainWindow
 
 _MOST_KNOBS = 6
 
 
-def add_commands(window: "MainWindow") -> None:
-    shell, desk = window.shell, window.desk
+@dataclass(frozen=True)
+class WindowParts:
+    """What the commands act on."""
+
+    shell: Shell
+    header: Header
+    controls: ControlColumn
+    scope_screen: ScopeScreen
+    present: Callable[[bool], None]
+    reset_layout: Callable[[], None]
+
+
+def add_commands(parts: WindowParts) -> None:
+    shell, desk = parts.shell, parts.shell.desk
     shell.menu("File").addSeparator()
-    shell.add_action("File", "Quit", window.close, "Ctrl+Q")
+    shell.add_action("File", "Quit", shell.window.close, "Ctrl+Q")
     undo = shell.add_action("Edit", "Undo knob", desk.undo_stack.undo, "Ctrl+Z")
     redo = shell.add_action("Edit", "Redo knob", desk.undo_stack.redo)
     redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
@@ -31,20 +44,20 @@ def add_commands(window: "MainWindow") -> None:
         action.setEnabled(False)
         changed.connect(action.setEnabled)
     shell.menu("Edit").addSeparator()
-    shell.add_action("Edit", "Components…", lambda: window.controls.circuit.edit_components(), "Ctrl+E")
-    shell.add_action("Edit", "Spike thresholds…", partial(_edit_thresholds, window))
-    shell.add_action("Edit", "Fine knobs", lambda: window.controls.circuit.fine.click(), "G")
+    shell.add_action("Edit", "Components…", lambda: parts.controls.circuit.edit_components(), "Ctrl+E")
+    shell.add_action("Edit", "Spike thresholds…", partial(_edit_thresholds, parts))
+    shell.add_action("Edit", "Fine knobs", lambda: parts.controls.circuit.fine.click(), "G")
     for place in range(_MOST_KNOBS):
-        shell.add_action(None, f"Go to knob {place + 1}", partial(_focus_knob, window, place), f"Alt+{place + 1}")
-    _add_scope_menu(window)
-    _add_view_menu(window)
-    shell.menu("Panels").aboutToShow.connect(partial(_list_panels, window))
-    shell.add_action("Help", "Keys", lambda: ShortcutSheet(window).show(), "F1")
-    shell.add_action("Help", "About MFHN Scope", partial(_about, window))
+        shell.add_action(None, f"Go to knob {place + 1}", partial(_focus_knob, parts, place), f"Alt+{place + 1}")
+    _add_scope_menu(parts)
+    _add_view_menu(parts)
+    shell.menu("Panels").aboutToShow.connect(partial(_list_panels, parts))
+    shell.add_action("Help", "Keys", lambda: ShortcutSheet(shell.window).show(), "F1")
+    shell.add_action("Help", "About MFHN Scope", partial(_about, parts))
 
 
-def _add_scope_menu(window: "MainWindow") -> None:
-    shell, controls = window.shell, window.controls
+def _add_scope_menu(parts: WindowParts) -> None:
+    shell, controls = parts.shell, parts.controls
     groups = (
         (
             ("Run or stop\tSpace", controls.run_buttons.toggle_running, ""),
@@ -54,9 +67,9 @@ def _add_scope_menu(window: "MainWindow") -> None:
             ("Fast-forward", controls.horizontal.fast_forward.click, "F"),
         ),
         (
-            ("Kick cell 1", partial(_press, window, "kick_1", "kick"), "K"),
-            ("Kick cell 2", partial(_press, window, "kick_2"), "Shift+K"),
-            ("Reload initial conditions", partial(_press, window, "reload", "rest"), "R"),
+            ("Kick cell 1", partial(_press, parts, "kick_1", "kick"), "K"),
+            ("Kick cell 2", partial(_press, parts, "kick_2"), "Shift+K"),
+            ("Reload initial conditions", partial(_press, parts, "reload", "rest"), "R"),
         ),
         (
             ("XY", partial(controls.display.toggle, "xy"), "X"),
@@ -65,9 +78,9 @@ def _add_scope_menu(window: "MainWindow") -> None:
             ("Voltage cursors", controls.display.volt_cursors.click, "V"),
         ),
         (
-            ("Show the simulator", partial(window.header.choose_source, "sim"), "F6"),
-            ("Show the real circuit", partial(window.header.choose_source, "real"), "F7"),
-            ("Show the file", partial(window.header.choose_source, "file"), "F8"),
+            ("Show the simulator", partial(parts.header.choose_source, "sim"), "F6"),
+            ("Show the real circuit", partial(parts.header.choose_source, "real"), "F7"),
+            ("Show the file", partial(parts.header.choose_source, "file"), "F8"),
         ),
     )
 
@@ -83,25 +96,25 @@ def _add_scope_menu(window: "MainWindow") -> None:
         shell.menu("Scope").addSeparator()
 
 
-def _add_view_menu(window: "MainWindow") -> None:
-    shell, desk = window.shell, window.desk
+def _add_view_menu(parts: WindowParts) -> None:
+    shell, desk = parts.shell, parts.shell.desk
 
     def toggle_presenting() -> None:
-        window.present(not desk.theme.presenting)
+        parts.present(not desk.theme.presenting)
 
     def swap_theme() -> None:
         desk.set_theme(replace(desk.theme, name="light" if desk.theme.name == "dark" else "dark"))
 
     def leave() -> None:
         """The keyboard goes back to the screen first, so that the number keys are quick slots again."""
-        if window.scope_screen.display.hasFocus():
-            window.present(False)
-        window.scope_screen.display.setFocus()
+        if parts.scope_screen.display.hasFocus():
+            parts.present(False)
+        parts.scope_screen.display.setFocus()
 
     presenter = shell.add_action("View", "Presenter view", toggle_presenting)
     presenter.setShortcuts([QKeySequence(keys) for keys in ("P", "F5", "F11")])
     shell.add_action("View", "Dark or light theme", swap_theme, "Ctrl+T")
-    shell.add_action("View", "Reset layout", window.reset_layout, "Ctrl+0")
+    shell.add_action("View", "Reset layout", parts.reset_layout, "Ctrl+0")
     shell.add_action(None, "Let go of a knob; leave presenter view", leave, "Esc")
     present = button(
         "Present", "Full screen, with large type and only the knobs in use (P)", toggle_presenting, checkable=True
@@ -110,42 +123,42 @@ def _add_view_menu(window: "MainWindow") -> None:
     shell.add_header(present, presents=True)
 
 
-def _press(window: "MainWindow", *names: str) -> None:
+def _press(parts: WindowParts, *names: str) -> None:
     """Do the first of these actions that the system has."""
-    buttons = window.controls.circuit.action_buttons
+    buttons = parts.controls.circuit.action_buttons
     if name := next((name for name in names if name in buttons), None):
-        window.desk.act(name)
+        parts.shell.desk.act(name)
 
 
-def _focus_knob(window: "MainWindow", place: int) -> None:
-    for name, knob in list(window.controls.circuit.knobs.items())[place : place + 1]:
-        window.controls.use(name)
+def _focus_knob(parts: WindowParts, place: int) -> None:
+    for name, knob in list(parts.controls.circuit.knobs.items())[place : place + 1]:
+        parts.controls.use(name)
         knob.setFocus()
 
 
-def _edit_thresholds(window: "MainWindow") -> None:
-    if window.desk.system.discrete:
-        window.desk.say("A map's threshold is its own a = 1.")
+def _edit_thresholds(parts: WindowParts) -> None:
+    if parts.shell.desk.system.discrete:
+        parts.shell.desk.say("A map's threshold is its own a = 1.")
     else:
-        ThresholdsDialog(window.desk, window).show()
+        ThresholdsDialog(parts.shell.desk, parts.shell.window).show()
 
 
-def _list_panels(window: "MainWindow") -> None:
-    menu, docks = window.shell.menu("Panels"), window.docks
+def _list_panels(parts: WindowParts) -> None:
+    menu, docks = parts.shell.menu("Panels"), parts.shell.docks
     menu.clear()
-    for name in window.desk.system.panels:
-        action = menu.addAction(panel_class(name).title)
+    for name in parts.shell.desk.system.panels:
+        action = menu.addAction(PANELS[name].title)
         assert action is not None
         action.setCheckable(True)
         action.setChecked(name in docks.panels)
         action.triggered.connect(lambda on, name=name: docks.show_panel(name) if on else docks.hide_panel(name))
 
 
-def _about(window: "MainWindow") -> None:
+def _about(parts: WindowParts) -> None:
     text = (
         f"MFHN Scope {VERSION}\n\nA lab bench for electronic neurons, after Kazantsev et al. (2005), Jacquir et al. "
         "(2006) and Panchuk et al.\n\nIts drivers were checked against documents and emulators, not real hardware."
     )
-    box = QMessageBox(QMessageBox.Icon.NoIcon, "About MFHN Scope", text, parent=window)
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "About MFHN Scope", text, parent=parts.shell.window)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.show()

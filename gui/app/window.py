@@ -1,6 +1,5 @@
 """The main window: it lays the parts out and drives the frames."""
 
-import importlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +7,14 @@ from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
 from PyQt6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
-from gui.app.commands import add_commands
+from gui.app.commands import WindowParts, add_commands
+from gui.features.connection import feature as connection
+from gui.features.export import feature as export
+from gui.features.lessons import feature as lessons
+from gui.features.presets import feature as presets
+from gui.features.results import feature as results
+from gui.features.sound import feature as sound
+from gui.features.traces import feature as traces
 from gui.front.column import ControlColumn
 from gui.screen.scope_screen import ScopeScreen
 from gui.shell.docks import Docks
@@ -21,7 +27,15 @@ from gui.widgets.theme import Theme
 from presets.preset import Preset
 from resources import FOLDER
 
-_FEATURES = ("preset_browser", "traces", "export", "connection", "lessons", "sound", "results")
+_FEATURES = (
+    presets.install,
+    traces.install,
+    export.install,
+    connection.install,
+    lessons.install,
+    sound.install,
+    results.install,
+)
 _FRAME_MS = 16
 _IDLE_MS = 200
 _IDLE_AFTER_FRAMES = 30
@@ -46,9 +60,11 @@ class MainWindow(QMainWindow):
         self.shell = Shell(self, desk, self.header, self.docks, launch or Launch())
         self._lay_out()
         self.docks.show_panels(preset.panels)
-        for feature in _FEATURES:
-            importlib.import_module(f"gui.{feature}.feature").install(self.shell)
-        add_commands(self)
+        for install in _FEATURES:
+            install(self.shell)
+        add_commands(
+            WindowParts(self.shell, self.header, self.controls, self.scope_screen, self.present, self.reset_layout)
+        )
         self._closed = False
         self._quiet_frames = 0
         self._state_before_presenting = self.windowState()

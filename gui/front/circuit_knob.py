@@ -5,7 +5,7 @@ from collections.abc import Callable
 from engine.acquisition.source import Control
 from engine.models import declaration
 from engine.models.declaration import Parameter
-from gui.front.knob import Knob
+from gui.front.knob import RotaryKnob
 from gui.state.desk import Desk
 from gui.widgets.scales import Scale
 from gui.widgets.wording import knob_text
@@ -13,25 +13,27 @@ from gui.widgets.wording import knob_text
 _BADGES: dict[Control, str] = {"driven": "driven", "manual": "by hand", "recorded": "recorded", "absent": "not there"}
 
 
-class CircuitKnob(Knob):
+class CircuitKnob(RotaryKnob):
     def __init__(self, desk: Desk, declared: declaration.Knob, partner: Callable[[str], str | None]) -> None:
         """`partner` names the knob that must move the other way to hold a sum, if there is one just now."""
         self._system = system = desk.system
-        self._name, self._twin, self._partner = declared.name, declared.twin, partner
+        self._name, self._dimensionless, self._partner = declared.name, declared.dimensionless, partner
         entry, parameter = system.entry(declared.name), system.entry(declared.like or declared.name)
         assert isinstance(parameter, Parameter)
         self._parameter = parameter
         self._components = system.components_of(declared.name)
         tip = entry.help + (
-            f".\n{system.entry(self._twin).label}: {system.entry(self._twin).help}" if self._twin else ""
+            f".\n{system.entry(self._dimensionless).label}: {system.entry(self._dimensionless).help}"
+            if self._dimensionless
+            else ""
         )
         super().__init__(desk, declared.name, entry.label, tip, Scale.of(parameter), large=True)
-        self.twin_name = system.entry(self._twin).label if self._twin else ""
-        if len(self._components) == 1 and self._name[-2:] in ("_1", "_2") and self._twin:
+        self.dimensionless_name = system.entry(self._dimensionless).label if self._dimensionless else ""
+        if len(self._components) == 1 and self._name[-2:] in ("_1", "_2") and self._dimensionless:
             self.role = f"ch{self._name[-1]}"  # a cell's own knob has the cell's colour
         self.turned.connect(self._turn_to)
         self.typed.connect(self._type)
-        self.twin_typed.connect(self._type_twin)
+        self.dimensionless_typed.connect(self._type_dimensionless)
         self.reset.connect(self._return_to_preset)
         self.mirror()
 
@@ -48,12 +50,12 @@ class CircuitKnob(Knob):
         control = bench.control(self._name)
         # Two capacitors that differ are both shown; ε is then the master's.
         text = " | ".join(dict.fromkeys(knob_text(values[name], unit) for name in self._components))
-        twin = knob_text(self._system.read(values, self._twin), "") if self._twin else ""
+        dimensionless = knob_text(self._system.read(values, self._dimensionless), "") if self._dimensionless else ""
         badge = "twin" if bench.comparing else "" if bench.kind == "sim" else _BADGES[control]
         if (bench.steered, control) == ("file", "absent"):
             badge = "unknown"
         self.setEnabled(control in ("driven", "manual"))
-        self.show_value(value, *(("—", "") if control == "absent" else (text, twin)), badge)
+        self.show_value(value, *(("—", "") if control == "absent" else (text, dimensionless)), badge)
 
     def _turn_to(self, value: float) -> None:
         values = self.desk.values
@@ -73,9 +75,9 @@ class CircuitKnob(Knob):
             value = self._system.read(self._system.apply(self.desk.values, {self._name: text}), self._name)
             self.desk.set(self._holding_sum(value))
 
-    def _type_twin(self, text: str) -> None:
-        if self._twin:
-            self.desk.set({self._twin: text})
+    def _type_dimensionless(self, text: str) -> None:
+        if self._dimensionless:
+            self.desk.set({self._dimensionless: text})
 
     def _return_to_preset(self) -> None:
         values = self.desk.preset_setup.values

@@ -1,4 +1,4 @@
-"""A drawn rotary knob with its value, and a dimensionless twin below."""
+"""A drawn rotary knob with its value, and a dimensionless value below."""
 
 import math
 
@@ -21,7 +21,7 @@ from gui.widgets.buttons import describe
 from gui.widgets.lettering import draw_fitted
 from gui.widgets.scales import Scale
 
-_SWEEP_DEGREES = 270
+_TRAVEL_DEGREES = 270
 _START_DEGREES = 225
 _DRAG_PIXELS = {"linear": 3, "log": 3, "1-2-5": 18}  # for one notch
 _WHEEL_NOTCH = 120
@@ -29,19 +29,19 @@ _ARROWS: dict[int, int] = {Qt.Key.Key_Up: 1, Qt.Key.Key_Right: 1, Qt.Key.Key_Dow
 _HOW = "Drag, scroll or use the arrow keys; Shift is fine. Click a number to type. Double-click for the preset's value."
 
 
-class Knob(QWidget):
+class RotaryKnob(QWidget):
     """It asks for values and shows what `show_value` gives it, so it never shows one that was refused."""
 
     turned = pyqtSignal(float)
     typed = pyqtSignal(str)
-    twin_typed = pyqtSignal(str)
+    dimensionless_typed = pyqtSignal(str)
     reset = pyqtSignal()
 
     def __init__(self, desk: Desk, name: str, title: str, tip: str, scale: Scale, *, large: bool = False) -> None:
         super().__init__()
         self.desk, self.title, self.scale = desk, title, scale
         self.value = scale.low
-        self.text = self.twin_name = self.twin_text = self.badge = ""
+        self.text = self.dimensionless_name = self.dimensionless_text = self.badge = ""
         self.role = "accent"  # the arc's colour
         self.editor: QLineEdit | None = None
         self._large = large
@@ -56,10 +56,10 @@ class Knob(QWidget):
     def _restyle(self) -> None:
         self.updateGeometry()
 
-    def show_value(self, value: float, text: str, twin_text: str = "", badge: str = "") -> None:
-        if (value, text, twin_text, badge) != (self.value, self.text, self.twin_text, self.badge):
-            self.value, self.text, self.twin_text, self.badge = value, text, twin_text, badge
-            self.setAccessibleDescription(" ".join(filter(None, (text, twin_text, badge))))
+    def show_value(self, value: float, text: str, dimensionless_text: str = "", badge: str = "") -> None:
+        if (value, text, dimensionless_text, badge) != (self.value, self.text, self.dimensionless_text, self.badge):
+            self.value, self.text, self.dimensionless_text, self.badge = value, text, dimensionless_text, badge
+            self.setAccessibleDescription(" ".join(filter(None, (text, dimensionless_text, badge))))
             self.update()
 
     def minimumSizeHint(self) -> QSize:
@@ -71,21 +71,21 @@ class Knob(QWidget):
         return QSize(px(120), px(112)) if self._large else QSize(px(74), px(70))
 
     def parts(self) -> tuple[QRectF, QRectF, QRectF, QRectF]:
-        """Where the title, the dial, the value and the twin are."""
+        """Where the title, the dial, the value and its dimensionless form are."""
         px, width = self.desk.theme.px, self.width()
-        title, value, twin = (px(17), px(19), px(16)) if self._large else (px(14), px(15), 0)
-        side = min(self.height() - title - value - twin, width - px(8), px(104))
-        top = (self.height() - title - side - value - twin) / 2
+        title, value, dimensionless = (px(17), px(19), px(16)) if self._large else (px(14), px(15), 0)
+        side = min(self.height() - title - value - dimensionless, width - px(8), px(104))
+        top = (self.height() - title - side - value - dimensionless) / 2
         return (
             QRectF(0, top, width, title),
             QRectF((width - side) / 2, top + title, side, side),
             QRectF(0, top + title + side - px(2), width, value + px(2)),
-            QRectF(0, top + title + side + value, width, twin),
+            QRectF(0, top + title + side + value, width, dimensionless),
         )
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme = self.desk.theme
-        title, dial, value, twin = self.parts()
+        title, dial, value, dimensionless = self.parts()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.hasFocus():
@@ -99,8 +99,14 @@ class Knob(QWidget):
                 painter, title, self.title, theme.font(1.05 if large else 0.85), theme.color("text" if large else "dim")
             )
             draw_fitted(painter, value, self.text, theme.font(1.2 if large else 0.9, bold=True), theme.color("text"))
-            if self.twin_text:
-                draw_fitted(painter, twin, f"{self.twin_name} = {self.twin_text}", theme.font(0.95), theme.color("dim"))
+            if self.dimensionless_text:
+                draw_fitted(
+                    painter,
+                    dimensionless,
+                    f"{self.dimensionless_name} = {self.dimensionless_text}",
+                    theme.font(0.95),
+                    theme.color("dim"),
+                )
             if self.badge:
                 self._paint_badge(painter, dial)
 
@@ -112,7 +118,7 @@ class Knob(QWidget):
         origin = self.scale.fraction(0.0) if self.scale.kind == "linear" else 0.0
         for role, start, end in (("edge", 0.0, 1.0), (self.role, origin, fraction)):
             painter.setPen(QPen(theme.color(role), thickness, cap=Qt.PenCapStyle.RoundCap))
-            angles = (_START_DEGREES - start * _SWEEP_DEGREES, (start - end) * _SWEEP_DEGREES)
+            angles = (_START_DEGREES - start * _TRAVEL_DEGREES, (start - end) * _TRAVEL_DEGREES)
             painter.drawArc(track, round(16 * angles[0]), round(16 * angles[1]))
         centre, radius = dial.center(), track.width() / 2 - thickness * 1.25
         shine = QRadialGradient(centre - QPointF(radius * 0.3, radius * 0.5), radius * 1.7)
@@ -121,7 +127,7 @@ class Knob(QWidget):
         painter.setBrush(shine)
         painter.setPen(QPen(theme.color("raised").darker(200), 1))
         painter.drawEllipse(centre, radius, radius)
-        angle = math.radians(_START_DEGREES - fraction * _SWEEP_DEGREES)
+        angle = math.radians(_START_DEGREES - fraction * _TRAVEL_DEGREES)
         way = QPointF(math.cos(angle), -math.sin(angle)) * radius
         painter.setPen(QPen(theme.color("text"), thickness * 0.75, cap=Qt.PenCapStyle.RoundCap))
         painter.drawLine(centre + way * 0.3, centre + way * 0.82)
@@ -146,11 +152,11 @@ class Knob(QWidget):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event is None or event.button() != Qt.MouseButton.LeftButton:
             return
-        _, _, value, twin = self.parts()
+        _, _, value, dimensionless = self.parts()
         if value.contains(event.position()):
             self.edit()
-        elif self.twin_text and twin.contains(event.position()):
-            self.edit(twin=True)
+        elif self.dimensionless_text and dimensionless.contains(event.position()):
+            self.edit(dimensionless=True)
         else:
             self._dragged_from, self._spare = event.position(), 0.0
             self.desk.grip = object()
@@ -178,7 +184,9 @@ class Knob(QWidget):
             coarse = 10 if event.modifiers() & Qt.KeyboardModifier.ControlModifier else 1
             self._turn(_ARROWS[event.key()] * coarse, event.modifiers())
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.edit(twin=bool(self.twin_text and event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+            self.edit(
+                dimensionless=bool(self.dimensionless_text and event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            )
         elif event.key() == Qt.Key.Key_Home:
             self.reset.emit()
         elif _starts_a_number(event):
@@ -203,18 +211,22 @@ class Knob(QWidget):
         super().focusInEvent(event)
         self.desk.touched.emit(self.objectName())
 
-    def edit(self, *, twin: bool = False, first: str = "") -> None:
+    def edit(self, *, dimensionless: bool = False, first: str = "") -> None:
         """Open a box over the number. Enter takes what was typed; Escape or a click elsewhere drops it."""
         self._close_editor()
-        shown = self.twin_text if twin else self.text
+        shown = self.dimensionless_text if dimensionless else self.text
         self.editor = editor = QLineEdit(first or shown, self)
-        describe(editor, self.twin_name if twin else self.title, "A number with or without prefix and unit, as in 4k7")
+        describe(
+            editor,
+            self.dimensionless_name if dimensionless else self.title,
+            "A number with or without prefix and unit, as in 4k7",
+        )
         editor.setAlignment(Qt.AlignmentFlag.AlignCenter)
         height = min(editor.sizeHint().height(), self.height())
         editor.setGeometry(
-            0, min(round(self.parts()[3 if twin else 2].top()), self.height() - height), self.width(), height
+            0, min(round(self.parts()[3 if dimensionless else 2].top()), self.height() - height), self.width(), height
         )
-        editor.setProperty("twin", twin)
+        editor.setProperty("dimensionless", dimensionless)
         editor.setModified(bool(first))
         editor.installEventFilter(self)
         editor.show()
@@ -235,7 +247,7 @@ class Knob(QWidget):
                 self.setFocus()
                 # An untouched text is a rounded one: taking it would move the value.
                 if event.key() != Qt.Key.Key_Escape and editor.isModified():
-                    (self.twin_typed if editor.property("twin") else self.typed).emit(editor.text())
+                    (self.dimensionless_typed if editor.property("dimensionless") else self.typed).emit(editor.text())
             return True
         return False
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.units import parse_quantity
-from gui.front.knob import Knob
+from gui.front.knob import RotaryKnob
 from gui.state.desk import Desk
 from gui.widgets.scales import Scale
 from gui.widgets.wording import short
@@ -27,7 +27,7 @@ class Setting:
     parse: Callable[[str], float] | None = None
 
 
-class SettingKnob(Knob):
+class SettingKnob(RotaryKnob):
     def __init__(self, desk: Desk, setting: Setting) -> None:
         super().__init__(desk, setting.name, setting.title, setting.tip, setting.scale())
         self._setting = setting

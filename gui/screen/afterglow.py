@@ -8,7 +8,7 @@ import numpy as np
 from PyQt6.QtCore import QRectF, QSize
 from PyQt6.QtGui import QImage, QPainter
 
-from gui.screen.ink import Curve, draw_hairline
+from gui.screen.ink import Polyline, draw_hairline
 from gui.widgets.theme import Theme
 
 _OPACITY = 0.55
@@ -32,7 +32,7 @@ class Afterglow:
     def drop(self) -> None:
         self.image = None
 
-    def add(self, curves: Sequence[Curve], theme: Theme, box: QRectF, seconds: float) -> None:
+    def add(self, curves: Sequence[Polyline], theme: Theme, box: QRectF, seconds: float) -> None:
         """Fade by the time gone by, such that nothing is left after `seconds`, and draw the new curves."""
         if self.image is None:
             return

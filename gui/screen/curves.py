@@ -7,7 +7,7 @@ from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Floats, Samples
 from gui.screen.graticule import TOP, Graticule
-from gui.screen.ink import Curve
+from gui.screen.ink import Polyline
 
 DECIBELS_PER_DIV = 10
 _FARTHEST = 1000  # divisions; Qt's raster coordinates overflow not far beyond
@@ -29,7 +29,7 @@ def _divisions(samples: Samples, channel: ChannelSettings) -> Floats:
     return np.clip(samples.astype(np.float64) / channel.per_div + channel.position, -_FARTHEST, _FARTHEST)
 
 
-def curves_of(snapshot: Snapshot, grid: Graticule) -> list[Curve]:
+def curves_of(snapshot: Snapshot, grid: Graticule) -> list[Polyline]:
     """In the order of drawing."""
     scope, frame = snapshot.setup.scope, snapshot.frame
     if frame is None:
@@ -46,30 +46,30 @@ def curves_of(snapshot: Snapshot, grid: Graticule) -> list[Curve]:
     ]
 
 
-def _against_time(stroke: Stroke, index: int, channel: ChannelSettings, grid: Graticule, *, steps: bool) -> Curve:
+def _against_time(stroke: Stroke, index: int, channel: ChannelSettings, grid: Graticule, *, steps: bool) -> Polyline:
     x, y = grid.x(np.clip(stroke.x, -_FARTHEST, _FARTHEST)), grid.y(_divisions(stroke.high[index], channel))
     if stroke.low is not stroke.high:
-        return Curve(index, x, y, grid.y(_divisions(stroke.low[index], channel)))
+        return Polyline(index, x, y, grid.y(_divisions(stroke.low[index], channel)))
     if steps and len(x) > 1:
-        return Curve(index, np.repeat(np.append(x, 2 * x[-1] - x[-2]), 2)[1:-1], np.repeat(y, 2))
-    return Curve(index, x, y)
+        return Polyline(index, np.repeat(np.append(x, 2 * x[-1] - x[-2]), 2)[1:-1], np.repeat(y, 2))
+    return Polyline(index, x, y)
 
 
-def _xy(snapshot: Snapshot, grid: Graticule) -> list[Curve]:
+def _xy(snapshot: Snapshot, grid: Graticule) -> list[Polyline]:
     scope, tail = snapshot.setup.scope, snapshot.tail
     if tail is None or max(scope.xy) >= len(tail.samples):
         return []
     across, up = (_divisions(tail.samples[n, -_MOST_XY_POINTS:], scope.channels[n]) for n in scope.xy)
-    return [Curve(scope.xy[1], grid.x(across + DIVISIONS_ACROSS / 2), grid.y(up), doubles_back=True)]
+    return [Polyline(scope.xy[1], grid.x(across + DIVISIONS_ACROSS / 2), grid.y(up), doubles_back=True)]
 
 
-def _fft(snapshot: Snapshot, grid: Graticule) -> list[Curve]:
+def _fft(snapshot: Snapshot, grid: Graticule) -> list[Polyline]:
     spectrum, channels = snapshot.spectrum, snapshot.setup.scope.channels
     if spectrum is None:
         return []
     x = grid.x(spectrum.frequency / spectrum.per_div)
     return [
-        Curve(
+        Polyline(
             n, x, grid.y(np.maximum(TOP + (spectrum.decibels[n] - top_decibels(channels[n])) / DECIBELS_PER_DIV, -TOP))
         )
         for n in shown_channels(snapshot)

@@ -13,7 +13,7 @@ from gui.screen.afterglow import Afterglow
 from gui.screen.cursors import Cursors
 from gui.screen.curves import curves_of
 from gui.screen.graticule import Graticule
-from gui.screen.ink import Curve, draw_curve
+from gui.screen.ink import Polyline, draw_curve
 from gui.screen.timebase import timebase_scale
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe
@@ -41,7 +41,7 @@ class Display(QWidget):
         self.cursors = Cursors()
         self.afterglow = Afterglow()
         self.snapshot: Snapshot = desk.snapshot
-        self.curves: list[Curve] = []  # as last painted
+        self.curves: list[Polyline] = []  # as last painted
         self._fresh = False
         self._message = ""
         self._held: str | None = None  # a handle's name

@@ -24,7 +24,7 @@ _BAND_OPACITY = 0.75  # so that the master shows through the slave
 
 
 @dataclass(frozen=True)
-class Curve:
+class Polyline:
     """Pixels. A curve of bins has a `bottom` as well, and `y` is then each bin's top."""
 
     channel: int
@@ -60,7 +60,7 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[kept], y[kept]
 
 
-def draw_curve(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF, exposed: QRectF) -> None:
+def draw_curve(painter: QPainter, curve: Polyline, color: QColor, width: float, box: QRectF, exposed: QRectF) -> None:
     """`box` is the graticule, and `exposed` the part of the widget that is being painted."""
     x, y = thinned(*curve.path())
     # Judged for the share of the screen that it covers, so that a sweep's old and new parts look alike.
@@ -103,7 +103,7 @@ def draw_hairline(painter: QPainter, x: Floats, y: Floats, color: QColor) -> Non
     painter.drawPolyline(polygon)
 
 
-def _draw_band(painter: QPainter, curve: Curve, color: QColor, width: float, box: QRectF) -> None:
+def _draw_band(painter: QPainter, curve: Polyline, color: QColor, width: float, box: QRectF) -> None:
     first, last = max(int(curve.x[0]), int(box.left())), min(int(curve.x[-1]), int(box.right()))
     if last < first:
         return

@@ -28,7 +28,7 @@ class Word(NamedTuple):
 SPRING = Word("")  # what follows stands at the right
 
 
-class Line(QWidget):
+class ReadoutLine(QWidget):
     """It drops whole words when it runs out of room: a clipped number would be a wrong one."""
 
     def __init__(self, desk: Desk, name: str) -> None:

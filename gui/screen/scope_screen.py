@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from gui.screen.curves import shown_channels
 from gui.screen.display import Display
-from gui.screen.readouts import Line, channel_words, heading
+from gui.screen.readouts import ReadoutLine, channel_words, heading
 from gui.state.desk import Desk
 
 _MOST_CHANNELS = 4
@@ -20,9 +20,9 @@ class ScopeScreen(QWidget):
         self.setObjectName("screen")
         self.setAccessibleName("Oscilloscope")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.heading = Line(desk, "Trigger, time base and speed")
+        self.heading = ReadoutLine(desk, "Trigger, time base and speed")
         self.display = Display(desk)
-        self.channel_lines = [Line(desk, f"Channel {n + 1} readout") for n in range(_MOST_CHANNELS)]
+        self.channel_lines = [ReadoutLine(desk, f"Channel {n + 1} readout") for n in range(_MOST_CHANNELS)]
         self._footer = QGridLayout()
         self._arrangement: tuple[list[int], int] | None = None
         column = QVBoxLayout(self)

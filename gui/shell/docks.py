@@ -7,7 +7,7 @@ from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
-from gui.panels.catalogue import panel_class
+from gui.panels.catalogue import PANELS
 from gui.panels.common.base import Panel
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe, row
@@ -45,7 +45,7 @@ class _Dock(QDockWidget):
 
     def __init__(self, docks: "Docks", name: str) -> None:
         super().__init__(docks)
-        self.name, self.kind = name, panel_class(name)
+        self.name, self.kind = name, PANELS[name]
         self.refreshed_at = 0.0
         self._area, self._desk = docks, docks.desk
         self.setObjectName(name)

@@ -35,6 +35,7 @@ class Shell(QObject):
     started = pyqtSignal()  # every feature is installed and the window is showing
     closing = pyqtSignal()  # the Bench closes its sinks and sources right afterwards
     closed = pyqtSignal()  # it has done so: the last chance to wait for a file to be finished
+    lesson_chosen = pyqtSignal(object)  # a Path: a .toml file has turned out to be a lesson
     file_opened = pyqtSignal(object)  # a Path; an opener emits it once the file has really opened
 
     def __init__(self, window: QMainWindow, desk: Desk, header: Header, docks: Docks, launch: Launch) -> None:

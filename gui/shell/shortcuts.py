@@ -14,7 +14,7 @@ _ON_CONTROLS = (
     ("Shift+Arrows", "… in fine steps"),
     ("Ctrl+Arrows", "… ten steps at a time"),
     ("Enter", "Type the knob's value"),
-    ("Shift+Enter", "Type its dimensionless twin"),
+    ("Shift+Enter", "Type its dimensionless value"),
     ("Home", "Return the knob to the preset"),
     ("+  −", "On the screen: time/div"),
     ("Arrows", "On the screen: move a cursor, or pan"),

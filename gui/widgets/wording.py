@@ -29,3 +29,7 @@ def speed_text(speed: float, time_unit: str, *, in_full: bool = False) -> str:
     if 0 < speed < 0.11:
         return f"1/{format_quantity(1 / speed, '', 3, trim=True)}{' real time' if in_full else ''}"
     return f"{speed:.2g} ×{' real time' if in_full else ''}"
+
+
+def format_span(span: float, time_unit: str) -> str:
+    return f"{span:.0f} steps" if time_unit == "steps" else format_quantity(span, time_unit)

@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from engine.sweep.axis import Axis
-from engine.sweep.plan import Plan
-from engine.sweep.run import Run, usable_cores
+from engine.sweep.plan import SweepPlan
+from engine.sweep.run import SweepRun, usable_cores
 from presets.store import find_preset
 from tests.benchmarks.live import compared, xppaut_period
 from tests.benchmarks.measuring import Row, fastest
@@ -18,10 +18,10 @@ _ABOUT_A_SECOND = 1.2
 
 def rows(options, folder):
     setup = find_preset("lock-1-1").setup
-    plan = Plan.of(setup, [Axis("d", 0.064, 0.072, _POINTS)], _PERIODS)
-    Run(Plan.of(setup, [Axis("d", 0.064, 0.072, 2)], 10)).wait()
+    plan = SweepPlan.of(setup, [Axis("d", 0.064, 0.072, _POINTS)], _PERIODS)
+    SweepRun(SweepPlan.of(setup, [Axis("d", 0.064, 0.072, 2)], 10)).wait()
     repeats, began = 1 if options.quick else 5, time.process_time()
-    seconds, diagram = fastest(lambda: Run(plan).wait(), repeats, time.perf_counter)
+    seconds, diagram = fastest(lambda: SweepRun(plan).wait(), repeats, time.perf_counter)
     processor = (time.process_time() - began) / repeats
     peaks = int(diagram.numbers["spikes_1"].sum() + diagram.numbers["spikes_2"].sum())
     work = f"{_POINTS:,} values of d × {_PERIODS} master periods, with peak times"

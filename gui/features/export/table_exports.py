@@ -10,12 +10,12 @@ from engine.errors import InputError
 from engine.export import tables
 from engine.stream import Block, Event
 from engine.traces.recorder import save
-from gui.features.traces.recording import settled_info
-from gui.features.traces.replay_bar import format_span, replay_on_screen
 from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.progress_bar import ProgressBar
 from gui.shell.shell import Shell
 from gui.state.background import Task
+from gui.state.on_screen import replay_on_screen, settled_info
+from gui.widgets.wording import format_span
 
 
 def _watched(items: Iterable[Block | Event], count: int, task: Task) -> Iterator[Block | Event]:

@@ -14,14 +14,14 @@ from gui.state.background import Background
 from gui.state.refusals import tell
 from gui.widgets.menu_button import add_entry, menu_button
 from presets.lesson_check import check_lesson
-from presets.lesson_file import Listed, list_lessons
+from presets.lesson_file import ListedLesson, list_lessons
 
 
 class LessonMenu(QObject):
     def __init__(self, shell: Shell, player: Player) -> None:
         super().__init__(shell)
         self._shell, self._player = shell, player
-        self._listed: list[Listed] = []
+        self._listed: list[ListedLesson] = []
         self._lister, self._checker = Background(self), Background(self)
         self.button, self.menu = menu_button("Lesson", "Guided lessons, which set the bench up step by step (L)")
         self._open = shell.add_action(None, "Open a lesson file…", self._ask, tip="A lesson that a teacher has written")
@@ -45,7 +45,7 @@ class LessonMenu(QObject):
         self._fill()
         self._lister.run(lambda _: list_lessons(), self._take_list, failed=tell(self._shell.desk.warn))
 
-    def _take_list(self, listed: list[Listed]) -> None:
+    def _take_list(self, listed: list[ListedLesson]) -> None:
         if listed != self._listed:
             self._listed = listed
             self._fill()
@@ -91,6 +91,7 @@ class LessonMenu(QObject):
 
 def install(shell: Shell) -> None:
     player = Player(shell)
+    shell.lesson_chosen.connect(player.open)
     shell.add_bar(LessonBar(shell.desk, player), "top")
     menu = LessonMenu(shell, player)
     shell.add_header(menu.button, presents=True)

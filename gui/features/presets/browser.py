@@ -26,17 +26,17 @@ from presets.shortlist import KEYS
 _INDEX = Qt.ItemDataRole.UserRole
 
 
-def group_of(entry: store.Listed) -> str:
+def group_of(entry: store.ListedPreset) -> str:
     return "My presets" if entry.own or entry.preset is None else entry.preset.setup.system.title
 
 
-def title_of(entry: store.Listed) -> str:
+def title_of(entry: store.ListedPreset) -> str:
     return (entry.preset.title if entry.preset else "") or entry.name
 
 
 def _knobs(preset: Preset) -> str:
     system, values = preset.setup.system, preset.setup.values
-    entries = [system.entry(name) for knob in system.knobs for name in (knob.name, knob.twin) if name]
+    entries = [system.entry(name) for knob in system.knobs for name in (knob.name, knob.dimensionless) if name]
     return ",  ".join(
         f"{entry.name} = {format_quantity(system.read(values, entry.name), entry.unit, trim=True)}".replace(" ", "\xa0")
         for entry in entries
@@ -48,7 +48,7 @@ class Browser(QDialog):
     def __init__(self, library: Library, parent: QWidget) -> None:
         super().__init__(parent)
         self._library = library
-        self._shown: list[store.Listed] = []
+        self._shown: list[store.ListedPreset] = []
         px = library.desk.theme.px
         self.setWindowTitle("Presets")
         self.resize(px(860), px(520))
@@ -117,7 +117,7 @@ class Browser(QDialog):
             super().keyPressEvent(event)
 
     @property
-    def chosen(self) -> store.Listed | None:
+    def chosen(self) -> store.ListedPreset | None:
         item = self.tree.currentItem()
         index = item.data(0, _INDEX) if item else None
         return None if index is None else self._shown[int(index)]
@@ -185,6 +185,6 @@ class Browser(QDialog):
         self._library.write(lambda: store.make_folder(folder), show)
 
 
-def _words(entry: store.Listed) -> str:
+def _words(entry: store.ListedPreset) -> str:
     preset = entry.preset
     return "\n".join((entry.name, *((preset.title, preset.description, preset.notes) if preset else ())))

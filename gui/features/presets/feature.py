@@ -8,7 +8,6 @@ from PyQt6.QtCore import QObject
 from PyQt6.QtWidgets import QMenu
 
 from engine.errors import InputError
-from gui.features.lessons.player import Player
 from gui.features.presets.browser import Browser, group_of, title_of
 from gui.features.presets.library import Library
 from gui.features.presets.naming import SaveForm
@@ -96,8 +95,8 @@ class PresetMenus(QObject):
         path = paths[0].absolute()
 
         def sniffed(lesson: bool) -> None:
-            if lesson and (player := self._shell.findChild(Player)):
-                player.open(path)
+            if lesson:
+                self._shell.lesson_chosen.emit(path)
             else:
                 self._library.load(str(path), lambda: self._shell.file_opened.emit(path))
 

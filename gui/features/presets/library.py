@@ -25,7 +25,7 @@ class Library(QObject):
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.listed: list[store.Listed] = []
+        self.listed: list[store.ListedPreset] = []
         self.home = ""  # the own preset that the state on the bench came from, and that Save may replace
         self._reader, self._lister, self._keeper = (Background(self) for _ in range(3))
         self.shortlist = Shortlist.default()
@@ -67,7 +67,7 @@ class Library(QObject):
     def refresh(self) -> None:
         self._lister.run(lambda _: store.list_presets(), self._take_list, failed=tell(self.desk.warn))
 
-    def _take_list(self, listed: list[store.Listed]) -> None:
+    def _take_list(self, listed: list[store.ListedPreset]) -> None:
         if listed != self.listed:
             self.listed = listed
             self.changed.emit()

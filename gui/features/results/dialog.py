@@ -16,8 +16,8 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from engine.reproduce.row import Check, Row
-from engine.reproduce.table import CHECKS, HEADINGS, MEANINGS, Section, Table, cells, run_check
+from engine.reproduce.row import Check, Result
+from engine.reproduce.table import CHECKS, HEADINGS, MEANINGS, PaperSection, ResultTable, cells, run_check
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
 from gui.widgets.buttons import button, describe, label, row, set_role
@@ -39,8 +39,8 @@ class ResultsDialog(QDialog):
     def __init__(self, desk: Desk, parent: QWidget, checks: Sequence[Check] = CHECKS) -> None:
         super().__init__(parent)
         self._desk, self._checks = desk, checks
-        self._sections: list[Section] = []
-        self._items: list[tuple[QTreeWidgetItem, Row]] = []
+        self._sections: list[PaperSection] = []
+        self._items: list[tuple[QTreeWidgetItem, Result]] = []
         self._background, self._loader = Background(self), Background(self)
         self.setWindowTitle("The papers' results, recomputed")
         self.resize(min(desk.theme.px(980), parent.width()), min(desk.theme.px(600), parent.height()))
@@ -96,7 +96,7 @@ class ResultsDialog(QDialog):
         """One check at a time, which leaves a core to the scope."""
         self.progress.setValue(len(self._sections))
         if self.complete:
-            table = Table(tuple(self._sections))
+            table = ResultTable(tuple(self._sections))
             self.progress.hide()
             self.copy.setEnabled(True)
             self.status.setText(table.summary)
@@ -106,7 +106,7 @@ class ResultsDialog(QDialog):
             self.status.setText(f"Computing {check.paper}: {check.title}…")
             self._background.run(lambda _: run_check(check), self._add)
 
-    def _add(self, section: Section) -> None:
+    def _add(self, section: PaperSection) -> None:
         self._sections.append(section)
         heading = QTreeWidgetItem(self.tree, [section.heading])
         font = heading.font(0)
@@ -131,7 +131,7 @@ class ResultsDialog(QDialog):
         for heading in filter(None, map(self.tree.topLevelItem, range(len(self._sections)))):
             heading.setHidden(not any(heading is parent for parent in shown))
 
-    def _chosen(self) -> Row | None:
+    def _chosen(self) -> Result | None:
         current = self.tree.currentItem()
         return next((result for item, result in self._items if item is current), None)
 
@@ -150,5 +150,5 @@ class ResultsDialog(QDialog):
 
     def _copy(self) -> None:
         if clipboard := QGuiApplication.clipboard():
-            clipboard.setText(Table(tuple(self._sections)).as_text())
+            clipboard.setText(ResultTable(tuple(self._sections)).as_text())
             self._desk.say("The table is on the clipboard.")

@@ -36,7 +36,7 @@ class Sound(QObject):
         self._speaker, self._sent, self._muted = None, None, False
         if on:
             self._speaker = speaker = QProcess(self)
-            speaker.setWorkingDirectory(str(Path(__file__).parents[2]))  # where `gui` is, installed or not
+            speaker.setWorkingDirectory(str(Path(__file__).parents[3]))  # where `gui` is, installed or not
             speaker.setStandardErrorFile(QProcess.nullDevice())  # Qt's audio plugins chatter
             speaker.readyReadStandardOutput.connect(self._ended)
             speaker.finished.connect(self._ended)

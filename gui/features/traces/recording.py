@@ -8,19 +8,18 @@ from pathlib import Path
 from PyQt6.QtCore import QLocale, QObject, QUrl
 from PyQt6.QtGui import QDesktopServices
 
-from engine.acquisition.source import SourceInfo
 from engine.errors import InputError
 from engine.files import user_folder
 from engine.traces.output import cannot_write
 from engine.traces.recorder import Progress, Recorder, save, setup_before
 from engine.traces.writers import Writer, open_writer
-from gui.features.traces.replay_bar import format_span
 from gui.shell.file_dialogs import ask_to_save, dated_name, remember_folder
 from gui.shell.shell import Shell
 from gui.state.background import Background, Task
-from gui.state.desk import Desk
+from gui.state.on_screen import settled_info
 from gui.state.refusals import tell
 from gui.widgets.buttons import button, light
+from gui.widgets.wording import format_span
 from presets.preset_file import dumps
 
 _FORMATS = {".h5": "Trace with settings and events", ".csv": "Samples only"}
@@ -48,13 +47,6 @@ def _free_path(name: str) -> Path:
 
 def _size(size: int) -> str:
     return QLocale.c().formattedDataSize(size, 1, QLocale.DataSizeFormat.DataSizeSIFormat)
-
-
-def settled_info(desk: Desk) -> SourceInfo:
-    """Of the source on screen. An instrument that has not named itself may yet turn out to be an emulator."""
-    if desk.snapshot.status.state == "connecting":
-        raise InputError("the instrument is still connecting")
-    return desk.snapshot.info
 
 
 class Recording(QObject):

@@ -7,9 +7,10 @@ from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtWidgets import QSlider, QStyle, QVBoxLayout, QWidget
 
 from engine.traces.replay import ReplaySource
-from engine.units import format_quantity
 from gui.state.desk import Desk
+from gui.state.on_screen import replay_on_screen
 from gui.widgets.buttons import button, describe, label, row
+from gui.widgets.wording import format_span
 
 _STEPS = 10_000
 _LEAD_WINDOWS = 2  # read at once after a seek: enough for the trigger to find a whole sweep
@@ -23,15 +24,6 @@ class _Scrub(QSlider):
             place, travel = round(event.position().x()) - handle // 2, self.width() - handle
             self.setSliderPosition(QStyle.sliderValueFromPosition(0, self.maximum(), place, travel))
         super().mousePressEvent(event)
-
-
-def format_span(span: float, time_unit: str) -> str:
-    return f"{span:.0f} steps" if time_unit == "steps" else format_quantity(span, time_unit)
-
-
-def replay_on_screen(desk: Desk) -> ReplaySource | None:
-    source = desk.bench.source()
-    return source if isinstance(source, ReplaySource) else None
 
 
 class ReplayBar(QWidget):

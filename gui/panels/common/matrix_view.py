@@ -20,7 +20,7 @@ _LEVELS = 3  # of detail; all cells show the same
 _CLEAR = 3  # uncertainties by which two probabilities must differ to be marked
 
 
-class _Cell(NamedTuple):
+class _Entry(NamedTuple):
     number: str
     details: list[str]
     ground: QColor
@@ -71,10 +71,10 @@ class MatrixView(Canvas):
             painter.setPen(QPen(theme.color("text"), 1.5) if (row, column) == self._latest else QPen(Qt.PenStyle.NoPen))
             _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
 
-    def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Cell:
+    def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Entry:
         number, details, ground = self._wording(table, at, theme)
         details += (details[-1:] or [""]) * (_LEVELS - len(details))
-        return _Cell(number, details, ground, "text" if number.strip("0.—") else "dim")
+        return _Entry(number, details, ground, "text" if number.strip("0.—") else "dim")
 
     def _wording(self, table: Transitions, at: tuple[int, int], theme: Theme) -> tuple[str, list[str], QColor]:
         """A cell's number, its details from the fullest to the briefest, and its ground."""
@@ -89,7 +89,7 @@ class MatrixView(Canvas):
         return f"{p:.{places}f}", details, ground
 
 
-def _draw_cell(painter: QPainter, box: QRectF, cell: _Cell, level: int | None, small: QFont, theme: Theme) -> None:
+def _draw_cell(painter: QPainter, box: QRectF, cell: _Entry, level: int | None, small: QFont, theme: Theme) -> None:
     painter.setBrush(cell.ground)
     painter.drawRoundedRect(box, theme.px(3), theme.px(3))
     below = 0 if level is None else 1.2 * small.pixelSize()

@@ -11,9 +11,9 @@ from engine.fit.estimate import fit_pair
 from engine.fit.result import FitResult
 from engine.models.declaration import Values
 from engine.traces.sections import section_at
-from gui.features.traces.replay_bar import replay_on_screen
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
+from gui.state.on_screen import replay_on_screen
 from gui.widgets.buttons import button, label, row, set_role
 
 _EXTRAS = {

@@ -9,7 +9,7 @@ from PyQt6.QtGui import QPainter, QPaintEvent, QPen, QTransform
 
 from engine.acquisition.snapshot import Snapshot
 from engine.models.declaration import Values
-from engine.theory.delay_cycles import Cycle, classify, least_coupling
+from engine.theory.delay_cycles import DelayCycle, classify, least_coupling
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
 from gui.state.background import Background, Task
@@ -34,7 +34,7 @@ def _fixed(value: float, decimals: int) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−") if math.isfinite(value) else "—"
 
 
-def _heading(cycle: Cycle) -> str:
+def _heading(cycle: DelayCycle) -> str:
     if cycle.kind == "pulses":
         return "2 pulses, unevenly spaced" if cycle.pulses == 2 else f"{cycle.pulses} pulses in the loop"
     return _HEADINGS[cycle.kind]

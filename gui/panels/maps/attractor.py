@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
 from engine.stream import Block
 from engine.theory.map_areas import rectangle
-from engine.theory.map_density import Grid
+from engine.theory.map_density import DensityGrid
 from engine.theory.map_orbit import from_plane, orbit, to_plane
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
@@ -72,15 +72,15 @@ class AttractorPanel(MapPlot):
             self._show(None)
             return
 
-        def work(_: object) -> tuple[Floats, Grid] | None:
+        def work(_: object) -> tuple[Floats, DensityGrid] | None:
             if (y := orbit(numbers, _STEPS)) is None:
                 return None
-            grid = Grid.around(y, shape)
+            grid = DensityGrid.around(y, shape)
             return grid.histogram(y), grid
 
         self.background.run(work, self._show)
 
-    def _show(self, found: tuple[Floats, Grid] | None) -> None:
+    def _show(self, found: tuple[Floats, DensityGrid] | None) -> None:
         assert self.numbers
         if found:
             shade(self.image, *found)
@@ -90,7 +90,7 @@ class AttractorPanel(MapPlot):
             self.image.clear()
             self.show_note(why_no_attractor(self.numbers) if self.numbers.monostable else "The orbit escapes")
 
-    def _outline(self, numbers: MapNumbers, grid: Grid | None) -> None:
+    def _outline(self, numbers: MapNumbers, grid: DensityGrid | None) -> None:
         q_1, q_2 = numbers.corner
         framed = numbers.monostable and numbers.unstable
         width = 1.12 * max(min(q_1, _WIDEST) if framed else 0, 2.5, grid.width if grid else 0)

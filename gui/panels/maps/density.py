@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_density import Density, Grid, overlap, ulam_density
+from engine.theory.map_density import Density, DensityGrid, overlap, ulam_density
 from engine.theory.map_orbit import orbit
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
@@ -45,7 +45,7 @@ class DensityPanel(MapPlot):
             self.background.cancel()
             self.image.clear()
             return
-        grid = Grid.on_attractor(numbers, _BOXES)
+        grid = DensityGrid.on_attractor(numbers, _BOXES)
         self.image.setOpacity(STALE)
         self.plot.setRange(
             xRange=(-grid.width, grid.width), yRange=(-0.04 * grid.height, 1.22 * grid.height), padding=0
@@ -53,13 +53,13 @@ class DensityPanel(MapPlot):
         for side, half in zip((-1, 1), self._halves, strict=True):
             half.setPos(side * grid.width / 2, grid.height)
 
-        def work(_: object) -> tuple[Grid, Density, Floats]:
+        def work(_: object) -> tuple[DensityGrid, Density, Floats]:
             y = orbit(numbers)
             return grid, ulam_density(numbers, grid), np.zeros(_BOXES) if y is None else grid.histogram(y)
 
         self.background.run(work, self._show)
 
-    def _show(self, found: tuple[Grid, Density, Floats]) -> None:
+    def _show(self, found: tuple[DensityGrid, Density, Floats]) -> None:
         grid, ulam, visits = found
         middle = _BOXES[0] // 2
         shade(self.image, np.vstack([ulam.shares[:middle], visits[middle:]]), grid)

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QRectF
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Floats
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_density import Grid
+from engine.theory.map_density import DensityGrid
 from gui.panels.common.base import PlotPanel
 from gui.state.background import Background
 from gui.state.desk import Desk
@@ -56,7 +56,7 @@ class MapPlot(PlotPanel):
         return self.styled(pg.ImageItem(axisOrder="col-major"), style)
 
 
-def shade(image: Any, shares: Floats, grid: Grid) -> None:
+def shade(image: Any, shares: Floats, grid: DensityGrid) -> None:
     """Show probabilities on a logarithmic scale."""
     level = 1 + np.log10(np.maximum(shares / shares.max(), 10.0**-_DECADES)) / _DECADES
     image.setImage(np.where(shares > 1e-9, 1 + 254 * level, 0).astype(np.uint8), levels=(0, 255))

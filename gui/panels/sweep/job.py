@@ -6,10 +6,10 @@ from collections.abc import Callable
 from PyQt6.QtCore import QObject
 
 from engine.sweep.diagram import Diagram
-from engine.sweep.map_picture import draw
-from engine.sweep.picture import Canvas, Picture
-from engine.sweep.plan import Plan
-from engine.sweep.run import Run
+from engine.sweep.grid_picture import draw
+from engine.sweep.picture import DiagramPicture, Raster
+from engine.sweep.plan import SweepPlan
+from engine.sweep.run import SweepRun
 from engine.sweep.views import View
 from gui.state.background import Background
 
@@ -19,9 +19,9 @@ _REDRAW_SECONDS = 0.25  # while points are coming
 
 
 class Job:
-    def __init__(self, owner: QObject, show: Callable[[Picture], None]) -> None:
-        self.plan: Plan | None = None
-        self.run: Run | None = None
+    def __init__(self, owner: QObject, show: Callable[[DiagramPicture], None]) -> None:
+        self.plan: SweepPlan | None = None
+        self.run: SweepRun | None = None
         self.stopped = False  # by the user
         self._show = show
         self._painter = Background(owner)
@@ -47,7 +47,7 @@ class Job:
         drawn = self.run is None or not self.run.diagram.count or (self._drawn or (0, 0))[1] == self.run.diagram.count
         return not self.working and drawn and not self._painter.busy
 
-    def want(self, plan: Plan | None, *, at_once: bool = False) -> bool:
+    def want(self, plan: SweepPlan | None, *, at_once: bool = False) -> bool:
         """Say whether the diagram so far had to be dropped."""
         if plan == self.plan or (plan and self.plan and self.plan.covers(plan)):
             return False
@@ -75,12 +75,12 @@ class Job:
     def resume(self) -> None:
         self.stopped = False
         if self.run and self.plan:
-            self.run = Run(self.plan, spare=1, diagram=self.run.diagram)
+            self.run = SweepRun(self.plan, spare=1, diagram=self.run.diagram)
 
-    def tick(self, view: View, canvas: Canvas) -> None:
+    def tick(self, view: View, canvas: Raster) -> None:
         now = time.monotonic()
         if self.run is None and self.plan and not self.stopped and now >= self._start_at:
-            self.run = Run(self.plan, spare=1)  # a core is left for the live trace
+            self.run = SweepRun(self.plan, spare=1)  # a core is left for the live trace
         if self.run is None or not self.run.diagram.count or self._painter.busy:
             return
         diagram = self.run.diagram

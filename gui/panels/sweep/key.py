@@ -4,7 +4,7 @@ from PyQt6.QtCore import QRect, Qt
 from PyQt6.QtGui import QColor, QFontMetrics, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from engine.sweep.picture import KeyEntry, Picture
+from engine.sweep.picture import DiagramPicture, KeyEntry
 from engine.units import format_quantity
 from gui.widgets.theme import Theme
 
@@ -25,7 +25,9 @@ class Key(QWidget):
         self._overlay = self._caveat = ""
         self._fit()
 
-    def show_key(self, theme: Theme, picture: Picture | None, title: str, unit: str, overlay: str, caveat: str) -> None:
+    def show_key(
+        self, theme: Theme, picture: DiagramPicture | None, title: str, unit: str, overlay: str, caveat: str
+    ) -> None:
         """`title` and `unit` are the colour bar's. `overlay` names the rings of a real circuit's points."""
         self._theme, self.entries, self._bar, self._overlay = theme, picture.key if picture else [], None, overlay
         self._caveat = caveat

@@ -15,7 +15,7 @@ from engine.errors import InputError
 from engine.sweep.bench_points import BenchPoints
 from engine.sweep.figures import Figure, figures_of, first_request
 from engine.sweep.files import write_bench_csv, write_csv, write_hdf5
-from engine.sweep.picture import Picture, Span
+from engine.sweep.picture import DiagramPicture, Span
 from engine.sweep.plan import rough_period
 from engine.sweep.readout import describe_point, digits_for
 from engine.sweep.request import Request
@@ -254,7 +254,7 @@ class SweepPanel(DiagramPlot):
         self.overlay.refresh(snapshot, self.request, self._view)
         self._show_status()
 
-    def _show(self, picture: Picture) -> None:
+    def _show(self, picture: DiagramPicture) -> None:
         self.show_picture(picture)
         self._show_status()
 

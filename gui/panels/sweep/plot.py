@@ -10,7 +10,7 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetrics
 
 from engine.sweep.axis import Axis, sweepable
-from engine.sweep.picture import Canvas, Curve, Picture, Pixels, Span
+from engine.sweep.picture import DiagramCurve, DiagramPicture, Pixels, Raster, Span
 from engine.sweep.request import knob_title
 from engine.sweep.views import View, unit_of
 from gui.panels.common.base import PlotPanel
@@ -43,7 +43,7 @@ class DiagramPlot(PlotPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.system = desk.system  # the Desk has moved on to another by the time that this panel is deleted
-        self.picture: Picture | None = None
+        self.picture: DiagramPicture | None = None
         self.overlay_name = ""  # of the rings
         self.caveat = ""
         self.key = Key(desk.theme)
@@ -55,10 +55,10 @@ class DiagramPlot(PlotPanel):
         self._frame: tuple[Sequence[Axis], View] | None = None
         self.plot.vb.sigResized.connect(self._place_ticks)
 
-    def canvas(self, span: Span | None = None, also: tuple[float, ...] = ()) -> Canvas:
+    def canvas(self, span: Span | None = None, also: tuple[float, ...] = ()) -> Raster:
         box, ratio, theme = self.plot.vb.boundingRect(), self.devicePixelRatioF(), self.desk.theme
         width, height = (max(round(side * ratio), 16) for side in (box.width(), box.height()))
-        return Canvas(width, height, theme.scale * ratio, *_palettes(theme.name), span, also)
+        return Raster(width, height, theme.scale * ratio, *_palettes(theme.name), span, also)
 
     def frame(self, axes: Sequence[Axis], view: View) -> None:
         """Set the axes up. The picture stays, so that it stands in while a closer look is computed."""
@@ -72,7 +72,7 @@ class DiagramPlot(PlotPanel):
         self._zero.setVisible(view.name == "lyapunov" and len(axes) == 1)
         self._place_ticks()
 
-    def show_picture(self, picture: Picture | None) -> None:
+    def show_picture(self, picture: DiagramPicture | None) -> None:
         self.picture = picture
         for item in self._drawn:
             self.plot.removeItem(item)
@@ -100,7 +100,7 @@ class DiagramPlot(PlotPanel):
             title = f"{title}, {next(iter(view.columns.values()))}"
         self.key.show_key(self.desk.theme, self.picture, title, unit, self.overlay_name, self.caveat)
 
-    def _curve_items(self, curve: Curve) -> list[Any]:
+    def _curve_items(self, curve: DiagramCurve) -> list[Any]:
         theme, items = self.desk.theme, []
         color, known = ink_color(theme, curve.ink), np.isfinite(curve.y)
         if curve.joined and known.any():

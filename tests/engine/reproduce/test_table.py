@@ -4,7 +4,7 @@ import math
 import pytest
 
 from engine.reproduce import jacquir, kazantsev
-from engine.reproduce.row import Check, Row
+from engine.reproduce.row import Check, Result
 from engine.reproduce.table import reproduce, run_check
 from presets.store import find_preset
 
@@ -22,14 +22,14 @@ def test_the_circuit_papers_results_hold(check):
 @pytest.mark.parametrize(
     ("row", "verdict"),
     [
-        (Row("", 1.004, 1.0, 0.01), "holds"),
-        (Row("", 1.004, 1.0, 0.01, printed=1.0), "agrees"),
-        (Row("", 1.004, 1.0, 0.01, printed=1.1), "differs"),
-        (Row("", 1.004, 1.0, 0.01, printed=1.1, printed_tolerance=0.2), "agrees"),
-        (Row("", 1.02, 1.0, 0.01, printed=1.02), "FAILS"),
-        (Row("", math.nan, 1.0, 0.01), "FAILS"),
-        (Row("", "2:1", "2:1", printed="chaos"), "differs"),
-        (Row("", "3:2", "2:1"), "FAILS"),
+        (Result("", 1.004, 1.0, 0.01), "holds"),
+        (Result("", 1.004, 1.0, 0.01, printed=1.0), "agrees"),
+        (Result("", 1.004, 1.0, 0.01, printed=1.1), "differs"),
+        (Result("", 1.004, 1.0, 0.01, printed=1.1, printed_tolerance=0.2), "agrees"),
+        (Result("", 1.02, 1.0, 0.01, printed=1.02), "FAILS"),
+        (Result("", math.nan, 1.0, 0.01), "FAILS"),
+        (Result("", "2:1", "2:1", printed="chaos"), "differs"),
+        (Result("", "3:2", "2:1"), "FAILS"),
     ],
 )
 def test_verdicts(row, verdict):
@@ -38,10 +38,10 @@ def test_verdicts(row, verdict):
 
 def test_the_table_shows_progress_differences_and_failures():
     def broken():
-        yield Row("Lost", math.nan, 1.0, 0.1)
+        yield Result("Lost", math.nan, 1.0, 0.1)
         raise ZeroDivisionError("no spikes")
 
-    misprint = Row("Period", 28.0577e-6, 28.058e-6, 1e-9, "s", 25e-6, why="It was measured.")
+    misprint = Result("Period", 28.0577e-6, 28.058e-6, 1e-9, "s", 25e-6, why="It was measured.")
     checks, heard = [Check("A", "first", lambda: [misprint]), Check("B", "second", broken)], []
     table = reproduce(lambda *progress: heard.append(progress), checks)
     assert [progress[:2] for progress in heard] == [(0, 2), (1, 2), (2, 2)]

@@ -10,9 +10,9 @@ from engine.acquisition.bench import Bench
 from engine.models.systems import SYSTEMS
 from engine.sweep import lanes
 from engine.sweep.axis import Axis, usual_axis
-from engine.sweep.plan import Plan
+from engine.sweep.plan import SweepPlan
 from engine.sweep.request import knobs_of
-from engine.sweep.run import Run
+from engine.sweep.run import SweepRun
 from engine.theory.delay_cycles import classify
 from engine.theory.lyapunov import largest_exponent
 from engine.theory.map_areas import conditional
@@ -24,7 +24,7 @@ def setup_of(preset, **changes):
 
 
 def swept(setup, *axes, **options):
-    return Run(Plan.of(setup, [Axis(*axis) for axis in axes], **options)).wait()
+    return SweepRun(SweepPlan.of(setup, [Axis(*axis) for axis in axes], **options)).wait()
 
 
 def numbers_at(diagram, index=0):
@@ -190,7 +190,7 @@ def test_every_knob_can_be_swept_over_its_usual_range(system):
     setup = setup_of(system.default_preset)
     for name in knobs_of(system):
         axis = usual_axis(system, setup.values, name, 2)
-        diagram = Run(Plan.of(setup, [axis], 4)).wait()
+        diagram = SweepRun(SweepPlan.of(setup, [axis], 4)).wait()
         assert diagram.done.all(), name
         assert axis.low <= system.read(setup.values, name) <= axis.high
         assert not any(np.isinf(column).any() for column in diagram.numbers.values()), name

@@ -15,11 +15,11 @@ from engine.sweep.axis import Axis, coarse_to_fine
 from engine.sweep.command import sweep_to_file
 from engine.sweep.diagram import Diagram, Point
 from engine.sweep.figures import figures_of, first_request
-from engine.sweep.map_picture import draw
-from engine.sweep.picture import Canvas
-from engine.sweep.plan import Plan
+from engine.sweep.grid_picture import draw
+from engine.sweep.picture import Raster
+from engine.sweep.plan import SweepPlan
 from engine.sweep.request import Request
-from engine.sweep.run import Run
+from engine.sweep.run import SweepRun
 from engine.sweep.views import view_named, views_of
 from presets.store import find_preset
 
@@ -29,7 +29,7 @@ INKS = np.array([(255, 0, 0), (0, 255, 0), (0, 0, 255), (9, 9, 9)], np.uint8)
 
 
 def canvas(span=None):
-    return Canvas(200, 100, 1.0, INKS, GREYS, GREYS, GREYS[50], span)
+    return Raster(200, 100, 1.0, INKS, GREYS, GREYS, GREYS[50], span)
 
 
 def rows_of(path):
@@ -47,7 +47,7 @@ def test_points_come_from_coarse_to_fine():
 @pytest.mark.parametrize("noise", [0, 0.01], ids=["lanes", "stepwise"])
 def test_a_cancelled_sweep_ends(noise):
     setup = find_preset("circuit").with_changes({"noise": noise}).setup
-    run = Run(Plan.of(setup, [Axis("R_c", 30e3, 60e3, 40_000)], 20_000))  # many minutes of work
+    run = SweepRun(SweepPlan.of(setup, [Axis("R_c", 30e3, 60e3, 40_000)], 20_000))  # many minutes of work
     run.cancel()
     assert not run.busy
     assert run.wait().count == 0
@@ -62,12 +62,12 @@ def test_a_long_point_can_be_left_in_the_middle(road):
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        next(road.measure(Plan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 2)], 20_000), [0], check))
+        next(road.measure(SweepPlan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 2)], 20_000), [0], check))
 
 
 def test_a_resumed_sweep_gives_the_same_diagram(monkeypatch):
-    plan = Plan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 300)], 10)
-    whole, partial = Run(plan).wait(), Diagram(plan)
+    plan = SweepPlan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 300)], 10)
+    whole, partial = SweepRun(plan).wait(), Diagram(plan)
     first = coarse_to_fine(plan.shape)[:150].tolist()
     for batch in (first[:128], first[128:]):
         for index, point in zip(batch, lanes.measure(plan, batch, lambda: None), strict=True):
@@ -76,7 +76,7 @@ def test_a_resumed_sweep_gives_the_same_diagram(monkeypatch):
     monkeypatch.setattr(
         lanes, "measure", lambda plan, points, check: asked.extend(points) or measure(plan, points, check)
     )
-    assert Run(plan, diagram=partial).wait().count == 300
+    assert SweepRun(plan, diagram=partial).wait().count == 300
     assert len(asked) == 300 - 128
     np.testing.assert_array_equal(partial.series["phi"], whole.series["phi"])
 
@@ -84,19 +84,19 @@ def test_a_resumed_sweep_gives_the_same_diagram(monkeypatch):
 def test_a_workers_failure_reaches_whoever_waits(monkeypatch):
     monkeypatch.setattr(lanes, "measure", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        Run(Plan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 300)])).wait()
+        SweepRun(SweepPlan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 300)])).wait()
 
 
 def test_only_other_knobs_change_a_plan():
     def plan(**changes):
-        return Plan.of(find_preset("circuit").with_changes(changes).setup, [Axis("d", 0.02, 0.03, 5)])
+        return SweepPlan.of(find_preset("circuit").with_changes(changes).setup, [Axis("d", 0.02, 0.03, 5)])
 
     assert plan(R_c="12k") == plan()
     assert all(plan(**{name: value}) != plan() for name, value in (("E1_2", 0.33), ("R0", 1000), ("coupling", "open")))
 
 
 def test_dots_land_where_they_belong_in_their_digits_colour():
-    diagram = Diagram(Plan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 200)], 10))
+    diagram = Diagram(SweepPlan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 200)], 10))
     diagram.put(0, 50, Point({}, {"phi": np.array([0.255, 0.255, 0.255, 1.755])}))
     image = draw(diagram, view_named(CIRCUIT.system, "phase"), canvas((0, 1))).image
     assert (image[25, 50, :3].tolist(), image[75, 50, :3].tolist()) == ([255, 0, 0], [0, 255, 0])
@@ -107,7 +107,7 @@ def test_dots_land_where_they_belong_in_their_digits_colour():
 
 
 def test_an_unfinished_map_is_filled_from_the_coarser_points():
-    diagram = Diagram(Plan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 4), Axis("E1_2", 0.3, 0.4, 2)]))
+    diagram = Diagram(SweepPlan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 4), Axis("E1_2", 0.3, 0.4, 2)]))
     diagram.put(0, 0, Point({"ratio": 0.0}))
     diagram.put(0, 4, Point({"ratio": 1.0}))
     picture = draw(diagram, view_named(CIRCUIT.system, "ratio", 2), canvas())
@@ -128,9 +128,9 @@ def test_every_quantity_is_drawn(system, knobs, monkeypatch):
     axes = [Axis(*ends, 2) for ends in ranges[:knobs]]
     diagrams = {}
     for view in views_of(system, knobs):
-        plan = Plan.of(find_preset(preset).setup, axes, 500 if system.discrete else 20, view.extra)
+        plan = SweepPlan.of(find_preset(preset).setup, axes, 500 if system.discrete else 20, view.extra)
         assert draw(Diagram(plan), view, canvas()).empty is False  # nothing is known yet
-        diagrams[view.extra] = diagrams.get(view.extra) or Run(plan).wait()
+        diagrams[view.extra] = diagrams.get(view.extra) or SweepRun(plan).wait()
         picture = draw(diagrams[view.extra], view, canvas())
         if picture.image is None:
             assert all(np.isfinite(curve.y).all() for curve in picture.curves), view.name
@@ -242,7 +242,7 @@ def test_hdf5_is_versioned_and_holds_the_phases(tmp_path):
     ],
 )
 def test_bad_requests_are_refused_before_any_work(vary, options, cause, tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.sweep.command.Run", None)
+    monkeypatch.setattr("engine.sweep.command.SweepRun", None)
     options = {"periods": None} | options | {"out": tmp_path / options.get("out", "s.csv")}
     with pytest.raises(InputError, match=cause) as refusal:
         sweep_to_file(CIRCUIT, vary, **options)

@@ -5,7 +5,7 @@ import pytest
 
 from engine.models.maps.numbers import MapNumbers
 from engine.theory.map_areas import conditional, word_areas
-from engine.theory.map_density import Grid, overlap, transfer_matrix, ulam_density
+from engine.theory.map_density import DensityGrid, overlap, transfer_matrix, ulam_density
 from engine.theory.map_orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
 
 PAPER = MapNumbers(0.2, 0.74, 4.95)
@@ -33,7 +33,7 @@ def test_there_are_no_areas_outside_the_invariant_region(d):
 
 
 def test_the_ulam_density_is_a_fixed_point_of_a_sparse_stochastic_matrix_and_is_the_orbits():
-    grid = Grid.on_attractor(PAPER)
+    grid = DensityGrid.on_attractor(PAPER)
     matrix, density = transfer_matrix(PAPER, grid), ulam_density(PAPER, grid)
     assert matrix.nnz < 8 * matrix.shape[0]
     assert abs(matrix.sum(axis=0) - 1).max() < 1e-12

@@ -17,7 +17,7 @@ from engine.theory.domain_picture import domain_picture, frame_for
 from engine.theory.domains import Domain, cycle_edge, domain_map, domain_of
 from engine.theory.fixed_points import fixed_points, fold_bias, hopf_bias, resting_range
 from engine.theory.operating_points import capacitors_for, operating_points
-from engine.theory.poincare import Section, linear_stand_in, poincare_map
+from engine.theory.poincare import PoincareSection, linear_stand_in, poincare_map
 from engine.theory.portrait import portrait, portrait_in_pair
 from engine.theory.trail import LastPulse, trail
 from presets.store import find_preset
@@ -110,7 +110,7 @@ def test_too_slow_a_cell_is_refused():
 
 
 def test_poincare_map():
-    section = Section(usual(0.5, 0.221))
+    section = PoincareSection(usual(0.5, 0.221))
     assert (section.rest.v, section.rest.w) == pytest.approx((-0.846777, -0.644388), abs=1e-6)
     assert section.image(0.01) == pytest.approx(0.001135, abs=1e-6)
     assert (section.image(0.1), section.image(0.3)) == pytest.approx((0.01520, 0.09897), abs=1e-5)
@@ -128,7 +128,7 @@ def test_no_poincare_map_without_a_rest_point():
 
 @pytest.mark.parametrize(("share", "fires"), [(0.999, False), (1.001, True)])
 def test_the_threshold_is_the_least_kick_that_fires_the_simulator(share, fires):
-    threshold = Section(cells_of(as_pair(CELL.defaults))[0]).threshold()
+    threshold = PoincareSection(cells_of(as_pair(CELL.defaults))[0]).threshold()
     simulator = CELL.simulator(CELL.apply(CELL.defaults, {"kick": share * threshold / 1.138}), 0)
     simulator.advance(5000)
     simulator.act("kick")
@@ -137,7 +137,7 @@ def test_the_threshold_is_the_least_kick_that_fires_the_simulator(share, fires):
 
 def test_the_incoming_separatrix_cuts_the_half_line_at_the_threshold():
     cell = usual(0.2, 0.19)
-    picture, section = portrait(cell), Section(cell)
+    picture, section = portrait(cell), PoincareSection(cell)
     v, height = (picture.incoming - [0, section.rest.w]).T
     (at,) = [i for i in np.flatnonzero(height[:-1] * height[1:] < 0) if v[i] > section.rest.v]
     crossing = v[at] + (v[at + 1] - v[at]) * height[at] / (height[at] - height[at + 1])

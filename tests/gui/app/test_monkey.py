@@ -8,7 +8,7 @@ from PyQt6 import sip
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QMenu
 
-from gui.front.knob import Knob
+from gui.front.knob import RotaryKnob
 from gui.state import background
 from hardware.connection import Connection
 from hardware.emulators.serve import serve
@@ -32,14 +32,14 @@ class Monkey:
         return self.random.choice(found or self.window.controls.findChildren(kind))
 
     def turn(self):
-        knob, key = self.any(Knob), self.random.choice(KEYS)
+        knob, key = self.any(RotaryKnob), self.random.choice(KEYS)
         modifier = self.random.choice([Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier])
         for _ in range(self.random.choice([1, 3, 30])):
             self.qtbot.keyClick(knob, key, modifier)
 
     def type(self):
-        knob = self.any(Knob)
-        knob.edit(twin=bool(knob.twin_text) and self.random.random() < 0.4)
+        knob = self.any(RotaryKnob)
+        knob.edit(dimensionless=bool(knob.dimensionless_text) and self.random.random() < 0.4)
         self.qtbot.keyClicks(knob.editor, self.random.choice(TYPED))
         self.qtbot.keyClick(knob.editor, Qt.Key.Key_Return)
 

@@ -3,7 +3,7 @@ from PyQt6.QtCore import QPoint, QRect, Qt
 from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QTabBar, QWidget
 
 from engine.models.systems import SYSTEMS
-from gui.front.knob import Knob
+from gui.front.knob import RotaryKnob
 from gui.shell.shortcuts import ShortcutSheet
 from hardware.connection import Connection
 from hardware.emulators.serve import serve
@@ -31,7 +31,7 @@ def test_every_control_of_every_panel_is_named_explained_and_in_reach_of_the_key
     window = open_window(system.default_preset)
     for name in system.panels:
         window.docks.show_panel(name)
-    controls = window.findChildren((QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, Knob))
+    controls = window.findChildren((QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, RotaryKnob))
     ours = [
         control
         for control in controls
@@ -60,7 +60,7 @@ def test_no_two_actions_share_a_key_and_the_sheet_lists_them(qtbot, window):
 def test_no_knob_leaves_a_small_laptops_window(window, until):
     window.resize(1366, 700)
     until(lambda: window.height() == 700)
-    boxes = [QRect(knob.mapTo(window, QPoint()), knob.size()) for knob in window.controls.findChildren(Knob)]
+    boxes = [QRect(knob.mapTo(window, QPoint()), knob.size()) for knob in window.controls.findChildren(RotaryKnob)]
     assert len(boxes) == 14
     assert all(window.rect().contains(box) for box in boxes)
     assert not any(a.intersects(b) for n, a in enumerate(boxes) for b in boxes[:n])

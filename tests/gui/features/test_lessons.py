@@ -8,7 +8,7 @@ from gui.features.lessons.feature import LessonMenu
 from gui.features.lessons.player import Player
 from presets.lesson_file import builtin_lessons
 
-FROZEN = Path(__file__).parents[1] / "data" / "formats" / "lesson-v1.toml"
+FROZEN = Path(__file__).parents[2] / "data" / "formats" / "lesson-v1.toml"
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from presets import store
 from presets.preset_file import load
 from presets.shortlist import load_shortlist
 
-FROZEN = Path(__file__).parents[1] / "data" / "formats" / "preset-v1.toml"
+FROZEN = Path(__file__).parents[2] / "data" / "formats" / "preset-v1.toml"
 CTRL = Qt.KeyboardModifier.ControlModifier
 
 

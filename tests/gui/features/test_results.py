@@ -4,7 +4,7 @@ from PyQt6.QtGui import QAction, QGuiApplication
 from PyQt6.QtTest import QTest
 
 from engine.reproduce import jacquir
-from engine.reproduce.row import Check, Row
+from engine.reproduce.row import Check, Result
 from gui.features.results.dialog import ResultsDialog
 
 
@@ -19,7 +19,7 @@ def test_the_help_menu_opens_one_table(window):
 
 
 def test_the_table_fills_filters_and_loads_a_rows_preset(window, until):
-    misprint = Check("A", "misprint", lambda: [Row("Period", 2.0, 2.0, printed=3.0, why="It was measured.")])
+    misprint = Check("A", "misprint", lambda: [Result("Period", 2.0, 2.0, printed=3.0, why="It was measured.")])
     dialog = ResultsDialog(window.desk, window, [jacquir.POINCARE_CHECK, misprint])
     dialog.show()
     dialog.hide()  # work that is interrupted is taken up again

@@ -37,7 +37,7 @@ def test_a_drag_locks_the_slave_and_is_undone_in_one_step(qtbot, window, until):
     for down in range(6, 103, 6):
         qtbot.mouseMove(r_c, dial(r_c) + QPoint(0, down))
     qtbot.mouseRelease(r_c, LEFT)
-    assert (r_c.text, r_c.twin_text) == ("30.0 kΩ", "0.033667")
+    assert (r_c.text, r_c.dimensionless_text) == ("30.0 kΩ", "0.033667")
     qtbot.mouseClick(window.controls.horizontal.fast_forward, LEFT)
     until(lambda: window.desk.snapshot.statistics.locking == (1, 1))
     until(lambda: window.desk.snapshot.statistics.symbol_count > 1000)
@@ -64,7 +64,7 @@ def test_wheel_arrows_and_fine_steps(qtbot, window):
 
 def test_values_and_twins_can_be_typed(qtbot, window):
     type_into(qtbot, knob(window, "C"), "2n2")
-    assert (window.desk.values["C_1"], window.desk.values["C_2"], knob(window, "C").twin_text) == (
+    assert (window.desk.values["C_1"], window.desk.values["C_2"], knob(window, "C").dimensionless_text) == (
         2.2e-9,
         2.2e-9,
         "0.44026",
@@ -121,7 +121,11 @@ def test_the_dialog_slows_the_circuit_in_one_step(qtbot, window):
     assert window.desk.values["L1"] == 10.2e-3
     enter("L2", "3.5")
     enter("C", "1uF")
-    assert (dialog.problem.text(), knob(window, "C").text, knob(window, "C").twin_text) == ("", "1.00 µF", "0.20012")
+    assert (dialog.problem.text(), knob(window, "C").text, knob(window, "C").dimensionless_text) == (
+        "",
+        "1.00 µF",
+        "0.20012",
+    )
     assert 0 < knob(window, "C").scale.fraction(1e-6) < 1
 
 

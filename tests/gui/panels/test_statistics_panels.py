@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
 
-from gui.front.knob import Knob
+from gui.front.knob import RotaryKnob
 
-SPICE = Path(__file__).parents[1] / "data" / "spice"
+SPICE = Path(__file__).parents[2] / "data" / "spice"
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -20,7 +20,7 @@ def showing(window, *names):
 
 
 def type_into(qtbot, window, name, text):
-    knob = window.findChild(Knob, name)
+    knob = window.findChild(RotaryKnob, name)
     qtbot.keyClick(knob, text[0])
     qtbot.keyClicks(knob.editor, text[1:])
     qtbot.keyClick(knob.editor, Qt.Key.Key_Return)
@@ -41,7 +41,7 @@ def test_turning_r_c_takes_every_panel_from_locking_to_chaos(qtbot, window, unti
     until(lambda: len(phases.points.y_values) > 50 and abs(phases.points.y_values[-1] - 0.2107) < 1e-4)
     until(lambda: matrix.matrix.table.symbols and matrix.matrix.table.probabilities[0, 0] > 0.98)
 
-    knob = window.findChild(Knob, "R_c")
+    knob = window.findChild(RotaryKnob, "R_c")
     while window.desk.values["R_c"] < 46e3:
         qtbot.keyClick(knob, Qt.Key.Key_Up)
     type_into(qtbot, window, "R_c", "47k")
@@ -59,7 +59,7 @@ def test_turning_r_c_takes_every_panel_from_locking_to_chaos(qtbot, window, unti
 
 def test_dragging_r_c_up_silences_the_slave_and_the_panels_say_why(qtbot, window, until):
     digits, phases, matrix = showing(window, "digits", "return-map", "transitions")
-    drag(qtbot, window.findChild(Knob, "R_c"), 150)
+    drag(qtbot, window.findChild(RotaryKnob, "R_c"), 150)
     assert window.desk.values["R_c"] > 60e3
     until(lambda: digits.verdict.word == "slave silent")
     until(lambda: all("Lower R_c" in note for note in (digits.strip.note, phases.note.text(), matrix.matrix.note)))

@@ -224,7 +224,7 @@ def test_a_driven_knob_is_stepped_and_put_back(open_panel, qtbot, until):
 
 def test_the_command_paints_a_png_without_a_display(tmp_path):
     environment = {k: v for k, v in os.environ.items() if k not in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")}
-    main, out = Path(__file__).parents[2] / "main.py", tmp_path / "d.png"
+    main, out = Path(__file__).parents[3] / "main.py", tmp_path / "d.png"
     command = [sys.executable, main, "sweep", "circuit", "--vary", "R_c=36k:56k:200", "--periods", "40", "--out", out]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
     assert (done.returncode, done.stderr) == (0, "")

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QPoint, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 from PyQt6.QtWidgets import QApplication
 
-from gui.screen.ink import Curve, draw_curve, thinned
+from gui.screen.ink import Polyline, draw_curve, thinned
 from gui.screen.markers import digits_on_screen
 
 LEFT = Qt.MouseButton.LeftButton
@@ -167,14 +167,14 @@ def test_a_lone_spike_shows_in_a_dense_band(qapp):
     image = QImage(400, 100, QImage.Format.Format_RGB32)
     image.fill(0)
     with QPainter(image) as painter:
-        draw_curve(painter, Curve(0, x, top, bottom), QColor("white"), 2, QRectF(image.rect()), QRectF(image.rect()))
+        draw_curve(painter, Polyline(0, x, top, bottom), QColor("white"), 2, QRectF(image.rect()), QRectF(image.rect()))
     assert [column for column in range(400) if image.pixelColor(column, 12).red()] == [200]
     assert all(image.pixelColor(column, 75).red() for column in range(400))
 
 
 def test_drawing_a_trace_again_and_again_keeps_no_memory(qapp):
     x = np.linspace(0, 400, 50)
-    curve, image = Curve(0, x, 50 + 40 * np.sin(x / 30)), QImage(400, 100, QImage.Format.Format_RGB32)
+    curve, image = Polyline(0, x, 50 + 40 * np.sin(x / 30)), QImage(400, 100, QImage.Format.Format_RGB32)
 
     def blocks_after(draws):
         with QPainter(image) as painter:

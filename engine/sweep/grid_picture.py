@@ -4,13 +4,13 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.sweep.diagram import Diagram
-from engine.sweep.picture import Canvas, KeyEntry, Picture, Pixels, draw_line, named_regions, spaced
+from engine.sweep.picture import DiagramPicture, KeyEntry, Pixels, Raster, draw_line, named_regions, spaced
 from engine.sweep.views import View
 
 _CYCLES = ("long only", "short only", "long and short")
 
 
-def draw(diagram: Diagram, view: View, canvas: Canvas) -> Picture:
+def draw(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     """Any diagram. This runs a kernel: not for the GUI thread."""
     return (_draw_map if len(diagram.plan.axes) == 2 else draw_line)(diagram, view, canvas)
 
@@ -25,7 +25,7 @@ def _stand_ins(done: Bools) -> Ints:
     return found.ravel()
 
 
-def _draw_map(diagram: Diagram, view: View, canvas: Canvas) -> Picture:
+def _draw_map(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     axes, shape = diagram.plan.axes, diagram.plan.shape
     source = _stand_ins(diagram.done[0].reshape(shape).copy())
 
@@ -50,7 +50,7 @@ def _draw_map(diagram: Diagram, view: View, canvas: Canvas) -> Picture:
         bar = _shade(pixels, values, canvas, signed=view.name == "lyapunov")
     image = np.ascontiguousarray(pixels.reshape(*shape, 4).transpose(1, 0, 2))
     empty = bool((source >= 0).any() and not pixels[:, 3].any())
-    return Picture(up, image, (across, up), labels=labels, key=key, colour_bar=bar, empty=empty)
+    return DiagramPicture(up, image, (across, up), labels=labels, key=key, colour_bar=bar, empty=empty)
 
 
 def _paint(pixels: Pixels, where: Bools, colours: Pixels) -> None:
@@ -58,7 +58,7 @@ def _paint(pixels: Pixels, where: Bools, colours: Pixels) -> None:
 
 
 def _shade(
-    pixels: Pixels, values: Floats, canvas: Canvas, *, signed: bool = False
+    pixels: Pixels, values: Floats, canvas: Raster, *, signed: bool = False
 ) -> tuple[float, float, Pixels] | None:
     """Colour the known values, and return the colour bar. Each side of a signed scale reaches its full colour."""
     known = np.isfinite(values)

@@ -9,7 +9,7 @@ from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 
-SPICE = Path(__file__).parents[2] / "data" / "spice"
+SPICE = Path(__file__).parents[1] / "data" / "spice"
 
 
 @functools.cache
