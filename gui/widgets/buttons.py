@@ -1,6 +1,5 @@
 """Buttons, switches and labels, each with its accessible name and tooltip."""
 
-import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -16,6 +15,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme
 
 
@@ -23,7 +23,7 @@ def describe(widget: QWidget, name: str, tip: str) -> None:
     """Name a control for screen readers and lessons, and say what it does. Neither text is read as markup."""
     widget.setAccessibleName(name)
     widget.setAccessibleDescription(tip)
-    widget.setToolTip(f"<p>{html.escape(tip).replace(chr(10), '<br>')}</p>")
+    widget.setToolTip(f"<p>{subscripted(tip)}</p>")
 
 
 def label(text: str = "", role: str = "text") -> QLabel:

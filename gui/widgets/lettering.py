@@ -1,12 +1,49 @@
-"""Text that shrinks to fit its place, and the subscript of R_c."""
+"""Subscripts, as in R_c, and text that shrinks to fit its place."""
 
 import html
 import re
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QStaticText, QTransform
+from PyQt6.QtWidgets import QLabel
 
-_SUBSCRIPT = re.compile(r"\b(\w)_(\w)\b")
+# One letter, then a short tail or one in braces. Longer words, and the names of files, keep their underscores.
+_SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_(?:\{([\w+−-]{1,8})\}|([^\W_]{1,4})(?!\w|\.\w))")
+
+
+def subscripted(text: str) -> str:
+    """Rich text for plain text, with R_c, V_rest and φ_{n+1} set as subscripts. Nothing in it is read as markup."""
+    marked = _SUBSCRIPT.sub(lambda found: f"{found[1]}<sub>{found[2] or found[3]}</sub>", html.escape(text))
+    return marked.replace("\n", "<br>")
+
+
+def static_text(text: str, font: QFont) -> QStaticText:
+    """One line with its subscripts, for `QPainter.drawStaticText`."""
+    made = QStaticText(subscripted(text).replace(" ", "&nbsp;"))
+    made.setTextFormat(Qt.TextFormat.RichText)
+    made.prepare(QTransform(), font)
+    return made
+
+
+class Prose(QLabel):
+    """A label that wraps and sets subscripts. It takes and gives plain text, so a user's words are safe in it."""
+
+    def __init__(self, text: str = "", role: str = "text") -> None:
+        super().__init__()
+        self._plain = ""
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
+        self.setProperty("role", role)
+        self.setText(text)
+
+    def setText(self, text: str | None) -> None:
+        if (text or "") != self._plain:
+            self._plain = text or ""
+            super().setText(subscripted(self._plain))
+
+    def text(self) -> str:
+        return self._plain
 
 
 def draw_fitted(painter: QPainter, box: QRectF, text: str, font: QFont, color: QColor) -> None:
@@ -18,9 +55,7 @@ def draw_fitted(painter: QPainter, box: QRectF, text: str, font: QFont, color: Q
     painter.setFont(font)
     painter.setPen(color)
     if _SUBSCRIPT.search(text):
-        marked = QStaticText(_SUBSCRIPT.sub(r"\1<sub>\2</sub>", html.escape(text)).replace(" ", "&nbsp;"))
-        marked.setTextFormat(Qt.TextFormat.RichText)
-        marked.prepare(QTransform(), font)
+        marked = static_text(text, font)
         painter.drawStaticText(box.center() - QPointF(marked.size().width(), marked.size().height()) / 2, marked)
     else:
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)

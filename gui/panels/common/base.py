@@ -4,22 +4,28 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Literal, TypeVar
 
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QPalette, QResizeEvent
-from PyQt6.QtWidgets import QLabel, QVBoxLayout, QWidget
+from PyQt6.QtCore import QPointF, Qt, QTimer
+from PyQt6.QtGui import QMouseEvent, QPalette
+from PyQt6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from engine.acquisition.snapshot import Snapshot
+from gui.panels.common.legend import Legend
+from gui.panels.common.symbols import SYMBOLS, PointKind
+from gui.panels.common.zooming import ZoomBox
 from gui.state.desk import Desk
-from gui.widgets.buttons import label
+from gui.widgets.lettering import Prose, subscripted
 from gui.widgets.theme import Theme
 
 T = TypeVar("T")
+_MARGINS = 4, 6, 8, 1  # left, top, right, bottom
+_LEAST_SQUARE = 150  # pixels, in the smallest window
 
 
 class Panel(QWidget):
     """Built when first shown and anew for every preset and source, so it never holds another run's data."""
 
     title: ClassVar[str]
+    guide: ClassVar[str] = ""  # for its "?": two or three plain sentences on how to read it
     # A "tile" stands in the row under the screen, a "strip" is a low band across, and "large" is beside the screen.
     place: ClassVar[Literal["tile", "strip", "large"]] = "tile"
     refresh_seconds: ClassVar[float] = 0.1
@@ -43,33 +49,51 @@ class Panel(QWidget):
         """Called once, just before the panel is deleted."""
 
 
+class _PlotView(pg.PlotWidget):  # type: ignore[misc]
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """With no zoom to reset, it is the dock's to take, unless the plot's own clicks mean something."""
+        box = self.getPlotItem().vb
+        event.setAccepted(box.zoomed or self.viewport().cursor().shape() == Qt.CursorShape.CrossCursor)
+        box.reset()
+
+
 class PlotPanel(Panel):
-    """One pyqtgraph plot that follows the theme, with fixed ranges and no mouse handling of its own."""
+    """One pyqtgraph plot with a legend, which follows the theme. The user may zoom away from the range that it sets."""
+
+    square: ClassVar[bool] = False  # its area is square wherever there is room
 
     def __init__(self, desk: Desk, x_label: str = "", y_label: str = "") -> None:
         super().__init__(desk)
-        self.view = pg.PlotWidget(enableMenu=False)
+        self.box = ZoomBox()
+        self.view = _PlotView(enableMenu=False, viewBox=self.box)
         self.view.setMinimumSize(120, 80)
         self.view.setAccessibleName(self.title)
         self.plot = self.view.getPlotItem()
         for side in ("bottom", "left"):  # before any label is set: on a labelled axis this call itself rescales
             self.plot.getAxis(side).enableAutoSIPrefix(False)
         self.plot.hideButtons()
-        self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
-        self.plot.layout.setContentsMargins(4, 6, 8, 1)
+        self.plot.layout.setContentsMargins(*_MARGINS)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
         self.column.addWidget(self.view, 1)
-        self.note: QLabel = label("", "dim")
+        self.note = Prose("", "dim")
         self.note.setParent(self.view)
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.note.setWordWrap(True)
         self.note.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.note.hide()
         self._labels = x_label, y_label
         self._stylists: list[Callable[[Theme], object]] = []
+        self.legend = Legend(desk.theme)
+        self.view.scene().addItem(self.legend)
+        self._zoom_hint = self.legend.add("")
+        self._fitted: tuple[object, ...] = ()
+        self._band = 0.0  # the height kept for the legend
+        self.box.zoom_changed.connect(self._fit_legend)
+        self.box.sigResized.connect(self._place_note)
+        self.view.sigDeviceRangeChanged.connect(self._fit_legend)
+        desk.ticked.connect(self._fit_legend)
 
     def styled(self, item: T, style: Callable[[T, Theme], object], *, add: bool = True) -> T:
         """Add an item to the plot, and call `style` on it now and at every change of theme."""
@@ -79,7 +103,9 @@ class PlotPanel(Panel):
             self.plot.addItem(item, ignoreBounds=True)
         return item
 
-    def curve(self, role: str, width: float = 1.0, *, dashed: bool = False, opacity: float = 1.0) -> Any:
+    def curve(
+        self, role: str, width: float = 1.0, *, dashed: bool = False, opacity: float = 1.0, name: str = ""
+    ) -> Any:
         """A PlotCurveItem. Only hairlines are smoothed: wide, smoothed or translucent pens are many times slower."""
 
         def style(item: Any, theme: Theme) -> None:
@@ -89,26 +115,62 @@ class PlotPanel(Panel):
             pixels *= self.devicePixelRatioF()  # pyqtgraph's pens count in the device's pixels
             item.setPen(pg.mkPen(theme.color(role, opacity), width=pixels, style=dash))
 
-        return self.styled(pg.PlotCurveItem(connect="finite"), style)
+        return self._named(self.styled(pg.PlotCurveItem(connect="finite"), style), name)
 
-    def dots(self, role: str, size: float = 7, *, symbol: str = "o", hollow: bool = False) -> Any:
-        """A ScatterPlotItem, for up to a few hundred points."""
+    def dots(self, role: str, size: float = 7, *, symbol: str = "o", hollow: bool = False, name: str = "") -> Any:
+        """A ScatterPlotItem, for up to a few hundred points of data. A point with a meaning is a `mark`."""
 
         def style(item: Any, theme: Theme) -> None:
             item.setPen(pg.mkPen(theme.color(role if hollow else "screen"), width=1.5 if hollow else 1))
             item.setBrush(theme.color("screen" if hollow else role))
             item.setSize(theme.px(size))
 
-        return self.styled(pg.ScatterPlotItem(symbol=symbol), style)
+        return self._named(self.styled(pg.ScatterPlotItem(symbol=symbol), style), name)
+
+    def mark(self, kind: PointKind, role: str = "text", *, name: str | None = None) -> Any:
+        """Dots in the symbol that this kind of point has everywhere. The legend names them, unless `name` is empty."""
+        symbol = SYMBOLS[kind]
+        name = symbol.name if name is None else name
+        return self.dots(role, symbol.size, symbol=symbol.shape, hollow=symbol.hollow, name=name)
+
+    def _named(self, item: T, name: str) -> T:
+        if name:
+            self.legend.add(name, item)
+        return item
+
+    def on_click(self, handler: Callable[[float, float], object]) -> None:
+        """Call `handler(x, y)` for a click in the plot's area, but not for the double-click that resets a zoom."""
+
+        def clicked(event: Any) -> None:
+            if event.button() != Qt.MouseButton.LeftButton or not self.box.sceneBoundingRect().contains(
+                event.scenePos()
+            ):
+                return
+            place = self.box.mapSceneToView(event.scenePos())
+            if self.box.zoomed:
+                waiting[:] = place.x(), place.y()
+                timer.start(QApplication.doubleClickInterval())
+            else:
+                handler(place.x(), place.y())
+
+        waiting: list[float] = []
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.timeout.connect(lambda: handler(*waiting))
+        self.box.zoom_changed.connect(timer.stop)
+        self.view.scene().sigMouseClicked.connect(clicked)
+        self.view.viewport().setCursor(Qt.CursorShape.CrossCursor)
 
     def text(self, role: str, text: str = "", *, anchor: tuple[float, float] = (0.5, 0.5), size: float = 0.9) -> Any:
-        """A TextItem of plain text."""
+        """A TextItem, which sets the subscripts of `text`. What `setText` gives it later is plain."""
 
         def style(item: Any, theme: Theme) -> None:
             item.setColor(theme.color(role))
             item.setFont(theme.font(size))
 
-        return self.styled(pg.TextItem(text, anchor=anchor), style)
+        item = pg.TextItem(anchor=anchor)
+        item.setHtml(subscripted(text))
+        return self.styled(item, style)
 
     def show_note(self, text: str) -> None:
         """A line across the plot, saying why it is empty. An empty text removes it."""
@@ -140,15 +202,41 @@ class PlotPanel(Panel):
         self._place_note()
         for stylist in self._stylists:
             stylist(theme)
+        self.legend.theme = theme
+        self._fit_legend()
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        self._place_note()
+    def _fit_legend(self) -> None:
+        """Above the plot's area, or at its right where a square area leaves room there."""
+        self._zoom_hint.name = "Zoomed: double-click to reset" if self.box.zoomed else ""
+        theme, width, height = self.legend.theme, self.view.width(), self.view.height()
+        axes = self.plot.getAxis("left").width(), self.plot.getAxis("bottom").height()
+        fitted = (theme, width, height), self.legend.names, axes
+        if fitted == self._fitted:
+            return
+        if fitted[:1] != self._fitted[:1]:
+            self._band = 0.0  # otherwise it only grows, so that the plot does not jump as entries come and go
+        self._fitted = fitted
+        left, top, right, bottom = _MARGINS
+        across, up = width - left - right - axes[0], height - top - bottom - axes[1]
+        column = self.legend.arrange(0)
+        spare = across - column.width() - theme.px(12)
+        if self.square and spare >= up >= max(column.height() - axes[1], theme.px(_LEAST_SQUARE)):
+            left += min((across - up) / 2, spare - up)
+            right = width - left - axes[0] - up
+            self.legend.setPos(QPointF(width - right + theme.px(12), top))
+        else:
+            self._band = max(self._band, self.legend.arrange(width - 2 * right).height())
+            self.legend.setPos(QPointF(right, 2))
+            top, up = top + self._band, up - self._band
+            if self.square and min(across, up) >= theme.px(_LEAST_SQUARE):
+                sides, below = max(across - up, 0) / 2, max(up - across, 0)
+                left, right, bottom = left + sides, right + sides, bottom + below
+        self.plot.layout.setContentsMargins(left, top, right, bottom)
 
     def _place_note(self) -> None:
         """In the middle of the plot's own area, on a ground that hides any curve behind it."""
         px = self.desk.theme.px
-        area = self.view.rect().adjusted(px(52), 0, -px(10), -px(38))
+        area = self.box.sceneBoundingRect().toRect()
         width = max(min(area.width(), self.note.fontMetrics().horizontalAdvance(self.note.text()) + px(16)), 1)
         self.note.resize(width, self.note.heightForWidth(width) + px(6))
         self.note.move(area.center() - self.note.rect().center())

@@ -38,7 +38,7 @@ class ReturnMapPanel(TheoryPlot):
         self.transient = self.styled(PointCloud(), _style_transient)
         self.points = self.styled(PointCloud(), _style_points)
         self.latest = self.dots("text", 9)
-        self.legend = self.text("dim", anchor=(1, 1), size=0.85)
+        self.remark = self.text("dim", anchor=(1, 1), size=0.85)
         self._shown: object = None
         self._axes: tuple[bool, float, float] | None = None
 
@@ -85,7 +85,7 @@ class ReturnMapPanel(TheoryPlot):
         low, top = phase_range(np.concatenate([own.following, twins.following]), wrapped=wrapped)
         self._set_axes(wrapped, low, top)
         beyond = np.count_nonzero(own.following > top)
-        self.legend.setText("   ".join(["grey: twin"] * bool(twin) + [f"{beyond} beyond"] * bool(beyond)))
+        self.remark.setText("   ".join(["grey: twin"] * bool(twin) + [f"{beyond} beyond"] * bool(beyond)))
 
     def _set_axes(self, wrapped: bool, low: float, top: float) -> None:
         if (wrapped, low, top) == self._axes:
@@ -93,7 +93,7 @@ class ReturnMapPanel(TheoryPlot):
         self._axes = wrapped, low, top
         self.plot.setRange(xRange=(low, top), yRange=(low, top), padding=0.025)
         self.diagonal.setData([low, top], [low, top])
-        self.legend.setPos(top, low)
+        self.remark.setPos(top, low)
         suffix = " mod 1" if wrapped else ""
         self.set_labels(f"φ<sub>n</sub>{suffix}", f"φ<sub>n+1</sub>{suffix}")
         tenths = [(n / 10, f"{n / 10:g}") for n in range(0, 11, 1 if top - low < 0.55 else 2)]
