@@ -20,6 +20,7 @@ from hardware.device import RECONNECTING
 GIVE_UP_AFTER = 30.0  # s without samples, beyond the time that a few records take
 _STREAM_CAPTURE = 1.0  # s of a stream that count as one capture
 _POLL = 0.02  # s
+_LONGEST_POLL = 1.0  # s; the rest of a longer one was the computer's sleep, and no fault of the instrument
 
 
 @dataclass
@@ -88,15 +89,17 @@ def _check(setup: Setup, count: int | None, duration: float | None) -> None:
 
 
 def _arriving(source: Source, window: float) -> Iterator[Block]:
-    heard_at, started, told = time.monotonic(), False, ""
+    polled_at, waited, started, told = time.monotonic(), 0.0, False, ""
     while True:
+        now = time.monotonic()
+        polled_at, waited = now, waited + min(now - polled_at, _LONGEST_POLL)
         status = source.status
         blocks = [item for item in source.read(math.inf) if isinstance(item, Block)]
         if blocks:
-            heard_at, started = time.monotonic(), True
+            waited, started = 0.0, True
         elif status.state == "ended" or (status.state == "lost" and not started):
             raise _NoSamples(status.message.replace(RECONNECTING, "") or "the source has ended")
-        elif time.monotonic() - heard_at > (patience := GIVE_UP_AFTER + 10 * window):
+        elif waited > (patience := GIVE_UP_AFTER + 10 * window):
             raise _NoSamples(f"no samples for {patience:.0f} s: {status.message or source.info.identity}")
         if started and (message := source.status.message) != told:
             told = message

@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block, Event
+from hardware import clock
 from hardware.connection import Connection
 from hardware.device import Device, origin_of
 from hardware.signal_quality import SignalQuality
@@ -44,7 +45,7 @@ class DeviceSource(Device, Source):
         self._restart_before: float | None = None  # the start of the queued block from which statistics are to count
         self._counted_from = 0.0  # the latest `driven_at` when they last did
         self._queued = self._dropped = 0
-        self._opened_at = time.monotonic()
+        self._opened_at = clock.elapsed()
         self._end = 0.0  # of the last block delivered
         self._broken = True  # the next block does not continue the last
         self._actions: deque[str] = deque(maxlen=8)
@@ -87,7 +88,7 @@ class DeviceSource(Device, Source):
         if not count:
             return
         if missing is None or self._broken:
-            start = max(self._end + interval, time.monotonic() - self._opened_at - count * interval)
+            start = max(self._end + interval, clock.elapsed() - self._opened_at - count * interval)
         else:
             start = self._end + missing * interval
         block = Block(start if self._end else 0.0, interval, samples, follows_gap=self._broken or missing != 0)
@@ -134,7 +135,7 @@ class DeviceSource(Device, Source):
 
     def open(self, setup: Setup) -> None:
         self.scope = setup.scope
-        self._opened_at = time.monotonic()
+        self._opened_at = clock.elapsed()
         self.set_values(setup.values, frozenset())
         for device in self.devices:
             device.on_change = self._publish

@@ -18,7 +18,7 @@ class Run:
 
     volts: Floats  # a row for each input
     missing: int  # samples lost just before these
-    new_burst: bool
+    follows_pause: bool  # of unknown length, as between bursts
     clipped: tuple[int, ...]  # inputs, from 1
 
 
@@ -41,7 +41,7 @@ class Assembler:
         self._expected = 0  # index of the next sample; unlike the board's, it does not wrap
         self._codes: list[Ints] = []
         self._missing = 0
-        self._new_burst = False
+        self._follows_pause = False
         self._runs: list[Run] = []
 
     def add(self, index: int, codes: Ints) -> None:
@@ -53,7 +53,7 @@ class Assembler:
             self._missing += lost + EDGE
         self._expected += lost
         if self._burst_length and self._expected // self._burst_length != self._burst:
-            self._burst, self._new_burst = self._expected // self._burst_length, True
+            self._burst, self._follows_pause = self._expected // self._burst_length, True
         self._codes.append(codes)
         self._expected += codes.shape[1]
         if self._burst_length and self._expected % self._burst_length == 0:
@@ -79,5 +79,5 @@ class Assembler:
         volts = np.array([np.correlate(row, weights, "valid") for row, weights in rows])
         at_a_rail = (codes.min(axis=1) == 0) | (codes.max(axis=1) >= 2**self._info.bits - 1)
         clipped = tuple(int(row) + 1 for row in np.flatnonzero(at_a_rail))
-        self._runs.append(Run(volts, self._missing, self._new_burst, clipped))
-        self._codes, self._missing, self._new_burst = [codes[:, -EDGE:]], 0, False
+        self._runs.append(Run(volts, self._missing, self._follows_pause, clipped))
+        self._codes, self._missing, self._follows_pause = [codes[:, -EDGE:]], 0, False

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from engine.errors import InputError
 from engine.units import format_quantity
 from hardware.board.assembler import Assembler, Run
-from hardware.board.frames import SEQUENCES, VERSION, Frame, FrameFinder
+from hardware.board.frames import SEQUENCES, VERSION, BoardFrame, FrameFinder
 from hardware.board.messages import NANOSECOND, START, WATCHDOG, Info, Kind, Result, State, Timing, unpack_samples
 from hardware.board.ports import Port
 from hardware.device import DeviceError
@@ -99,13 +99,13 @@ class FramedBoard:
         """No answer is awaited: if this is lost, the board's watchdog does the same."""
         self._send(Kind.STOP)
 
-    def _send(self, kind: Kind, payload: bytes = b"") -> Frame:
+    def _send(self, kind: Kind, payload: bytes = b"") -> BoardFrame:
         self._sent = (self._sent + 1) % SEQUENCES
-        frame = Frame(kind, self._sent, payload)
+        frame = BoardFrame(kind, self._sent, payload)
         self._write(frame)
         return frame
 
-    def _write(self, frame: Frame) -> None:
+    def _write(self, frame: BoardFrame) -> None:
         self._port.write(frame.encode())
         self._sent_at = time.monotonic()
 
@@ -136,7 +136,7 @@ class FramedBoard:
         self._heard = sequence
 
 
-def check_version(address: str, frame: Frame) -> None:
+def check_version(address: str, frame: BoardFrame) -> None:
     if frame.version != VERSION:
         raise InputError(
             f"{address} speaks version {frame.version} of the board protocol, and this program version {VERSION}: "

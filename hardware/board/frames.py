@@ -22,7 +22,7 @@ def _crc(body: bytes) -> bytes:
 
 
 @dataclass(frozen=True)
-class Frame:
+class BoardFrame:
     kind: int
     sequence: int
     payload: bytes = b""
@@ -39,7 +39,7 @@ class FrameFinder:
     def __init__(self) -> None:
         self._rest = b""
 
-    def feed(self, data: bytes) -> list[Frame]:
+    def feed(self, data: bytes) -> list[BoardFrame]:
         data = self._rest + data
         frames = []
         searched = 0
@@ -49,7 +49,7 @@ class FrameFinder:
             if end + _CRC_SIZE > len(data):
                 break
             if _crc(data[start + len(MARKER) : end]) == data[end : end + _CRC_SIZE]:
-                frames.append(Frame(kind, sequence, data[start + _PAYLOAD_AT : end], version))
+                frames.append(BoardFrame(kind, sequence, data[start + _PAYLOAD_AT : end], version))
                 searched = end + _CRC_SIZE
             else:
                 searched = start + 1  # not past its claimed length, where a sound frame may begin

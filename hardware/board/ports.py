@@ -2,12 +2,14 @@
 
 import errno
 import re
+import shutil
 import sys
 from dataclasses import dataclass
 
 from engine.errors import InputError
 from hardware.device import DeviceError
 
+_BRLTTY = "brltty can take a CH340 board's port: unless you use a braille display, run 'sudo apt remove brltty'"
 _READ_SECONDS = 0.015  # about a screen frame
 _READ_BYTES = 1 << 16
 _PREAMBLE = re.compile(r".*could not open port .*?: (\[\w+ -?\d+\] )?", re.IGNORECASE)  # pyserial's, with an errno
@@ -36,7 +38,8 @@ def why_not_open(address: str, error: Exception) -> str:
         remedy = "run 'sudo usermod -aG dialout $USER' (the group is uucp on Arch) and log in again"
         return f"No permission to open {address}" + f": {remedy}" * (sys.platform == "linux")
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        return f"{address} is not there: plug the board in, or choose another port"
+        taken = sys.platform == "linux" and "ttyUSB" in address and shutil.which("brltty")
+        return f"{address} is not there: plug the board in, or choose another port" + f". {_BRLTTY}" * bool(taken)
     if "Could not configure port" in text:
         return f"{address} is not a working serial port"
     return f"Cannot open {address}: {_PREAMBLE.sub('', text)}"

@@ -6,22 +6,38 @@ from contextlib import suppress
 
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Parameter, Values
-from engine.printed_line import PrintedLine, parse_printed_line
+from engine.printed_line import PrintedLine, parse_printed_line, without_padding
 from engine.units import format_quantity
 from hardware.board.framed import FramedBoard, check_version
 from hardware.board.frames import FrameFinder
 from hardware.board.messages import OUTPUTS, SET, Kind
 from hardware.board.ports import Port
 from hardware.board.text import TextBoard
-from hardware.board.text_lines import LineSplitter, RowGatherer
+from hardware.board.text_lines import LineSplitter, RowGatherer, is_legible
 from hardware.connection import Connection
 from hardware.device import EMULATED, Closing, DeviceError
 from hardware.device_source import DeviceSource
 
 LISTEN_SECONDS = 6.0  # opening the port resets an Uno, which then takes about 2 s to start
 _TEXT_SECONDS = 0.3  # of readings, from which their layout is learnt
+_KEPT_BYTES = 2000  # of what could not be read, to find the cause from
+_QUOTED = 60  # characters of a line
 _LAST_WORDS = 0.4  # s
 _NEAR_ENOUGH = 0.02  # a level further than this from its knob is pointed out
+
+
+def _why_unreadable(received: bytes, baud: int) -> str:
+    """At a wrong baud rate most lines hold bytes that are no text. Legible ones prove the rate right."""
+    texts = [text for line in received.splitlines() if (text := without_padding(line.decode(errors="replace")))]
+    legible = [text for text in texts if len(text) > 2 and is_legible(text)]
+    if 2 * len(legible) <= len(texts):
+        # 16 MHz gives 222222 baud for 230400.
+        remedy = "; a 16 MHz board is 3.5 % off at this one, so use 250000 or 500000" if baud == 230_400 else ""
+        return f"neither frames nor readings at {baud} baud: check the baud rate{remedy}"
+    quoted = repr(legible[-1][:_QUOTED] + "…" * (len(legible[-1]) > _QUOTED))
+    if not set(b"\r\n") & set(received):
+        return f"the board prints {quoted} with no line ends: end each sample with println"
+    return f"the board prints {quoted}, but no steady readings such as 'U1:0.51,U2:0.25'"
 
 
 class SerialSource(DeviceSource):
@@ -38,12 +54,12 @@ class SerialSource(DeviceSource):
         self._port = port = Port(self.address, self.connection.baud)
         finder, splitter = FrameFinder(), LineSplitter()
         lines: list[PrintedLine] = []
-        heard = emulated = False
+        received, emulated = b"", False
         deadline, learn_at = time.monotonic() + LISTEN_SECONDS, math.inf
         while (now := time.monotonic()) < deadline:
             self.pause()
             data = port.read()
-            heard |= bool(data)
+            received = (received + data)[-_KEPT_BYTES:]
             for frame in finder.feed(data):
                 check_version(self.address, frame)
                 if frame.kind < Kind.INFO:
@@ -57,8 +73,8 @@ class SerialSource(DeviceSource):
                 return self._connect_text(
                     TextBoard(port, splitter, gatherer, self.connection.sample_rate), gatherer, emulated
                 )
-        if heard:
-            raise DeviceError(f"neither frames nor readings at {self.connection.baud} baud: check the baud rate")
+        if received:
+            raise DeviceError(_why_unreadable(received, self.connection.baud))
         raise DeviceError("the port is silent: check that it is the board's, and that the firmware is uploaded")
 
     def _connect_framed(self, port: Port) -> None:
@@ -85,7 +101,7 @@ class SerialSource(DeviceSource):
         if not board.interval:
             self.report("waiting", board.warning)
         for run in runs:
-            self._broken |= run.new_burst or board.interval != self._interval
+            self._broken |= run.follows_pause or board.interval != self._interval
             self._interval = board.interval
             warning = " · ".join(filter(None, (self._out_of_reach(), board.warning)))
             volts = dict(enumerate(run.volts, 1))

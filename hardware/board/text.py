@@ -1,22 +1,24 @@
 """The host's side of a board that only prints numbers. Nothing is ever sent to it."""
 
-import time
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.units import format_quantity
+from hardware import clock
 from hardware.board.assembler import Run
 from hardware.board.framed import SILENCE
 from hardware.board.ports import Port
-from hardware.board.text_clock import IntervalEstimator
+from hardware.board.text_clock import IntervalEstimator, PauseFinder
 from hardware.board.text_lines import LineSplitter, Row, RowGatherer
 from hardware.device import DeviceError
 
 _STAMP_STEP = 1e-3  # s: millis() is this coarse
 _TOP_CODES = (1023, 4095, 65535)
-_RATE_DOUBTED = 0.05
+_RATE_TOLERANCE = 0.05
+_PAUSE_SHOWN = 5.0  # s
 _MOST_HELD = 200_000  # rows; more than any serial port carries while a rate is estimated
 
 
@@ -28,7 +30,8 @@ class TextBoard:
         self._count = 0
         self._stamp: float | None = None
         self._held: list[Row] = []  # until there is an interval to give them
-        self._sampled_at = time.monotonic()
+        self._pauses = PauseFinder(clock.elapsed())
+        self._pause, self._paused_at = 0.0, -math.inf  # the latest
         self._lowest = np.full(len(gatherer.names), np.inf)
         self._highest = -self._lowest
         self._whole_numbers = np.ones(len(gatherer.names), bool)
@@ -40,6 +43,13 @@ class TextBoard:
 
     @property
     def warning(self) -> str:
+        if not self.interval and sum(row.follows_pause for row in self._held) > 1:
+            return "The readings pause too often to be timed: give the sample rate"
+        recent = clock.elapsed() - self._paused_at < _PAUSE_SHOWN
+        pause = f"A pause of {self._pause:.1f} s was left as a gap" if recent else ""
+        return " · ".join(filter(None, (pause, self._rate_warning())))
+
+    def _rate_warning(self) -> str:
         estimate = self._estimator.interval
         if estimate is None:
             return "" if self._given else "Estimating the sample rate"
@@ -47,27 +57,38 @@ class TextBoard:
         if self._given is None:
             basis = "arrival times" if self._stamp is None else "the board's time stamps"
             return f"Sample rate estimated from {basis}: {rate}"
-        if abs(estimate / self._given - 1) > _RATE_DOUBTED:
+        if abs(estimate / self._given - 1) > _RATE_TOLERANCE:
             return f"Samples arrive at {rate}, not the {format_quantity(1 / self._given, 'S/s')} given: check the rate"
         return ""
 
     def read(self) -> list[Run]:
         data = self._port.read()
-        now = time.monotonic()
-        rows = [self._counted(row) for text in self._splitter.feed(data) for row in self._gatherer.feed(text)]
+        now = clock.elapsed()
+        rows = [row for text in self._splitter.feed(data) for row in self._gatherer.feed(text)]
+        if self._pauses.in_backlog(now):
+            return []
         if rows:
-            self._sampled_at = now
+            if pause := self._pauses.pause_before_rows(now):
+                rows[0] = self._after_pause(rows[0], pause, now)
+            rows = [self._counted(row) for row in rows]
             if self._stamp is None:
                 self._estimator.mark(self._count, now)
-        elif now - self._sampled_at > SILENCE:
+        elif self._pauses.silence(now) > SILENCE:
             raise DeviceError(f"the board has sent no readings for {SILENCE:g} s")
         self._held += rows
         if not self.interval:
             if len(self._held) > _MOST_HELD:
-                raise DeviceError("the board's time stamps do not advance: give the sample rate")
+                raise DeviceError("the readings cannot be timed: give the sample rate")
             return []
         rows, self._held = self._held, []
         return list(self._runs(rows))
+
+    def _after_pause(self, row: Row, pause: float, now: float) -> Row:
+        if row.stamp is not None and self._estimator.interval:
+            return row  # its stamp tells whether any row is missing
+        self._estimator.restart()
+        self._pause, self._paused_at = pause, now
+        return replace(row, follows_pause=True)
 
     def _counted(self, row: Row) -> Row:
         """Time stamps also show the rows that never came."""
@@ -84,7 +105,7 @@ class TextBoard:
         return row
 
     def _runs(self, rows: Sequence[Row]) -> Iterator[Run]:
-        starts = [place for place, row in enumerate(rows) if row.missing or not place]
+        starts = [place for place, row in enumerate(rows) if row.missing or row.follows_pause or not place]
         for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
             values = np.array([row.values for row in rows[start:end]]).T
             # Text states no range. Raw codes are known by being whole numbers that stop at 0 or a converter's top.
@@ -93,4 +114,4 @@ class TextBoard:
             self._whole_numbers &= (values == np.rint(values)).all(axis=1)
             at_a_rail = ((low == 0) & (self._lowest == 0)) | (np.isin(high, _TOP_CODES) & (high == self._highest))
             clipped = tuple(int(row) + 1 for row in np.flatnonzero(at_a_rail & self._whole_numbers))
-            yield Run(values, rows[start].missing, False, clipped)
+            yield Run(values, rows[start].missing, rows[start].follows_pause, clipped)

@@ -18,6 +18,11 @@ class Row:
     values: tuple[float, ...]
     stamp: float | None
     missing: int  # rows that were damaged just before this one
+    follows_pause: bool = False
+
+
+def is_legible(text: str) -> bool:
+    return "\ufffd" not in text and text.replace("\t", " ").isprintable()
 
 
 class LineSplitter:
@@ -81,7 +86,7 @@ class RowGatherer:
 
     def _is_damaged(self, text: str) -> bool:
         """Whether this was meant as a reading. Log text, which costs no sample, is not."""
-        if "\ufffd" in text or not text.replace("\t", " ").isprintable():
+        if not is_legible(text):
             return True
         if self.teleplot:
             return text.startswith(tuple(f">{name}:" for name in self.names))

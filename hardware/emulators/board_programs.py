@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from engine.errors import InputError
 from engine.models.circuit.numbers import PairNumbers
 from engine.units import floor_125
-from hardware.board.frames import SEQUENCES, VERSION, Frame, FrameFinder
+from hardware.board.frames import SEQUENCES, VERSION, BoardFrame, FrameFinder
 from hardware.board.messages import (
     LEVELS,
     NANOSECOND,
@@ -74,7 +74,7 @@ class FramedProgram(Program):
     def reset(self, now: float) -> None:
         self._finder = FrameFinder()
         self._sequence = self._index = 0
-        self._last_command: Frame | None = None
+        self._last_command: BoardFrame | None = None
         self._commanded_at = self._due = now
         self._stop()
 
@@ -102,7 +102,7 @@ class FramedProgram(Program):
             out += self._samples(now) if self.timing.interval_ns else self._announcement(now)
         return out
 
-    def _obey(self, command: Frame, now: float) -> Result:
+    def _obey(self, command: BoardFrame, now: float) -> Result:
         sizes = {int(Kind.START): START.size, int(Kind.SET): SET.size}
         if command.version != VERSION or len(command.payload) != sizes.get(command.kind, 0):
             return Result.NOT_UNDERSTOOD
@@ -177,7 +177,7 @@ class FramedProgram(Program):
 
     def _frame(self, kind: Kind, payload: bytes) -> bytes:
         self._sequence = (self._sequence + 1) % SEQUENCES
-        return Frame(kind, self._sequence, payload).encode()
+        return BoardFrame(kind, self._sequence, payload).encode()
 
 
 class TextProgram(Program):

@@ -1,11 +1,14 @@
 """What all real sources share, without any device."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.models.circuit.pair import CIRCUIT
+from hardware.capture import capture
 from hardware.connection import Connection, Probe, Supply
 from hardware.device_source import DeviceSource
 from hardware.emulators.rig import Rig
@@ -30,6 +33,20 @@ def test_lost_and_unread_samples_are_counted_and_leave_a_gap(monkeypatch):
         source.deliver({1: np.zeros(10), 2: np.ones(10)}, 1.0, missing=missing)
     assert [(block.start, block.follows_gap) for block in source.read(1)] == [(10, True), (20, False), (35, True)]
     assert source.status.dropped_samples == 15
+
+
+def test_capture_does_not_blame_the_instrument_for_the_computers_sleep(monkeypatch, tmp_path):
+    source, polls = fed(), []
+
+    def sleep(_):
+        polls.append(35.0 if len(polls) == 1 else 0.02)
+        if len(polls) != 2:
+            source.deliver({1: np.zeros(50), 2: np.ones(50)}, 0.01)
+
+    source.open = lambda _: None
+    monkeypatch.setattr("hardware.capture.time", SimpleNamespace(monotonic=lambda: sum(polls), sleep=sleep))
+    summary = capture(source, Setup.default(CIRCUIT), tmp_path / "a.h5", count=2, duration=None, overwrite=False)
+    assert "200 samples a channel" in summary
 
 
 def test_only_an_emulators_identity_is_called_emulated():

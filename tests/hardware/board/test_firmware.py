@@ -14,7 +14,7 @@ import pytest
 
 import hardware
 from hardware.board.framed import FramedBoard
-from hardware.board.frames import MARKER, Frame, FrameFinder
+from hardware.board.frames import MARKER, BoardFrame, FrameFinder
 from hardware.board.messages import OUTPUTS, SET, Kind, Result, State
 from hardware.board.ports import Port
 from hardware.device import DeviceError
@@ -237,11 +237,11 @@ def test_bad_commands_are_refused_and_a_vanished_host_leaves_nothing_on(uno):
             answers.extend(State.unpack(f.payload) for f in finder.feed(port.read()) if f.kind == Kind.STATE)
             return len(answers) >= count
 
-        pulse, flipped = Frame(Kind.PULSE, 100).encode(), bytearray(Frame(Kind.DISARM, 99).encode())
+        pulse, flipped = BoardFrame(Kind.PULSE, 100).encode(), bytearray(BoardFrame(Kind.DISARM, 99).encode())
         flipped[4] ^= 1
-        port.write(MARKER * 2 + flipped + Frame(Kind.START, 98, bytes(8)).encode()[:9] + pulse)
+        port.write(MARKER * 2 + flipped + BoardFrame(Kind.START, 98, bytes(8)).encode()[:9] + pulse)
         wait_until(lambda: answered(1) and board.pulses())
-        port.write(pulse + Frame(Kind.SET, 101, SET.pack(1, 0.3)).encode())
+        port.write(pulse + BoardFrame(Kind.SET, 101, SET.pack(1, 0.3)).encode())
         wait_until(lambda: answered(3))
         assert [(state.answers, state.result) for state in answers] == [(n, Result.DONE) for n in (100, 100, 101)]
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from hardware.board.assembler import Assembler
 from hardware.board.framed import choose_timing
-from hardware.board.frames import MARKER, Frame, FrameFinder
+from hardware.board.frames import MARKER, BoardFrame, FrameFinder
 from hardware.board.messages import INDICES, Info, Result, State, Timing, unpack_samples
 from hardware.device import DeviceError
 
@@ -26,7 +26,7 @@ def test_a_frame_worked_by_hand():
     assert crc_by_bits(b"123456789") == 0x29B1  # the published check value
     body = bytes.fromhex("01 02 0200 08 20a10700 00000000")
     expected = b"\xa5\x5a" + body + crc_by_bits(body).to_bytes(2, "little")
-    assert Frame(2, 2, struct.pack("<II", 500_000, 0)).encode() == expected
+    assert BoardFrame(2, 2, struct.pack("<II", 500_000, 0)).encode() == expected
 
 
 def test_payloads_worked_by_hand():
@@ -52,7 +52,7 @@ garbage = st.lists(st.sampled_from([MARKER, b"\xa5", b"\x01\x83", b"\xff"]) | st
 
 @given(st.lists(st.tuples(garbage, st.binary(max_size=255)), max_size=6), st.integers(1, 400))
 def test_no_garbage_hides_a_frame_wherever_the_bytes_are_cut(parts, cut):
-    frames = [Frame(0x83, number, payload) for number, (_, payload) in enumerate(parts)]
+    frames = [BoardFrame(0x83, number, payload) for number, (_, payload) in enumerate(parts)]
     data = b"".join(b"".join(noise) + frame.encode() for (noise, _), frame in zip(parts, frames, strict=True))
     data += bytes(300)
     finder = FrameFinder()
@@ -60,7 +60,7 @@ def test_no_garbage_hides_a_frame_wherever_the_bytes_are_cut(parts, cut):
 
 
 def test_every_flipped_bit_costs_that_frame_and_no_other():
-    first, second = Frame(0x83, 1, bytes(range(20))), Frame(0x83, 2, bytes(255))
+    first, second = BoardFrame(0x83, 1, bytes(range(20))), BoardFrame(0x83, 2, bytes(255))
     for bit in range(8 * len(first.encode())):
         damaged = bytearray(first.encode())
         damaged[bit // 8] ^= 1 << bit % 8
@@ -103,7 +103,7 @@ def test_a_burst_comes_whole_and_is_never_joined_to_another():
     assert assembler.take() == []
     for first in (20, 30, 50, 60, 70, 100, 110):  # a middle frame is lost, then a tail and a head
         assembler.add(first, ramp(first, first + 10))
-    runs = [(run.volts.shape[1], run.new_burst, run.missing > 0) for run in assembler.take()]
+    runs = [(run.volts.shape[1], run.follows_pause, run.missing > 0) for run in assembler.take()]
     assert runs == [(27, True, False), (7, True, False), (7, False, True), (17, True, False), (17, True, True)]
 
 

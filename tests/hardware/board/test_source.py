@@ -15,7 +15,7 @@ from serial.tools.list_ports_common import ListPortInfo
 from engine.errors import InputError
 from hardware.board import source as source_module
 from hardware.board.framed import SILENCE
-from hardware.board.frames import Frame
+from hardware.board.frames import BoardFrame
 from hardware.board.ports import Port, SerialPort, serial_ports, why_not_open
 from hardware.connection import Connection, Probe, Supply
 from hardware.emulators.board import BoardEmulator
@@ -45,6 +45,14 @@ def bench(factor=1, port=None, dialect="framed", **options):
         emulator.rig.sample(30, PERIOD * factor)  # let the first spike, which is taller, go by
         with watching(emulator.address, setup, **options) as watcher:
             yield emulator, watcher
+
+
+@contextmanager
+def printing(line, **options):
+    with BoardEmulator(slowed(1)) as emulator:
+        emulator.program.step = lambda *_: [line]
+        with watching(emulator.address, slowed(1), **options) as watcher:
+            yield watcher
 
 
 @pytest.mark.parametrize("port", [None, 0], ids=["pty", "socket"])
@@ -220,6 +228,26 @@ def test_a_refused_socket_is_named_without_its_error_number():
     assert why_not_open("socket://h:1", error) == "Cannot open socket://h:1: Connection refused"
 
 
+@pytest.mark.parametrize("installed", [None, "/usr/bin/brltty"])
+def test_brltty_is_named_where_it_may_have_taken_the_port(monkeypatch, installed):
+    monkeypatch.setattr("shutil.which", lambda _: installed)
+    advice = why_not_open("/dev/ttyUSB0", OSError(errno.ENOENT, "No such file"))
+    assert ("apt remove brltty" in advice) == (installed is not None and sys.platform == "linux")
+
+
+def test_garbage_at_230400_baud_draws_advice_on_the_rate(monkeypatch):
+    monkeypatch.setattr(source_module, "LISTEN_SECONDS", 0.3)
+    with printing(b"\xf8\x80\x00x\n", baud=230_400) as watcher:
+        watcher.hears("use 250000 or 500000")
+
+
+@pytest.mark.parametrize("line", [b"U1: 0.51V, U2: 0.25V\r\n", b"0.51,0.25\r\n\0\0\0", b"0.51\0\0,0.25\0\n"])
+def test_text_as_people_print_it(line):
+    with printing(line, sample_rate=100) as watcher:
+        assert watcher.take(0.01)[0].samples[:, 0] == pytest.approx([0.51, 0.25])
+        assert watcher.source.status.dropped_samples == 0
+
+
 def test_windows_words_for_a_busy_port():
     error = SerialException("could not open port 'COM3': PermissionError(13, 'Access is denied.', None, 5)")
     assert why_not_open("COM3", error).startswith("COM3 is busy")
@@ -230,7 +258,9 @@ def test_windows_words_for_a_busy_port():
     [
         (b"", "the port is silent"),
         (b"\xf8\x80\x00x\n", "at 115200 baud: check the baud rate"),
-        (Frame(0x81, 0, version=2).encode(), "speaks version 2 of the board protocol"),
+        (b"the neuron fired\r\n", "prints 'the neuron fired', but no steady readings"),
+        (b"0.51,0.25 ", "with no line ends"),
+        (BoardFrame(0x81, 0, version=2).encode(), "speaks version 2 of the board protocol"),
     ],
 )
 def test_a_stranger_is_named_and_sent_nothing(chatter, words, monkeypatch):

@@ -102,7 +102,7 @@ def test_stamps_that_stand_still_do_not_fill_the_memory(monkeypatch):
         Script([">a:0:1"], None).prints([">a:5:1"] * 11)
 
 
-def test_a_wrong_given_rate_is_used_but_doubted():
+def test_a_wrong_given_rate_is_used_with_a_warning():
     script = Script([">a:0:1"], 1000)
     script.prints(f">a:{ms}:0.5" for ms in range(0, 3000, 4))
     assert script.board.interval == 1e-3
@@ -112,3 +112,67 @@ def test_a_wrong_given_rate_is_used_but_doubted():
 def test_raw_codes_at_a_rail_are_clipping():
     (run,) = Script(["1,2,3,4"], 1000).prints(["500,1023,0,1023", "1023,2000,0.5,1023", "9,3,1,7"])
     assert run.clipped == (1, 4)
+
+
+class Sketch:
+    """Prints 500 rows a second, with a period of 100 ms, into a port that holds 200 rows. Its clock is the test's."""
+
+    def __init__(self, monkeypatch, layout="{volts}", rate=None):
+        self.now, self.sent, self.layout, self.runs = 0.0, 0, layout, []
+        monkeypatch.setattr("hardware.clock.elapsed", lambda: self.now)
+        self.board = TextBoard(self, LineSplitter(), gatherer_for([layout.format(ms=0, volts=0.5)]), rate)
+
+    def read(self):
+        due, self.sent = range(self.sent, round(500 * self.now))[:200], round(500 * self.now)
+        return "".join(self.layout.format(ms=2 * row, volts=row % 50 + 0.5) + "\n" for row in due).encode()
+
+    def run(self, seconds, printing=True):
+        for _ in range(round(seconds / 0.016)):
+            self.now += 0.016
+            self.sent = self.sent if printing else round(500 * self.now)
+            self.runs += self.board.read()
+
+    def stretches(self):
+        found = [[]]
+        for run in self.runs:
+            found += [[]] if run.follows_pause or run.missing else []
+            found[-1].extend(run.volts[0])
+        return found
+
+
+@pytest.mark.parametrize("layout", ["{volts}", ">a:{ms}:{volts}"])
+@pytest.mark.parametrize("before", [1.0, 5.0], ids=["while estimating", "later"])
+def test_a_sleep_is_a_gap_and_leaves_the_rate_alone(monkeypatch, layout, before):
+    sketch = Sketch(monkeypatch, layout)
+    sketch.run(before)
+    sketch.now += 20.03
+    sketch.run(6)
+    assert sketch.board.interval == pytest.approx(2e-3, rel=0.003)
+    assert [set(np.diff(stretch) % 50) for stretch in sketch.stretches()] == [{1}, {1}]
+
+
+def test_a_sketch_that_pauses_leaves_a_gap_and_loses_no_row(monkeypatch):
+    sketch = Sketch(monkeypatch)
+    sketch.run(3.2)
+    sketch.run(1.6, printing=False)
+    sketch.run(3.2)
+    assert [len(stretch) for stretch in sketch.stretches()] == [1599, 1600]
+    assert "A pause of 1.6 s was left as a gap" in sketch.board.warning
+    assert sketch.board.interval == pytest.approx(2e-3, rel=0.003)
+
+
+def test_short_bursts_ask_for_the_rate(monkeypatch):
+    sketch = Sketch(monkeypatch)
+    for _ in range(4):
+        sketch.run(1)
+        sketch.run(1, printing=False)
+    assert (sketch.runs, sketch.board.warning) == ([], "The readings pause too often to be timed: give the sample rate")
+
+
+def test_a_slow_stream_has_no_pauses(monkeypatch):
+    sketch = Sketch(monkeypatch)
+    for _ in range(8):
+        sketch.run(1, printing=False)
+        sketch.run(0.016)
+    assert len(sketch.stretches()) == 1
+    assert sketch.board.interval == pytest.approx(1.008 / 8, rel=0.003)
