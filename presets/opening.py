@@ -45,9 +45,9 @@ def opening_state(words: Sequence[str], changes: Mapping[str, object], panels: S
 
 def checked_panels(names: Sequence[str], offered: Sequence[str]) -> tuple[str, ...]:
     for name in names:
-        if name not in offered:
+        if name.lower() not in offered:
             raise unknown_name("panel", name, offered)
-    return tuple(dict.fromkeys(names))
+    return tuple(dict.fromkeys(name.lower() for name in names))
 
 
 def _origin_of(last: Preset) -> Preset:

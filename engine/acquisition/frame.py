@@ -21,7 +21,7 @@ _MOST_BINS = 2048
 class Stroke:
     """An unbroken stretch of every channel. Each point is a sample, or the least and greatest of a bin."""
 
-    left: float  # the time at the screen's left edge in this stroke's sweep
+    left: float  # the time at the screen's left edge in this stroke's acquisition
     x: Floats  # divisions from the left edge
     low: Samples
     high: Samples  # the very same array as `low` when nothing is binned
@@ -29,18 +29,20 @@ class Stroke:
 
 @dataclass(frozen=True)
 class Frame:
-    strokes: tuple[Stroke, ...]
+    strokes: tuple[Stroke, ...]  # of one acquisition
     lamp: Lamp
     left: float  # the time at the left edge
     trigger: float | None  # divisions from the left edge to the trigger point
-    head: float | None  # where a slow sweep is being drawn, in divisions
+    head: float | None  # where a slow acquisition is being drawn, in divisions
     record: tuple[float, float]  # the times that the memory holds
+    older: tuple[Stroke, ...] = ()  # what a slow acquisition has not yet wiped of the one before, from another time
+    changed_at: float = -math.inf  # when the circuit was last changed
 
 
 def strokes_of(
     ring: Ring, scope: ScopeSettings, left: float, since: float = 0.0, until: float = DIVISIONS_ACROSS
 ) -> tuple[Stroke, ...]:
-    """The sweep that starts at time `left`, between two divisions."""
+    """The acquisition that starts at time `left`, between two divisions."""
     margin = 2 * ring.interval  # so that the trace reaches the edges
     first, last = left + since * scope.time_per_div, left + until * scope.time_per_div
     groups: list[list[tuple[Floats, Samples, Samples]]] = []

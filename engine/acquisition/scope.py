@@ -9,12 +9,12 @@ import numpy as np
 from engine.acquisition.frame import Frame, Lamp, strokes_of
 from engine.acquisition.ring import Ring
 from engine.acquisition.settings import DIVISIONS_ACROSS, ScopeSettings
-from engine.acquisition.trigger import Sweep, Trigger
+from engine.acquisition.trigger import Acquisition, Trigger
 from engine.analysis.measurements import Measurement, Spectrum, measure, spectrum_of
 from engine.stream import Block
 
-_SLOW_SWEEP_SECONDS = 0.15  # a sweep that takes longer is drawn as it comes
-ERASE_DIVISIONS = 0.25  # kept blank ahead of a slow sweep
+_SLOW_SECONDS = 0.15  # an acquisition that takes longer is drawn as it comes
+ERASE_DIVISIONS = 0.4  # kept blank ahead of a slow acquisition
 _READOUT_SECONDS = 0.2  # between updates of the numbers, so that they can be read
 _TAIL = 1 << 14  # samples
 _FEWEST_MEASURED, _MEASURED = 4, 1 << 20
@@ -28,17 +28,28 @@ class Scope:
         self.settings = settings
         self.running = True
         self.clears = 0  # counts the times that persistence became untrue
-        self.changed_at = -math.inf  # the spectrum leaves out what came before the circuit last changed
+        self._changed_at = -math.inf
         self.measurements: tuple[Measurement, ...] = ()
         self.spectrum: Spectrum | None = None
         self._trigger = Trigger()
         self._frame: Frame | None = None
         self._held_left: float | None = None  # once the user moves through a stopped record
-        self._kept: tuple[Sweep, Ring] | None = None  # a sweep that outlasts the memory while the trigger waits
+        self._kept: tuple[Acquisition, Ring] | None = (
+            None  # an acquisition that outlasts the memory while the trigger waits
+        )
         self._ahead = 0.0
         self._stale = True
         self._measured_at = -math.inf
         self._measured_frame: Frame | None = None
+
+    @property
+    def changed_at(self) -> float:
+        """When the circuit last changed. The spectrum leaves out what came before."""
+        return self._changed_at
+
+    @changed_at.setter
+    def changed_at(self, time: float) -> None:
+        self._changed_at, self._stale = time, True
 
     def feed(self, block: Block, speed: float, *, whole_capture: bool = False) -> None:
         if not self.running:
@@ -48,7 +59,7 @@ class Scope:
             self.clear()
         elif self.ring and block.start < self.ring.end - self.ring.interval:
             self.clear()
-        self._keep_sweep(block.count)
+        self._keep_acquisition(block.count)
         self.ring.append(block)
         self._trigger.feed(block, self.settings, speed, whole_capture=whole_capture)
         self._stale = True
@@ -56,23 +67,23 @@ class Scope:
             self.frame(speed)
             self.running, self._stale = False, True
 
-    def _keep_sweep(self, coming: int) -> None:
-        """Copy the latest sweep, with a screen to either side, before `coming` samples write over it."""
-        sweep, settings, ring = self._trigger.latest, self.settings, self.ring
-        if self._kept and self._kept[0] not in (sweep, self._trigger.before):
+    def _keep_acquisition(self, coming: int) -> None:
+        """Copy the latest acquisition, with a screen to either side, before `coming` samples write over it."""
+        acquisition, settings, ring = self._trigger.latest, self.settings, self.ring
+        if self._kept and self._kept[0] not in (acquisition, self._trigger.before):
             self._kept = None
-        if sweep is None or settings.trigger.mode != "normal" or (self._kept and self._kept[0] is sweep):
+        if acquisition is None or settings.trigger.mode != "normal" or (self._kept and self._kept[0] is acquisition):
             return
-        since, until = sweep.left(settings) - settings.window, sweep.right(settings) + settings.window
-        if ring.end >= sweep.right(settings) and ring.end - since >= (ring.capacity - coming) * ring.interval:
+        since, until = acquisition.left(settings) - settings.window, acquisition.right(settings) + settings.window
+        if ring.end >= acquisition.right(settings) and ring.end - since >= (ring.capacity - coming) * ring.interval:
             pieces = [piece for _, piece in ring.views(since, until)]
-            self._kept = sweep, Ring(ring.channels, max(sum(piece.count for piece in pieces), 1))
+            self._kept = acquisition, Ring(ring.channels, max(sum(piece.count for piece in pieces), 1))
             for piece in pieces:
                 self._kept[1].append(piece)
 
     @property
     def _shown(self) -> Ring:
-        """The memory that the screen's sweep is in."""
+        """The memory that the screen's acquisition is in."""
         kept = self._kept
         if kept and kept[1] and kept[0] is self._trigger.latest and self.settings.trigger.mode != "roll":
             return kept[1]
@@ -89,14 +100,8 @@ class Scope:
         if running and (not self.running or self.settings.trigger.mode == "single"):
             self._held_left = None
             self._trigger.arm()
-        if (
-            self.running
-            and not running
-            and self._frame
-            and self._frame.head is not None
-            and len(self._frame.strokes) > 1
-        ):
-            # A slow sweep is half way through wiping the last. Cursors across that seam would lie.
+        if self.running and not running and self._frame and self._frame.older:
+            # A slow acquisition is half way through wiping the last. Cursors across that seam would lie.
             self._held_left = self.ring.end - self.settings.window
         self.running, self._stale = running, True
 
@@ -138,7 +143,8 @@ class Scope:
         """The same object for as long as the picture stays the same."""
         if self.ring and self._stale:
             self._stale = False
-            self._frame = self._live_frame(speed) if self.running else self._stopped_frame()
+            frame = self._live_frame(speed) if self.running else self._stopped_frame()
+            self._frame = frame and replace(frame, changed_at=self._changed_at)
         return self._frame
 
     def _stopped_frame(self) -> Frame | None:
@@ -146,9 +152,9 @@ class Scope:
             return None
         if self._held_left is None:
             return replace(self._frame, lamp="Stop")
-        sweep = self._trigger.latest
-        aligned = sweep and not sweep.forced and self.settings.trigger.mode != "roll"
-        return self._whole(self._held_left, "Stop", sweep.time if sweep and aligned else None)
+        acquisition = self._trigger.latest
+        aligned = acquisition and not acquisition.forced and self.settings.trigger.mode != "roll"
+        return self._whole(self._held_left, "Stop", acquisition.time if acquisition and aligned else None)
 
     def _whole(self, left: float, lamp: Lamp, trigger_time: float | None) -> Frame:
         trigger = None if trigger_time is None else (trigger_time - left) / self.settings.time_per_div
@@ -173,16 +179,16 @@ class Scope:
         if settings.trigger.mode != "auto" and self._trigger.is_waiting(settings, now, speed):
             lamp = "Ready"
         filling = now < latest.right(settings)
-        if filling and settings.window > _SLOW_SWEEP_SECONDS * speed:
+        if filling and settings.window > _SLOW_SECONDS * speed:
             frame = self._whole(latest.left(settings), lamp, None if latest.forced else latest.time)
             head = (now - frame.left) / settings.time_per_div
             if before and before.right(settings) <= now and head + ERASE_DIVISIONS < DIVISIONS_ACROSS:
                 old = strokes_of(self.ring, settings, before.left(settings), since=head + ERASE_DIVISIONS)
-                frame = replace(frame, strokes=old + frame.strokes)
+                frame = replace(frame, older=old)
             return replace(frame, head=head)
         shown = before if filling and before else latest
         if shown is before and self._kept and self._kept[0] is before and self._frame:
-            return self._frame  # for the moment that the next sweep needs
+            return self._frame  # for the moment that the next acquisition needs
         return self._whole(shown.left(settings), lamp, None if shown.forced else shown.time)
 
     def _shown_until(self, frame: Frame) -> float:
@@ -206,7 +212,7 @@ class Scope:
             return
         self._measured_at, self._measured_frame = time.monotonic(), frame
         until, window = self._shown_until(frame), self.settings.window
-        # A slow sweep is still part old, so the last screen of time stands for it.
+        # A slow acquisition is still part old, so the last screen of time stands for it.
         since = until - window if self._held_left is None else frame.left
         self.measurements = _measured(frame, self._shown.latest_unbroken(since, until, _MEASURED))
         self.spectrum = None
@@ -219,7 +225,7 @@ class Scope:
 
 def _measured(frame: Frame, record: Block | None) -> tuple[Measurement, ...]:
     """Periods from the raw `record`, and swings from all that is on the screen, which may be more."""
-    on_screen = [(stroke, (stroke.x >= 0) & (stroke.x <= DIVISIONS_ACROSS)) for stroke in frame.strokes]
+    on_screen = [(stroke, (stroke.x >= 0) & (stroke.x <= DIVISIONS_ACROSS)) for stroke in frame.older + frame.strokes]
     if record is None or sum(inside.sum() for _, inside in on_screen) < _FEWEST_MEASURED:
         return ()
     lows = np.hstack([stroke.low[:, inside] for stroke, inside in on_screen]).min(axis=1)

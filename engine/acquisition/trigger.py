@@ -49,7 +49,7 @@ def _scan(
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Acquisition:
     time: float  # at the trigger point
     forced: bool = False
 
@@ -61,18 +61,18 @@ class Sweep:
 
 
 class Trigger:
-    """Keeps the latest sweep, which may still be filling, and the one before it."""
+    """Keeps the latest acquisition, which may still be filling, and the one before it."""
 
     def __init__(self) -> None:
-        self.latest: Sweep | None = None
-        self.before: Sweep | None = None
+        self.latest: Acquisition | None = None
+        self.before: Acquisition | None = None
         self._state = np.array([0.0, 0.0, math.nan, 0.0])
         self._spacing = math.inf  # the usual time between edges
         self._waiting_since = math.nan
         self._caught = False  # a trigger has come since `arm`
 
     def arm(self) -> None:
-        """Wait for a new edge, whatever the last sweep was doing."""
+        """Wait for a new edge, whatever the last acquisition was doing."""
         self._caught = False
         self._waiting_since = math.nan
         self._state[_ARMED] = 0
@@ -81,7 +81,7 @@ class Trigger:
         return self._caught and self.latest is not None and now >= self.latest.right(scope)
 
     def is_waiting(self, scope: ScopeSettings, now: float, speed: float) -> bool:
-        """Whether the sweep on screen is an old one."""
+        """Whether the acquisition on screen is an old one."""
         if self.latest is None or not self._caught:
             return True
         return now - self.latest.right(scope) > scope.trigger.holdoff + self._patience(scope, speed)
@@ -107,7 +107,7 @@ class Trigger:
         samples, start, interval = np.ascontiguousarray(block.samples), float(block.start), float(block.interval)
         for time in _scan(samples, row, start, interval, sign, level, rearm, earliest, dead, self._state):
             if not math.isnan(time):
-                self._begin(Sweep(time))
+                self._begin(Acquisition(time))
         if self._state[_EDGES] and not math.isnan(last_edge):  # one long silence only doubles the estimate
             self._spacing = min((self._state[_LAST_EDGE] - last_edge) / self._state[_EDGES], 2 * self._spacing)
         if whole_capture:
@@ -115,21 +115,21 @@ class Trigger:
         elif settings.mode == "auto":
             self._free_run(block, scope, speed)
 
-    def _begin(self, sweep: Sweep) -> None:
-        self.before, self.latest, self._caught = self.latest, sweep, True
+    def _begin(self, acquisition: Acquisition) -> None:
+        self.before, self.latest, self._caught = self.latest, acquisition, True
 
     def _patience(self, scope: ScopeSettings, speed: float) -> float:
         return max(_AUTO_SECONDS * speed, 3 * self._spacing if math.isfinite(self._spacing) else scope.window)
 
     def _settle_capture(self, block: Block, scope: ScopeSettings) -> None:
-        """No more samples will come for a sweep that runs off the capture's end."""
+        """No more samples will come for an acquisition that runs off the capture's end."""
         if self.latest and self.latest.right(scope) > block.end and self.before and self.before.time >= block.start:
             self.latest, self.before = self.before, None
         if scope.trigger.mode == "auto" and (self.latest is None or self.latest.time < block.start):
-            self._begin(Sweep(block.start + scope.position * scope.time_per_div, forced=True))
+            self._begin(Acquisition(block.start + scope.position * scope.time_per_div, forced=True))
 
     def _free_run(self, block: Block, scope: ScopeSettings, speed: float) -> None:
-        """In Auto, sweep without an edge: at once if there was none in the last forced sweep, else after a wait."""
+        """In Auto, acquire without an edge: at once if the last forced screen had none, else after a wait."""
         since = self._waiting_since
         if self.latest and self._caught:
             since = self.latest.right(scope)
@@ -137,5 +137,7 @@ class Trigger:
                 since += scope.trigger.holdoff + self._patience(scope, speed)
         if block.end > since:
             passed = math.floor((block.end - since) / scope.window)
-            for sweeps in range(max(passed - 1, 0), passed + 1):
-                self._begin(Sweep(since + sweeps * scope.window + scope.position * scope.time_per_div, forced=True))
+            for screens in range(max(passed - 1, 0), passed + 1):
+                self._begin(
+                    Acquisition(since + screens * scope.window + scope.position * scope.time_per_div, forced=True)
+                )

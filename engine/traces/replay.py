@@ -41,6 +41,13 @@ class ReplaySource(Source):
     def played(self) -> float:
         return self.trace.played_at(self._position)
 
+    def played_by(self, time: float) -> float:
+        """How far into the file a time of its samples lies, without the gaps; negative before its start."""
+        trace = self.trace
+        run = max(int(trace.runs.start.searchsorted(time, "right")) - 1, 0)
+        played = trace.played_at(int(trace.runs.first[run])) + time - float(trace.runs.start[run])
+        return min(played, trace.played_at(trace.run_stop(run)))
+
     def seek(self, played: float, lead: float = 0.0) -> float:
         """Go to `lead` before `played`, so that the screen can fill. Returns how much to read to get there."""
         trace = self.trace
@@ -140,7 +147,7 @@ def _fitted(trace: Trace, setup: Setup) -> Setup:
     scope = ScopeSettings(whole, channels)
     scope = autoset(record, scope) if record.count > 16 else scope
     if scope.time_per_div >= whole / 2.5 or scope.window < _FEWEST_SHOWN * record.interval:
-        # Too short for a trigger to be sure of a whole sweep, or only noise repeats: show all of it.
+        # Too short for a trigger to be sure of a whole acquisition, or only noise repeats: show all of it.
         scope = replace(scope, time_per_div=whole, trigger=replace(scope.trigger, mode="roll"))
     return replace(setup, scope=scope)
 

@@ -19,6 +19,7 @@ from engine.errors import InputError
 from engine.files import replacing, user_folder
 from gui.app.display_check import explain_fatal_start
 from gui.app.frame_clock import FrameClock
+from gui.app.screen_memory import remember_screen, restore_screen
 from gui.app.tidying import tidy_after_each_run
 from gui.app.window import MainWindow
 from gui.shell.shell import Launch
@@ -59,6 +60,7 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     theme = options.theme or ("light" if remembered.value("theme") == "light" else "dark")
     window = MainWindow(preset, options.launch, Theme(theme))
     window.desk.loaded = options.unchanged or preset
+    restore_screen(window, remembered)
     failures = _tell_errors(window, log_path)
     clock = FrameClock(window.desk, options.started)
     if options.stats:
@@ -71,6 +73,7 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
                 _save_screenshot(window, options.screenshot)
             if options.quit_after is None:  # a script's run is not the user's last state
                 remembered.setValue("theme", window.desk.theme.name)
+                remember_screen(window, remembered)
                 save_last(_simulator_state(window))
         except InputError as error:
             problems.append(str(error))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
 from engine.units import format_quantity
+from gui.screen.axes import across_axis
 from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
 from gui.screen.graticule import TOP
 from gui.widgets.wording import frequency_unit
@@ -31,17 +32,15 @@ class Cursors:
         return [*lines, self._read_up(snapshot, channel)] if self.volts_on else lines
 
     def _read_across(self, snapshot: Snapshot) -> str:
-        scope, unit = snapshot.setup.scope, snapshot.setup.system.time_unit
+        scope, axis = snapshot.setup.scope, across_axis(snapshot)
         if scope.display == "xy":
             return _levels(snapshot, scope.xy[0], [across - DIVISIONS_ACROSS / 2 for across in self.across])
+        values = [(across - axis.zero) * axis.per_div for across in self.across]
         if scope.display == "fft":
-            per_div = snapshot.spectrum.per_div if snapshot.spectrum else float("nan")
-            return _pair("f", [across * per_div for across in self.across], frequency_unit(unit))
-        frame = snapshot.frame
-        zero = frame.trigger if frame and frame.trigger is not None else 0.0
-        times = [(across - zero) * scope.time_per_div for across in self.across]
-        apart = abs(times[1] - times[0])
-        return _pair("t", times, unit) + (f"   1/Δ {format_quantity(1 / apart, frequency_unit(unit))}" if apart else "")
+            return _pair("f", values, axis.unit)
+        apart = abs(values[1] - values[0])
+        rate = f"   1/Δ {format_quantity(1 / apart, frequency_unit(axis.unit))}" if apart else ""
+        return _pair("t", values, axis.unit) + rate
 
     def _read_up(self, snapshot: Snapshot, channel: int) -> str:
         scope = snapshot.setup.scope

@@ -1,5 +1,7 @@
 """A snapshot's traces as curves in pixels, for each of the three displays."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.acquisition.frame import Stroke
@@ -30,7 +32,7 @@ def _divisions(samples: Samples, channel: ChannelSettings) -> Floats:
 
 
 def curves_of(snapshot: Snapshot, grid: Graticule) -> list[Polyline]:
-    """In the order of drawing."""
+    """Of the newest acquisition, in the order of drawing."""
     scope, frame = snapshot.setup.scope, snapshot.frame
     if frame is None:
         return []
@@ -38,10 +40,15 @@ def curves_of(snapshot: Snapshot, grid: Graticule) -> list[Polyline]:
         return _xy(snapshot, grid)
     if scope.display == "fft":
         return _fft(snapshot, grid)
+    return curves_against_time(snapshot, frame.strokes, grid)
+
+
+def curves_against_time(snapshot: Snapshot, strokes: Sequence[Stroke], grid: Graticule) -> list[Polyline]:
+    channels, steps = snapshot.setup.scope.channels, snapshot.setup.system.discrete
     return [
-        _against_time(stroke, channel, scope.channels[channel], grid, steps=snapshot.setup.system.discrete)
+        _against_time(stroke, channel, channels[channel], grid, steps=steps)
         for channel in shown_channels(snapshot)
-        for stroke in frame.strokes
+        for stroke in strokes
         if channel < len(stroke.low)
     ]
 

@@ -1,7 +1,7 @@
 """The glass: graticule, traces and handles, with the mouse and keys that act on them."""
 
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PyQt6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
 from engine import jit
@@ -11,9 +11,11 @@ from engine.acquisition.snapshot import Snapshot
 from gui.screen import markers
 from gui.screen.afterglow import Afterglow
 from gui.screen.cursors import Cursors
-from gui.screen.curves import curves_of
+from gui.screen.curves import curves_against_time, curves_of
+from gui.screen.digit_band import DigitBand
+from gui.screen.face import Face, contents_of
 from gui.screen.graticule import Graticule
-from gui.screen.ink import Polyline, draw_curve
+from gui.screen.ink import Polyline, draw_curve, draw_faded
 from gui.screen.timebase import timebase_scale
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe
@@ -26,6 +28,8 @@ _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Down: (0, -1),
 }
 _ZOOMS: dict[int, int] = {Qt.Key.Key_Plus: -1, Qt.Key.Key_Equal: -1, Qt.Key.Key_Minus: 1}
+_REACH = 24  # of a digit's ink from its spike
+_OLDER_OPACITY = 0.42
 _HELP = (
     "Drag the tags at the edges, and the cursors. Scroll, or press + and −, for time/div. When stopped, drag or use "
     "← and → to move through the record. With cursors on, the arrows move one and Enter picks the other."
@@ -42,6 +46,14 @@ class Display(QWidget):
         self.afterglow = Afterglow()
         self.snapshot: Snapshot = desk.snapshot
         self.curves: list[Polyline] = []  # as last painted
+        self.numbers = QAction("Numbers on the axes", self)
+        self.numbers.setCheckable(True)
+        self.numbers.setChecked(True)
+        self.numbers.toggled.connect(lambda _: self.update())
+        self._face: tuple[object, Face] | None = None  # each of these with what it was made for
+        self._band: tuple[object, DigitBand] | None = None
+        self._ground: tuple[object, QPixmap] | None = None
+        self._channel = desk.channel
         self._fresh = False
         self._message = ""
         self._held: str | None = None  # a handle's name
@@ -52,64 +64,85 @@ class Display(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.setMinimumSize(200, 120)
+        self.setMinimumSize(200, 76)
+
+    @property
+    def face(self) -> Face:
+        contents = contents_of(self.snapshot, numbered=self.numbers.isChecked(), channel=self.desk.channel)
+        key = contents, self.size(), self.desk.theme
+        if self._face is None or self._face[0] != key:
+            self._face = key, Face(QRectF(self.rect()), contents, self.desk.theme)
+        return self._face[1]
 
     @property
     def grid(self) -> Graticule:
-        margin = self.desk.theme.px(markers.MARGIN)
-        return Graticule(QRectF(self.rect().adjusted(margin + 2, margin // 2 + 1, -margin - 3, -4)))
+        return self.face.grid
+
+    def band(self, face: Face | None = None) -> DigitBand:
+        face, snapshot = face or self.face, self.snapshot
+        if self._band is None or self._band[0] != (snapshot, face):
+            self._band = (snapshot, face), DigitBand(snapshot, face, self.desk.theme)
+        return self._band[1]
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         last, self.snapshot = self.snapshot, snapshot
         message = _message(snapshot)
         fresh = snapshot.frame is not last.frame or snapshot.spectrum is not last.spectrum
-        if fresh or snapshot.setup is not last.setup or snapshot.restarts != last.restarts or message != self._message:
+        if self.desk.channel != self._channel:  # the numbers and the cursors may now be another's
+            self._channel = self.desk.channel
+            self.update()
+        counted = snapshot.statistics is not last.statistics
+        if fresh or counted or snapshot.setup is not last.setup or message != self._message:
             self._fresh |= fresh
-            self.update(self._swept_since(last) if message == self._message else self.rect())
+            self.update(self._changed_since(last) if message == self._message else self.rect())
             self._message = message
 
-    def _swept_since(self, last: Snapshot) -> QRect:
-        """What has changed. In a slow sweep that is only the band around its head, and any digit that came late."""
-        old, new, scope, grid = last.frame, self.snapshot.frame, self.snapshot.setup.scope, self.grid
-        if old is None or new is None or old.head is None or new.head is None:
+    def _changed_since(self, last: Snapshot) -> QRect:
+        """In a slow acquisition that is only the part around its head, and the marks of any spike that has come."""
+        now, scope = self.snapshot, self.snapshot.setup.scope
+        old, new, before = last.frame, now.frame, self._band
+        if old is None or new is None or before is None:
             return self.rect()
-        same_sweep = (old.left, old.lamp, last.run, last.clears) == (
-            new.left,
-            new.lamp,
-            self.snapshot.run,
-            self.snapshot.clears,
-        )
-        same_view = (last.setup.scope, last.setup.thresholds) == (scope, self.snapshot.setup.thresholds)
-        if not (same_sweep and same_view) or scope.display != "yt" or scope.persistence or self.cursors.time_on:
+        if old is not new and (old.head is None or new.head is None):
             return self.rect()
-        room = self.desk.theme.px(markers.DIGIT_SIZE)
-        before, now = (set(markers.digits_on_screen(shown, grid, room)) for shown in (last, self.snapshot))
-        places = [grid.x(old.head), grid.x(new.head + ERASE_DIVISIONS), *(x for x, _ in before ^ now)]
-        step = grid.x(last.interval / scope.time_per_div) - grid.x(0.0)
-        margin = round(min(room + 2 * step, self.width()))
+        face = self.face
+        same_acquisition = (old.left, old.lamp, last.run, last.clears) == (new.left, new.lamp, now.run, now.clears)
+        same_view = (last.setup.scope, last.setup.thresholds) == (scope, now.setup.thresholds)
+        if not (same_acquisition and same_view) or scope.display != "yt" or scope.persistence:
+            return self.rect()
+        places = self.band(face).changed_since(before[1])
+        if old is not new and old.head is not None and new.head is not None:
+            places += face.grid.x(old.head), face.grid.x(new.head + ERASE_DIVISIONS)
+        if not places:
+            return QRect()
+        step = face.grid.x(last.interval / scope.time_per_div) - face.grid.x(0.0)
+        margin = round(min(self.desk.theme.px(_REACH) + 2 * step, self.width()))
         return QRect(round(min(places)) - margin, 0, round(max(places) - min(places)) + 2 * margin, self.height())
 
     def handles(self) -> list[markers.Handle]:
         return markers.handles_of(self.desk, self.snapshot, self.grid, self.cursors)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        theme, grid, snapshot = self.desk.theme, self.grid, self.snapshot
+        theme, face, snapshot = self.desk.theme, self.face, self.snapshot
+        grid, band = face.grid, self.band(face)
+        handles = markers.handles_of(self.desk, snapshot, grid, self.cursors)
         self.curves = curves_of(snapshot, grid)
         self._keep_afterglow(grid)
         exposed = QRectF(event.rect() if event else self.rect())
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), theme.color("screen"))
-            grid.paint(painter, theme)
+            painter.drawPixmap(0, 0, self._ground_for(face, band, handles))
             self.afterglow.paint(painter)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setClipRect(grid.box.toRect())
+            self._paint_older(painter, grid, exposed)
             for curve in self.curves:
-                draw_curve(painter, curve, theme.channel(curve.channel), theme.trace_width, grid.box, exposed)
+                draw_curve(painter, curve, theme.channel(curve.channel), self._trace_width(grid), grid.box, exposed)
             painter.setClipping(False)
             self._paint_record_bar(painter, grid)
-            markers.paint_digits(painter, snapshot, grid, theme)
-            for handle in self.handles():
-                markers.paint_handle(painter, handle, theme, held=handle.name == self._held)
+            band.paint(painter, self.curves, exposed)
+            for handle in handles:
+                if handle.name == self._held or exposed.intersects(handle.zone.adjusted(-_REACH, 0, _REACH, 0)):
+                    markers.paint_handle(painter, handle, theme, held=handle.name == self._held)
             channel = min(self.desk.channel, len(snapshot.info.channels) - 1)
             markers.paint_caption(painter, self.cursors.readings(snapshot, channel), grid.box.bottomLeft(), theme)
             if self._message:
@@ -120,6 +153,33 @@ class Display(QWidget):
         if self._fresh and self.curves:
             self.traced.emit()
         self._fresh = False
+
+    def _ground_for(self, face: Face, band: DigitBand, handles: list[markers.Handle]) -> QPixmap:
+        """All that stands still, drawn once."""
+        tags, ratio = [handle.zone for handle in handles if handle.tip], self.devicePixelRatioF()
+        if self._ground is None or self._ground[0] != (face, tags, ratio):
+            ground = QPixmap(self.size() * ratio)
+            ground.setDevicePixelRatio(ratio)
+            ground.fill(self.desk.theme.color("screen"))
+            with QPainter(ground) as painter:
+                face.paint(painter, tags)
+                band.paint_names(painter)
+            self._ground = (face, tags, ratio), ground
+        return self._ground[1]
+
+    def _trace_width(self, grid: Graticule) -> float:
+        """In a low strip, a wide line would fill the spikes in."""
+        return min(self.desk.theme.trace_width, max(grid.box.height() / 50, 1.5))
+
+    def _paint_older(self, painter: QPainter, grid: Graticule, exposed: QRectF) -> None:
+        """What is left of the acquisition before, faint, beyond a line and a gap."""
+        frame, theme = self.snapshot.frame, self.desk.theme
+        if frame is None or not frame.older or frame.head is None or self.snapshot.setup.scope.display != "yt":
+            return
+        for curve in curves_against_time(self.snapshot, frame.older, grid):
+            draw_faded(painter, curve, theme.channel(curve.channel, _OLDER_OPACITY), grid.box, exposed)
+        x = round(grid.x(frame.head + ERASE_DIVISIONS / 2))
+        painter.fillRect(QRectF(x, grid.box.top(), theme.px(2), grid.box.height()), theme.color("dim"))
 
     def _keep_afterglow(self, grid: Graticule) -> None:
         snapshot, theme = self.snapshot, self.desk.theme
@@ -136,7 +196,7 @@ class Display(QWidget):
             scope.display,
             scope.xy,
         )
-        self.afterglow.hold_for((meaning, theme.scale), self.size(), self.devicePixelRatioF())
+        self.afterglow.hold_for((meaning, theme.scale, grid.box), self.size(), self.devicePixelRatioF())
         if self._fresh and snapshot.running:
             self.afterglow.add(self.curves, theme, grid.box, scope.persistence)
 

@@ -63,9 +63,7 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 def draw_curve(painter: QPainter, curve: Polyline, color: QColor, width: float, box: QRectF, exposed: QRectF) -> None:
     """`box` is the graticule, and `exposed` the part of the widget that is being painted."""
     x, y = thinned(*curve.path())
-    # Judged for the share of the screen that it covers, so that a sweep's old and new parts look alike.
-    share = 1.0 if curve.doubles_back else min(max(np.ptp(x) / box.width(), _LEAST_SHARE), 1.0)
-    ink = np.abs(np.diff(np.clip(y, box.top(), box.bottom()))).sum() / box.height() / share
+    ink = _ink(x, y, box, doubles_back=curve.doubles_back)
     if ink > _MOST_HAIRLINE_INK and not curve.doubles_back:
         _draw_band(painter, curve, color, width, box)
     elif ink > _MOST_INK or len(x) > _MOST_LINES:
@@ -78,6 +76,23 @@ def draw_curve(painter: QPainter, curve: Polyline, color: QColor, width: float, 
             np.minimum(x[:-1], x[1:]) < exposed.right() + width
         )
         _draw_lines(painter, np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])[near], color, width)
+
+
+def draw_faded(painter: QPainter, curve: Polyline, color: QColor, box: QRectF, exposed: QRectF) -> None:
+    """A trace against time that is no longer new: always thin, so that it cannot be taken for part of the new one."""
+    x, y = curve.path()
+    if _ink(x, y, box, doubles_back=False) > _MOST_HAIRLINE_INK:
+        _draw_band(painter, curve, color, 1, box)
+    else:
+        first, stop = np.searchsorted(x, (exposed.left() - 1, exposed.right() + 1))
+        near = slice(max(first - 1, 0), stop + 1)
+        draw_hairline(painter, x[near], y[near], color)
+
+
+def _ink(x: Floats, y: Floats, box: QRectF, *, doubles_back: bool) -> float:
+    """Screen heights of line, were the curve as wide as the screen: one that is still growing keeps its look."""
+    share = 1.0 if doubles_back else min(max((x[-1] - x[0]) / box.width(), _LEAST_SHARE), 1.0)
+    return float(np.abs(np.diff(np.clip(y, box.top(), box.bottom()))).sum() / box.height() / share)
 
 
 @cache
@@ -121,9 +136,8 @@ def _draw_band(painter: QPainter, curve: Polyline, color: QColor, width: float, 
         for span, side in zip(spans, (-1, 1), strict=True)
     )
     rows = np.arange(top.min(), bottom.max() + 1, dtype=np.int16)[:, None]
-    red, green, blue = (round(part * _BAND_OPACITY) for part in (color.red(), color.green(), color.blue()))
-    pixels = ((rows >= top) & (rows <= bottom)) * np.uint32(
-        round(255 * _BAND_OPACITY) << 24 | red << 16 | green << 8 | blue
-    )
+    opacity = _BAND_OPACITY * color.alphaF()
+    red, green, blue = (round(part * opacity) for part in (color.red(), color.green(), color.blue()))
+    pixels = ((rows >= top) & (rows <= bottom)) * np.uint32(round(255 * opacity) << 24 | red << 16 | green << 8 | blue)
     image = pg.functions.ndarray_to_qimage(pixels, QImage.Format.Format_ARGB32_Premultiplied)
     painter.drawImage(first, int(rows[0, 0]), image)

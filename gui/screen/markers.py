@@ -1,9 +1,9 @@
-"""What is drawn over the traces: the handles at the edges, the z digits and the cursors."""
+"""What is drawn over the traces: the handles at the edges, and the cursors."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
@@ -11,12 +11,11 @@ from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
 from gui.screen.cursors import Cursors
 from gui.screen.curves import shown_channels
+from gui.screen.face import TAG_SIZE
 from gui.screen.graticule import TOP, Graticule
 from gui.state.desk import Desk
 from gui.widgets.theme import Theme
 
-MARGIN = 15  # beside the graticule, where the handles are
-DIGIT_SIZE = 18  # the room that one z digit needs
 _LEVEL_STEP = 0.02  # divisions; a dragged level lands on a round number
 
 
@@ -48,12 +47,13 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
     scope, theme, box = snapshot.setup.scope, desk.theme, grid.box
     if scope.display != "yt":
         return handles
-    size = theme.px(MARGIN)
+    size = theme.px(TAG_SIZE)
 
     def tag(x: float, up: float) -> QRectF:
         return QRectF(x, grid.y(_on_screen(up)) - size / 2, size, size)
 
-    for n in shown_channels(snapshot):
+    zeros: list[QRectF] = []
+    for n in reversed(shown_channels(snapshot)):
         channel = scope.channels[n]
 
         def level_at(up: float, n: int = n) -> float:
@@ -79,8 +79,9 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
         def set_position(_: float, up: float, n: int = n) -> None:
             desk.set_channel(n, position=_rounded(_on_screen(up)))
 
-        zone = tag(box.left() - size, channel.position)
-        tip = QPointF(box.left() + size / 3, zone.center().y())
+        zone = _beside(tag(box.left() - size, channel.position), zeros, box.left())
+        zeros.append(zone)
+        tip = QPointF(zone.right() + size / 3, zone.center().y())
         handles.append(Handle(f"zero {n + 1}", zone, theme.channel(n), set_position, str(n + 1), tip))
         if n == scope.trigger.source and scope.trigger.mode != "roll":
             up = _on_screen(scope.trigger.level / channel.per_div + channel.position)
@@ -95,12 +96,19 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
         def set_trigger_position(across: float, _: float) -> None:
             desk.set_scope(position=round(min(max(across, 0), DIVISIONS_ACROSS), 1))
 
-        zone = QRectF(grid.x(across) - size / 2, box.top() - size / 2, size, size / 2)
-        tip = QPointF(grid.x(across), box.top() + size / 3)
+        zone = QRectF(grid.x(across) - size / 2, box.bottom() - size / 4, size, size / 4)
+        tip = QPointF(grid.x(across), box.bottom() - 2 * size / 3)
         handles.append(
             Handle("position", zone, theme.color("warn"), set_trigger_position, "", tip, grid.upright(across))
         )
-    return sorted(handles, key=lambda handle: handle.name == f"zero {desk.channel + 1}")
+    return sorted(handles, key=lambda handle: handle.zone.left() if handle.tip else -math.inf)  # no tip covers a tag
+
+
+def _beside(tag: QRectF, others: list[QRectF], edge: float) -> QRectF:
+    """Moved clear of the others: into the margin left of `edge`, and inside the graticule once that is full."""
+    while any(tag.intersects(other) for other in others):
+        tag.moveLeft(tag.left() - tag.width() if tag.width() <= tag.left() < edge else max(tag.right(), edge))
+    return tag
 
 
 def _near(line: QLineF, size: float) -> QRectF:
@@ -108,7 +116,7 @@ def _near(line: QLineF, size: float) -> QRectF:
 
 
 def _cursor_handles(desk: Desk, grid: Graticule, cursors: Cursors) -> list[Handle]:
-    handles, size = [], desk.theme.px(MARGIN)
+    handles, size = [], desk.theme.px(TAG_SIZE)
     for which, letter in enumerate("AB"):
 
         def move_across(across: float, _: float, which: int = which) -> None:
@@ -133,46 +141,18 @@ def paint_handle(painter: QPainter, handle: Handle, theme: Theme, *, held: bool)
         painter.setPen(QPen(handle.color, 0, Qt.PenStyle.DashLine))
         painter.drawLine(handle.line)
         if handle.tip is None:
-            upright = handle.line.dx() == 0  # its letter goes below the digits and above the readings
-            anchor = handle.line.p1() + QPointF(0, theme.px(44)) if upright else handle.line.p2()
+            upright = handle.line.dx() == 0  # its letter goes below φ's value and above the readings
+            anchor = handle.line.p1() + QPointF(0, theme.px(36)) if upright else handle.line.p2()
             painter.drawText(anchor + QPointF(-theme.px(11), -theme.px(4)), handle.letter)
     if handle.tip is not None:
         zone = handle.zone
         corners = [zone.topLeft(), zone.topRight(), zone.bottomRight(), zone.bottomLeft()]
-        facing = 2 if handle.tip.x() > zone.right() else 4 if handle.tip.x() < zone.left() else 3
+        facing = 2 if handle.tip.x() > zone.right() else 4 if handle.tip.x() < zone.left() else 1
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(handle.color)
         painter.drawPolygon(QPolygonF([*corners[:facing], handle.tip, *corners[facing:]]))
         painter.setPen(theme.color("on_light"))
         painter.drawText(zone, Qt.AlignmentFlag.AlignCenter, handle.letter)
-
-
-def digits_on_screen(snapshot: Snapshot, grid: Graticule, room: float) -> list[tuple[float, int]]:
-    """Each slave spike's place in pixels and its z; none if two would come closer than `room`."""
-    frame, statistics, scope = snapshot.frame, snapshot.statistics, snapshot.setup.scope
-    if frame is None or snapshot.setup.system.discrete or "digits" not in snapshot.setup.system.panels:
-        return []
-    if scope.display != "yt" or 1 not in shown_channels(snapshot):
-        return []
-    found: list[tuple[float, int]] = []
-    for stroke in frame.strokes:
-        ends = np.clip(stroke.x[[0, -1]], 0, DIVISIONS_ACROSS) * scope.time_per_div + stroke.left
-        first, stop = np.searchsorted(statistics.symbol_times, ends)
-        if (len(found) + stop - first) * room > grid.box.width():
-            return []
-        places = grid.x((statistics.symbol_times[first:stop] - stroke.left) / scope.time_per_div)
-        if len(places) > 1 and np.diff(places).min() < room:
-            return []
-        found += zip(places.tolist(), statistics.symbols[first:stop].tolist(), strict=True)
-    return found
-
-
-def paint_digits(painter: QPainter, snapshot: Snapshot, grid: Graticule, theme: Theme) -> None:
-    size = theme.px(24)
-    painter.setFont(theme.font(1.55, bold=True))
-    for x, digit in digits_on_screen(snapshot, grid, theme.px(DIGIT_SIZE)):
-        painter.setPen(theme.digit(digit))
-        painter.drawText(QRectF(x - size, grid.box.top() + 3, 2 * size, size), Qt.AlignmentFlag.AlignCenter, str(digit))
 
 
 def paint_caption(painter: QPainter, lines: list[str], corner: QPointF, theme: Theme) -> None:

@@ -8,12 +8,15 @@ from PyQt6.QtGui import QFontMetricsF, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.snapshot import Snapshot
+from engine.analysis.steady import period_reading
+from engine.traces.replay import ReplaySource
 from engine.units import format_quantity
 from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
+from gui.screen.face import has_digits
 from gui.state.desk import Desk
 from gui.widgets.wording import frequency_unit, short, speed_text
 
-_LAMPS = {"Trig'd": "good", "Auto": "warn", "Ready": "warn", "Roll": "good", "Stop": "bad"}
+_LAMPS = {"Trig'd": "good", "Auto": "warn", "Ready": "warn", "Roll": "good", "Stop": "bad", "End": "dim"}
 _FLAT = 0.05  # divisions: a trace that swings less looks like a level, and is given no period
 _BEHIND = 0.97  # of the speed asked for
 
@@ -78,15 +81,18 @@ class ReadoutLine(QWidget):
                 x += widths[word] + gap + (spare if word == SPRING else 0)
 
 
-def heading(snapshot: Snapshot) -> list[Word]:
+def heading(snapshot: Snapshot, replay: ReplaySource | None = None) -> list[Word]:
     """The trigger lamp, the scales, where the signal comes from, and the speed."""
     lamp = "Stop" if not snapshot.running else snapshot.frame.lamp if snapshot.frame else "Ready"
+    scales = _scales(snapshot, replay)
     if snapshot.running and snapshot.status.state == "lost":
-        return [Word("No link", "bad", lit=True), *_scales(snapshot), SPRING, *_origin(snapshot)]
-    return [Word(lamp, _LAMPS[lamp], lit=True), *_scales(snapshot), SPRING, *_speed(snapshot), *_origin(snapshot)]
+        return [Word("No link", "bad", lit=True), *scales, SPRING, *_origin(snapshot)]
+    if snapshot.running and snapshot.status.state == "ended" and not (replay and replay.loop):
+        return [Word("End", _LAMPS["End"], lit=True), *scales, SPRING, *_origin(snapshot)]
+    return [Word(lamp, _LAMPS[lamp], lit=True), *scales, SPRING, *_speed(snapshot), *_origin(snapshot)]
 
 
-def _scales(snapshot: Snapshot) -> list[Word]:
+def _scales(snapshot: Snapshot, replay: ReplaySource | None) -> list[Word]:
     scope, unit = snapshot.setup.scope, snapshot.setup.system.time_unit
     if scope.display == "xy":
         return [Word(f"CH{scope.xy[0] + 1} across, CH{scope.xy[1] + 1} up")]
@@ -96,11 +102,14 @@ def _scales(snapshot: Snapshot) -> list[Word]:
     words = [Word(f"{short(scope.time_per_div, unit)}/div")]
     trigger, frame = scope.trigger, snapshot.frame
     if not snapshot.running and frame:
-        words.append(Word(f"left edge at {format_quantity(frame.left, unit, 7)}", "dim", rank=2))
+        left = replay.played_by(frame.left) if replay else frame.left  # as the replay's own clock counts
+        words.append(Word(f"left edge at {format_quantity(left, unit, 7)}", "dim", rank=3))
     elif trigger.mode != "roll" and trigger.source < len(snapshot.info.channels):
         level = short(trigger.level, snapshot.info.channels[trigger.source].unit)
         slope = "↗" if trigger.slope == "rising" else "↘"
         words.append(Word(f"trigger CH{trigger.source + 1} {slope} {level}", f"ch{trigger.source % 4 + 1}", rank=3))
+    if has_digits(snapshot):
+        words.append(Word("× unanswered", "ch1", rank=2))
     return words
 
 
@@ -142,20 +151,11 @@ def channel_words(snapshot: Snapshot, index: int) -> list[Word]:
     ]
     if index < len(snapshot.measurements):
         found = snapshot.measurements[index]
-        if (
-            math.isfinite(found.period)
-            and found.swing > _FLAT * settings.per_div
-            and not snapshot.setup.system.discrete
-        ):
-            mean, digits = ("", 4) if found.regular else ("mean ", 3)
-            words.append(Word(f"{mean}T {format_quantity(found.period, unit, digits)}"))
-            words.append(
-                Word(
-                    format_quantity(1 / found.period, frequency_unit(unit), digits)
-                    if unit
-                    else f"f {1 / found.period:.{digits}g}",
-                    rank=2,
-                )
-            )
+        period, even, exact = period_reading(found, snapshot.statistics, channel.cell if channel.recovery else index)
+        if math.isfinite(period) and found.swing > _FLAT * settings.per_div and not snapshot.setup.system.discrete:
+            digits = 4 if even or exact else 3
+            rate = format_quantity(1 / period, frequency_unit(unit), digits)
+            words.append(Word(f"{'' if even else 'mean '}T {format_quantity(period, unit, digits)}"))
+            words.append(Word(rate if unit else f"f {rate}", rank=2))
         words.append(Word(f"{format_quantity(found.swing, channel.unit, 3)} pp", rank=1))
     return words

@@ -8,9 +8,11 @@ from gui.screen.curves import shown_channels
 from gui.screen.display import Display
 from gui.screen.readouts import ReadoutLine, channel_words, heading
 from gui.state.desk import Desk
+from gui.state.on_screen import replay_on_screen
 
 _MOST_CHANNELS = 4
-_ROOM_FOR_TWO = 800  # the width at which two channels' readouts stand side by side
+_ROOM_FOR_TWO = 660  # the width at which two channels' readouts stand side by side
+_LOW = 260  # the height below which they do so anyway, with fewer words
 
 
 class ScopeScreen(QWidget):
@@ -25,6 +27,8 @@ class ScopeScreen(QWidget):
         self.channel_lines = [ReadoutLine(desk, f"Channel {n + 1} readout") for n in range(_MOST_CHANNELS)]
         self._footer = QGridLayout()
         self._arrangement: tuple[list[int], int] | None = None
+        self._measured: object = None
+        self._worded: object = None
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 2)
         column.setSpacing(0)
@@ -47,10 +51,15 @@ class ScopeScreen(QWidget):
         if snapshot.setup.scope.display == "xy":
             shown = sorted({n for n in snapshot.setup.scope.xy if n < len(snapshot.info.channels)})
         shown = [n for n in shown if n < _MOST_CHANNELS]
-        self._arrange(shown, 2 if self.width() >= self._desk.theme.px(_ROOM_FOR_TWO) else 1)
-        self.heading.show_words(heading(snapshot))
-        for n in shown:
-            self.channel_lines[n].show_words(channel_words(snapshot, n))
+        px = self._desk.theme.px
+        self._arrange(shown, 2 if self.width() >= px(_ROOM_FOR_TWO) or self.height() < px(_LOW) else 1)
+        self.heading.show_words(heading(snapshot, replay_on_screen(self._desk)))
+        # Measurements come a few times a second, which is as often as a number can be read.
+        key = snapshot.setup.scope, snapshot.info, snapshot.restarts, snapshot.run
+        if snapshot.measurements is not self._measured or key != self._worded:
+            self._measured, self._worded = snapshot.measurements, key
+            for n in shown:
+                self.channel_lines[n].show_words(channel_words(snapshot, n))
         self.display.show_snapshot(snapshot)
 
     def _arrange(self, shown: list[int], columns: int) -> None:

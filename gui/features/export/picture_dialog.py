@@ -82,7 +82,7 @@ def copy_pointed_at(shell: Shell) -> None:
 
 
 class PictureDialog(QDialog):
-    """The scope stops until the picture is taken, so that it holds the moment asked for, in one unbroken sweep."""
+    """The scope stops until the picture is taken, so that it holds the moment asked for, unbroken."""
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.window)

@@ -13,7 +13,7 @@ from gui.widgets.buttons import button, describe, label, row
 from gui.widgets.wording import format_span
 
 _STEPS = 10_000
-_LEAD_WINDOWS = 2  # read at once after a seek: enough for the trigger to find a whole sweep
+_LEAD_WINDOWS = 2  # read at once after a seek: enough for the trigger to find a whole acquisition
 
 
 class _Scrub(QSlider):

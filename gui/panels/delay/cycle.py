@@ -26,7 +26,7 @@ _HEADINGS = {
     "unrelated": "Firing, not timed by the loop",
 }
 _UNEVEN = ("pulses", "free", "unrelated")  # kinds whose intervals need not be alike
-_SWING = 2.3  # |x| that fills a delay line's lane
+_SWING = 2.3  # |x| that fills a delay line's band
 _POINTS = 400  # along a delay line
 
 
@@ -51,7 +51,7 @@ class CyclePanel(Panel):
             self.title,
             "The period against the loop's delay, and the lag from a spike of cell 1 to the next of cell 2.\n"
             "Least C is the weakest coupling at which the Long or the Short button leaves that cycle running.\n"
-            "The two lanes show the signals that are on their way between the cells.",
+            "The two bands show the signals that are on their way between the cells.",
         )
         self.setMinimumSize(150, 110)
         self.heading = ""
@@ -136,13 +136,13 @@ class CyclePanel(Panel):
             draw_fitted(painter, body, str(cell + 1), theme.font(1.1, bold=True), theme.color("on_light"))
         for cell, name in enumerate(("τ₁ = {} →", "← τ₂ = {}")):
             delay = self._snapshot.setup.values[f"tau_{cell + 1}"]
-            lane = QRectF(box.left() + side, middle + (cell - 1) * half, box.width() - 2 * side, half)
-            caption = QRectF(lane.left(), lane.top(), lane.width(), theme.px(14))
+            band = QRectF(box.left() + side, middle + (cell - 1) * half, box.width() - 2 * side, half)
+            caption = QRectF(band.left(), band.top(), band.width(), theme.px(14))
             text = name.format(format_quantity(delay, "", 4, trim=True))
             draw_fitted(painter, caption, text, theme.font(0.9), theme.color("dim"))
-            self._paint_signal(painter, lane.adjusted(0, min(theme.px(14), half / 4), 0, 0), cell, delay)
+            self._paint_signal(painter, band.adjusted(0, min(theme.px(14), half / 4), 0, 0), cell, delay)
 
-    def _paint_signal(self, painter: QPainter, lane: QRectF, cell: int, delay: float) -> None:
+    def _paint_signal(self, painter: QPainter, band: QRectF, cell: int, delay: float) -> None:
         """What left `cell` within the last `delay`, as far as the screen's samples reach back."""
         theme, tail = self.desk.theme, self._snapshot.tail
         if tail is None or cell >= len(tail.samples):
@@ -151,8 +151,8 @@ class CyclePanel(Panel):
         ago = np.rint(way * delay / tail.interval).astype(np.int64)
         known = ago < tail.count
         path = pg.arrayToQPath(way[known], tail.samples[cell, -1 - ago[known]].astype(float).clip(-_SWING, _SWING))
-        origin = QPointF(lane.right() if cell else lane.left(), lane.center().y())
-        across = -lane.width() if cell else lane.width()
-        placing = QTransform(across, 0, 0, -lane.height() / (2 * _SWING), origin.x(), origin.y())
+        origin = QPointF(band.right() if cell else band.left(), band.center().y())
+        across = -band.width() if cell else band.width()
+        placing = QTransform(across, 0, 0, -band.height() / (2 * _SWING), origin.x(), origin.y())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.strokePath(placing.map(path), QPen(theme.channel(cell), theme.px(2)))

@@ -80,7 +80,7 @@ def test_holdoff_skips_the_second_pulse_of_each_pair():
     assert trigger_times(Scope(1, settings(mode="normal", level=0.5, holdoff=200e-6)), pulses) == [100, 600, 1100]
 
 
-def test_without_an_edge_auto_sweeps_and_normal_waits():
+def test_without_an_edge_auto_acquires_and_normal_waits():
     auto, normal = Scope(1, settings(level=2.0)), Scope(1, settings(level=2.0, mode="normal"))
     for scope in (auto, normal):
         scope.feed(sine(1000), FAST)
@@ -98,7 +98,7 @@ def test_auto_locks_again_when_edges_return():
     assert scope.frame(SLOW).lamp == "Trig'd"
 
 
-def test_single_takes_the_first_sweep_and_stops_until_armed_again():
+def test_single_takes_the_first_acquisition_and_stops_until_armed_again():
     scope = Scope(1, settings(mode="single"))
     scope.feed(sine(1000), FAST)
     assert (scope.running, scope.frame(FAST).lamp) == (False, "Stop")
@@ -109,10 +109,10 @@ def test_single_takes_the_first_sweep_and_stops_until_armed_again():
     assert scope.frame(FAST).left > 900e-6
 
 
-def test_a_slow_sweep_is_drawn_as_it_comes_over_the_last_one():
+def test_a_slow_acquisition_is_drawn_as_it_comes_over_the_last_one():
     scope = Scope(1, settings(mode="normal"))
     scope.feed(sine(180), SLOW)
-    old, new = scope.frame(SLOW).strokes
+    (old,), (new,) = scope.frame(SLOW).older, scope.frame(SLOW).strokes
     assert new.x[-1] <= scope.frame(SLOW).head < old.x[0]
     assert new.left - old.left == pytest.approx(3 * PERIOD, abs=1e-8)
 
@@ -153,7 +153,7 @@ def test_no_line_is_drawn_across_a_gap():
     assert [len(stroke.x) for stroke in scope.frame(FAST).strokes] == [30, 30]
 
 
-def test_a_capture_shows_a_sweep_that_it_holds_whole():
+def test_a_capture_shows_an_acquisition_that_it_holds_whole():
     scope = Scope(1, settings())
     scope.feed(replace(sine(300), follows_gap=True), FAST, whole_capture=True)
     (stroke,) = scope.frame(FAST).strokes
@@ -197,7 +197,7 @@ def test_autoset_fits_a_small_signal_on_a_large_offset():
     assert chosen.trigger.level == pytest.approx(2, abs=0.01)
 
 
-def test_stopping_early_in_a_slow_sweep_shows_and_measures_the_last_unbroken_screen():
+def test_stopping_early_in_a_slow_acquisition_shows_and_measures_the_last_unbroken_screen():
     scope = Scope(1, settings(mode="normal"))
     scope.feed(sine(152), SLOW)
     assert scope.frame(SLOW).head < 1.5
@@ -221,7 +221,7 @@ def test_the_swing_covers_all_of_a_very_long_screen():
 
 
 @pytest.mark.parametrize("mode", ["normal", "single"])
-def test_a_lone_sweep_stays_whole_however_long_the_wait_after_it(mode):
+def test_a_lone_acquisition_stays_whole_however_long_the_wait_after_it(mode):
     scope = Scope(1, settings(mode=mode, level=0.5))
     scope.ring = Ring(1, capacity=2000)
     for first in range(0, 10_000, 500):

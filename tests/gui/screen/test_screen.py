@@ -5,12 +5,13 @@ import sys
 import numpy as np
 import pyqtgraph as pg
 import pytest
-from PyQt6.QtCore import QPoint, QPointF, QRectF, Qt
+from PyQt6.QtCore import QPoint, QPointF, QRectF, QSettings, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 from PyQt6.QtWidgets import QApplication
 
+from gui.app.screen_memory import remember_screen, restore_screen
 from gui.screen.ink import Polyline, draw_curve, thinned
-from gui.screen.markers import digits_on_screen
+from gui.widgets.theme import Theme
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -87,9 +88,9 @@ def test_a_stopped_record_is_dragged_and_digits_stay_over_their_spikes(qtbot, wi
     assert display.snapshot.frame.left == pytest.approx(left - 8 * 50e-6, abs=1e-6)
     display.repaint()
     (slave,) = (curve for curve in display.curves if curve.channel == 1)
-    digits = digits_on_screen(display.snapshot, grid, 1)
+    digits = display.band().digits
     assert len(digits) > 3
-    assert all(np.interp(x, slave.x, slave.y) < grid.y(2.2) for x, _ in digits)
+    assert all(np.interp(mark.x, slave.x, slave.y) < grid.y(2.2) for mark in digits)
 
 
 def test_cursors_read_time_and_volts(qtbot, window, display):
@@ -122,7 +123,7 @@ def test_fft_has_its_line_at_the_masters_frequency_and_xy_one_curve(qtbot, windo
     until(lambda: len(display.curves) == 1 and display.curves[0].doubles_back)
 
 
-def test_infinite_persistence_gathers_sweeps_until_clear(qtbot, window, display, until):
+def test_infinite_persistence_gathers_acquisitions_until_clear(qtbot, window, display, until):
     def inked():
         image = display.afterglow.image
         return (
@@ -198,3 +199,50 @@ def test_repainting_only_around_the_head_leaves_the_same_picture(window, display
             np.asarray(pg.imageToArray(image.toImage(), copy=True)[..., :3], int) for image in (shown, display.grab())
         )
         assert (np.abs(pieced - whole).max(axis=2) > 160).sum() < 20  # smoothed edges may differ, ink may not
+
+
+def test_the_old_acquisition_is_faint_and_each_zero_has_a_tag_of_its_own(window, display, until):
+    until(lambda: display.snapshot.frame.older and 3 < display.snapshot.frame.head < 6)
+    picture = np.asarray(pg.imageToArray(display.grab().toImage(), copy=True, transpose=False), int)
+    box, head = display.grid.box.toRect(), round(display.grid.x(display.snapshot.frame.head))
+    yellow = (picture[..., 2] - picture[..., 0])[box.top() : box.bottom()]
+    assert yellow[:, head + 30 : box.right() - 20].max() < 0.6 * yellow[:, box.left() + 20 : head].max()
+    first, second = (found.zone for found in display.handles() if found.name.startswith("zero"))
+    assert not first.intersects(second)
+    assert min(first.left(), second.left()) >= 0
+
+
+def test_the_numbers_stand_at_their_values_and_can_be_switched_off(window, display, until):
+    window.desk.set_channel(1, per_div=0.2, position=1.5)
+    until(lambda: len(display.face.contents.up) == 2 and display.snapshot.frame.trigger is not None)
+    grid, places = display.grid, {(n.text, n.role): n.box.center() for n in display.face.numbers}
+    assert places["−1 V", "ch1"].y() == pytest.approx(grid.y(-2.0))
+    assert places["−0.4 V", "ch2"].y() == pytest.approx(grid.y(-0.5))
+    assert places["100 µs", "dim"].x() == pytest.approx(grid.x(3.0), abs=0.01)
+    display.numbers.trigger()
+    assert not display.face.numbers
+
+
+def test_cursors_come_back_at_the_next_start(qtbot, window, display, tmp_path):
+    settings = QSettings(str(tmp_path / "window.ini"), QSettings.Format.IniFormat)
+    qtbot.keyClick(window, Qt.Key.Key_T)
+    display.cursors.move_across(1, 8.25)
+    remember_screen(window, settings)
+    qtbot.keyClick(window, Qt.Key.Key_T)
+    display.cursors.move_across(1, 2)
+    restore_screen(window, settings)
+    assert (display.cursors.time_on, display.cursors.volts_on, display.cursors.across) == (True, False, [3, 8.25])
+    settings.setValue("screen/cursor_places", "1 nan x")
+    restore_screen(window, settings)
+    assert display.cursors.across == [3, 8.25]
+
+
+@pytest.mark.parametrize("name", ["dark", "light"])
+def test_no_digit_looks_like_a_channel(name):
+    def lab(color):
+        linear = np.array([color.redF(), color.greenF(), color.blueF()]) ** 2.2
+        x, y, z = np.cbrt(np.array([[0.434, 0.376, 0.19], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]]) @ linear)
+        return np.array([116 * y, 500 * (x - y), 200 * (y - z)])
+
+    theme = Theme(name)
+    assert min(np.linalg.norm(lab(theme.digit(d)) - lab(theme.channel(c))) for d in range(7) for c in range(2)) > 40
