@@ -6,10 +6,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
+from engine.file_lock import changing
 from engine.files import replacing, user_folder
 from hardware.connection import Connection, Probe, Supply
 
+VERSION = 1  # each entry states its own; one that does not is of version 1
 _MOST = 10
 _log = logging.getLogger(__name__)
 
@@ -31,15 +32,27 @@ def _connection(entry: dict[str, Any]) -> Connection:
     )
 
 
-def remembered() -> list[Connection]:
+def _entries() -> list[dict[str, Any]]:
     """A damaged file is logged and counts as empty: it holds nothing that cannot be typed again."""
     try:
-        return [_connection(entry) for entry in json.loads(_path().read_text(encoding="utf-8"))]
+        return [entry for entry in json.loads(_path().read_text(encoding="utf-8")) if isinstance(entry, dict)]
     except FileNotFoundError:
         return []
-    except (OSError, ValueError, TypeError, KeyError, OverflowError) as error:
+    except (OSError, ValueError, TypeError, RecursionError) as error:
         _log.warning("ignoring %s: %r", _path(), error)
         return []
+
+
+def remembered() -> list[Connection]:
+    """An entry that is damaged, or of a later version, is passed over but stays in the file."""
+    known = []
+    for entry in _entries():
+        try:
+            if entry.get("version", 1) <= VERSION:
+                known.append(_connection(entry))
+        except (ValueError, TypeError, KeyError, OverflowError) as error:
+            _log.warning("ignoring an entry of %s: %r", _path(), error)
+    return known
 
 
 def recall(address: str) -> Connection:
@@ -48,10 +61,7 @@ def recall(address: str) -> Connection:
 
 
 def remember(connection: Connection) -> None:
-    kept = [connection, *(known for known in remembered() if known.address != connection.address)][:_MOST]
-    try:
-        user_folder().mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make {user_folder()}: {error.strerror}") from error
-    with replacing(_path()) as scratch:
-        scratch.write_text(json.dumps([asdict(known) for known in kept], indent=1), encoding="utf-8")
+    with changing(_path()), replacing(_path()) as scratch:
+        others = [entry for entry in _entries() if entry.get("address") != connection.address]
+        kept = [{"version": VERSION, **asdict(connection)}, *others][:_MOST]
+        scratch.write_text(json.dumps(kept, indent=1), encoding="utf-8")
