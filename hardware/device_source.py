@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block, Event
 from hardware import clock
-from hardware.connection import Connection
+from hardware.connection import Connection, Probe
 from hardware.device import Device, origin_of
 from hardware.signal_quality import SignalQuality
 
@@ -38,6 +38,9 @@ class DeviceSource(Device, Source):
         self.connection = connection
         self.scope: ScopeSettings = Setup.default(CIRCUIT).scope  # the screen's latest settings
         self.supply: Device | None = None  # a second device that sets E1; give it before `open`
+        self.hand: Callable[[Values], None] | None = (
+            None  # sets an emulated circuit's parts, as the user would a real one's
+        )
         self.info = SourceInfo("real", "measured", connection.address, CIRCUIT.channels[: len(connection.probes)])
         self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy)
         self._lock = threading.RLock()
@@ -62,9 +65,20 @@ class DeviceSource(Device, Source):
             probes = probes[:1]
         if (highest := max(probe.channel for probe in probes)) > inputs:
             raise InputError(f"{identity} has no channel {highest}: it has {inputs}")
-        self.info = SourceInfo("real", origin_of(identity), identity, CIRCUIT.channels[: len(probes)], bursts)
+        channels = CIRCUIT.channels[: len(probes)]
+        self.info = SourceInfo("real", origin_of(identity), identity, channels, bursts)
         self._quality.forget()
         self._broken = True
+
+    @property
+    def probes(self) -> tuple[Probe, ...]:
+        """Those in use, one for each channel of a block."""
+        return self.connection.probes[: len(self.info.channels)]
+
+    def start_afresh(self) -> None:
+        """What was delivered so far was misread: leave a gap, and restart the statistics."""
+        with self._lock:
+            self._broken, self._restart_before = True, self._end
 
     def deliver(
         self,
@@ -82,7 +96,7 @@ class DeviceSource(Device, Source):
         a burst: the wall clock then places the block. `clipped` lists the channels that touched a rail. `taken_at`
         is the earliest time.monotonic at which the first sample can have been taken, if that was not just now.
         """
-        probes = self.connection.probes[: len(self.info.channels)]
+        probes = self.probes
         samples = np.array([readings[p.channel] * p.gain + p.offset for p in probes], np.float32)
         count = samples.shape[1]
         if not count:
@@ -94,7 +108,7 @@ class DeviceSource(Device, Source):
         block = Block(start if self._end else 0.0, interval, samples, follows_gap=self._broken or missing != 0)
         self._end, self._broken = block.end, False
         self._quality.take(samples, [f"CH{p.channel}" for p in probes if p.channel in clipped], whole=self.info.bursts)
-        self.report("running", self._quality.warning or warning)
+        self.report("running", " · ".join(filter(None, (warning, self._quality.warning))))
         with self._lock:
             self._restart_if_settled(block, taken_at or time.monotonic() - count * interval)
             self._enqueue(block, missing or 0)
@@ -160,6 +174,9 @@ class DeviceSource(Device, Source):
         if values.keys() >= _ON_THE_BENCH:  # another system's numbers mean nothing to a circuit
             for device in self.devices:
                 device.want(values, changed)
+            if self.hand and changed:
+                self.hand({name: values[name] for name in changed})
+                self.driven_at = time.monotonic()  # a record that is on its way still shows the old circuit
 
     def set_scope(self, scope: ScopeSettings) -> None:
         self.scope = scope

@@ -66,7 +66,7 @@ class FramedProgram(Program):
             max(self.interval_ns // 5, _FASTEST_NS) if self.streams else self.interval_ns,
             BURST_LENGTH,
         )
-        self._undriven = {name: rig.values[name] for name in LEVELS}
+        self._bank_steps = {name: rig.values[name] / _BANK_STEPS for name in ("C_1", "C_2")}
         self.levels: dict[str, float] = {}
         self.pulses = 0
         self.reset(0.0)
@@ -83,8 +83,7 @@ class FramedProgram(Program):
         self._disarm()
 
     def _disarm(self) -> None:
-        if self.levels:
-            self.rig.set(self._undriven)
+        self.rig.drive(self, {})
         self.armed, self.levels = False, {}
 
     def step(self, incoming: bytes, now: float) -> list[bytes]:
@@ -145,11 +144,11 @@ class FramedProgram(Program):
         elif name.startswith("E1"):
             least, step, steps = 0.0, _E1_STEP, 4096
         else:
-            least = step = self._undriven[name] / _BANK_STEPS
+            least = step = self._bank_steps[name]
             steps = 2 * _BANK_STEPS - 1
         level = least + step * min(max(round((value - least) / step), 0), steps)
         try:
-            self.rig.set({name: level})
+            self.rig.drive(self, {**self.levels, name: level})
         except InputError:  # a circuit that cannot be simulated; the host hears of it as a refusal
             return Result.NOT_FITTED
         self.levels = {**self.levels, name: level}

@@ -27,7 +27,10 @@ class Rig:
     def __init__(self, setup: Setup, noise: float = INPUT_NOISE) -> None:
         if setup.system is not CIRCUIT:
             raise InputError(f"an emulator needs a circuit preset, not one of the {setup.system.name} system")
-        self.values: Values = setup.values
+        self.values: Values = setup.values  # in force: those set by hand, but for the parts that are driven
+        self._by_hand = self._simulated_values = setup.values
+        self._driven: dict[object, Values] = {}  # by the instrument that drives them
+        self._values_lock = threading.Lock()  # apart from the other, so that a hand never waits for a long record
         self.noise = noise
         self._simulator = CIRCUIT.simulator(setup.values, setup.seed)
         self._random = np.random.default_rng(setup.seed)
@@ -38,20 +41,36 @@ class Rig:
         self._simulated_to = 0.0
 
     def set(self, changes: Mapping[str, object]) -> None:
-        """Move components, such as {"E1_1": 0.35, "R_c": 47e3, "C": 1e-9}. Raises InputError if out of range."""
-        with self._lock:
-            self.values = CIRCUIT.apply(self.values, changes)
-            self._simulator.set_values(self.values)
+        """Move components by hand, such as {"E1_1": 0.35, "R_c": 47e3}. Raises InputError if out of range."""
+        with self._values_lock:
+            self._combine(CIRCUIT.apply(self._by_hand, changes), self._driven)
+
+    def drive(self, instrument: object, levels: Values) -> None:
+        """All that `instrument` drives now. What it has let go of returns to the value set by hand."""
+        with self._values_lock:
+            self._combine(self._by_hand, {**self._driven, instrument: levels})
+
+    def _combine(self, by_hand: Values, driven: dict[object, Values]) -> None:
+        levels = {name: level for each in driven.values() for name, level in each.items()}
+        self.values = CIRCUIT.apply(by_hand, levels)
+        self._by_hand, self._driven = by_hand, driven
+
+    def _follow_values(self) -> None:
+        if (values := self.values) != self._simulated_values:
+            self._simulator.set_values(values)
+            self._simulated_values = values
 
     def act(self, name: str) -> None:
         """Do "reload" (the V_syn pulse), "kick_1" or "kick_2"."""
         with self._lock:
+            self._follow_values()
             self._simulator.act(name)
 
     def sample(self, count: int, interval: float, skew: float = 0.0) -> Floats:
         """The next `count` samples of (master, slave) in volts. The slave is read `skew` seconds after the master."""
         out = np.empty((2, count))
         with self._lock:
+            self._follow_values()
             stride = max(1, int(_STRIDE * self._simulator.interval / interval))
             for first in range(0, count, stride):
                 times = np.arange(min(stride, count - first)) * interval

@@ -12,7 +12,6 @@ from hardware.capture import capture
 from hardware.connection import Connection, Probe, Supply
 from hardware.device_source import DeviceSource
 from hardware.emulators.rig import Rig
-from hardware.remembered import recall, remember, remembered
 from hardware.signal_quality import samples_per_spike
 
 
@@ -83,15 +82,13 @@ def test_impossible_wiring_is_refused(make):
         make()
 
 
-def test_connections_are_remembered_whole_and_newest_first():
-    full = Connection("COM3", (Probe(2, 10, -1.5),), "@ivi", 6000, Supply("GPIB::5", (None, 2), 10, 6), 9600, 500.0)
-    for connection in (Connection("COM3"), Connection("COM4"), full):
-        remember(connection)
-    assert remembered() == [full, Connection("COM4")]
-    assert (recall("COM3"), recall("COM9")) == (full, Connection("COM9"))
-
-
-@pytest.mark.parametrize("text", ["{", "3", "[{}]", '[{"probes": [1]}]'])
-def test_a_damaged_memory_counts_as_empty(user_folder, text):
-    (user_folder / "connections.json").write_text(text)
-    assert remembered() == []
+def test_a_driven_part_overrides_the_hand_until_it_is_let_go():
+    rig = Rig(Setup.default(CIRCUIT))
+    rig.drive("supply", {"E1_2": 0.25})
+    rig.drive("board", {"C_1": 2e-9})
+    rig.set({"E1_2": 0.3, "R_c": 39e3})
+    with pytest.raises(InputError):
+        rig.drive("board", {"R_c": -1})
+    assert [rig.values[name] for name in ("E1_2", "R_c", "C_1")] == [0.25, 39e3, 2e-9]
+    rig.drive("supply", {})
+    assert [rig.values[name] for name in ("E1_2", "R_c", "C_1")] == [0.3, 39e3, 2e-9]

@@ -114,6 +114,7 @@ class Connector(QObject):
         if made.emulator is not self.emulator:
             self._retire_emulator()
         self.emulator = made.emulator
+        made.source.hand = made.emulator.rig.set if made.emulator else None
         self._desk.do(lambda: self._desk.bench.attach(made.source, made.setup))
         self.attached.emit()
 

@@ -70,7 +70,7 @@ def watching(address, setup, **options):
 
 
 def analysed(blocks):
-    analyser = SpikeAnalyser(2)
+    analyser = SpikeAnalyser(len(blocks[0].samples))
     for block in blocks:
         analyser.feed(block)
     analyser.finish()
