@@ -1,26 +1,27 @@
 """One thread that keeps a device connected, and the rules for driving anything with it."""
 
-import atexit
 import sys
 import threading
 import time
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Literal
 
 from engine.acquisition.source import Origin
 from engine.errors import InputError
 from engine.models.declaration import Values
+from hardware.exit_guard import run_at_exit
 
 State = Literal["connecting", "running", "waiting", "lost", "ended"]
 
 EMULATED = "EMULATED"  # every emulator has this in its identity
 RECONNECTING = "; reconnecting"  # ends the status line of a fault
 _RETRY_DELAYS = (0.1, 0.3, 1.0, 2.0)  # s; the last repeats
-_EXIT_SECONDS = 5.0
+_EXIT_SECONDS = 4.5  # Windows allows 5 after its console is closed
 _STILL_ON = "an output may still be on; switch it off by hand"
+_NOT_RESTORED = "its own settings could not be put back"
 
 
 def origin_of(identity: str) -> Origin:
@@ -29,6 +30,14 @@ def origin_of(identity: str) -> Origin:
 
 class DeviceError(Exception):
     """A fault that reconnecting may cure. The message is one line that names the cause."""
+
+
+class Unsafe(Exception):
+    """Driving the outputs could harm the circuit. The device is disarmed, and stays connected."""
+
+    def __init__(self, reason: str, outcome: str = "Not armed") -> None:
+        super().__init__(reason)
+        self.outcome = outcome
 
 
 class Closing(Exception):
@@ -40,7 +49,7 @@ class Device(ABC):
     run on the device's thread only, and should block for at most about 0.2 s between calls to `pause`.
 
     DeviceError or OSError from them means a status line, disarming and reconnection. InputError means that trying
-    again is useless (an unknown model): the line stays and the thread ends.
+    again is useless (an unknown model): the line stays and the thread ends. Unsafe means disarming alone.
     """
 
     def __init__(self, address: str) -> None:
@@ -52,12 +61,15 @@ class Device(ABC):
         self.readback: Mapping[str, float] = {}  # what the device says that it has set, while armed
         self.armed = False
         self.engaged = False  # an output may be on because of us
+        self.altered = False  # the device has settings of ours, which a healthy `disconnect` puts back
+        self.refusal = ""  # why it disarmed itself, until it is armed again
+        self.details = ""  # what the device says of its inputs, such as the probes' ratios
         self.driven_at = 0.0  # on time.monotonic, when an output last moved
         self._failures = 0  # in a row
         self._last_try = False
         self._values: Values = {}
         self._unsent: set[str] = set()
-        self._outputs_lock = threading.Lock()
+        self._outputs_lock = threading.RLock()  # a signal handler may disarm
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"device {address}", daemon=True)
 
@@ -86,17 +98,20 @@ class Device(ABC):
         with self._outputs_lock:
             if not self.drivable or self.state not in ("running", "waiting"):
                 raise InputError(f"{self.address} has no outputs ready to arm")
-            self.armed = True
+            self.armed, self.refusal = True, ""
             self._unsent = set(self._values)
-        _ever_armed.add(self)
-        # Handlers run last in, first out, so this one comes before pyvisa's, which closes every session.
-        atexit.unregister(switch_everything_off)
-        atexit.register(switch_everything_off)
+        run_at_exit(leave_every_device)  # again, as only the main thread can catch signals
 
     @property
     def stranded(self) -> bool:
         """An output may be on, and cannot be reached."""
         return self.engaged and self.state in ("lost", "ended")
+
+    @property
+    def unfinished(self) -> str:
+        """What the user must be told if the device is let go now, or nothing."""
+        left = _STILL_ON if self.engaged else _NOT_RESTORED if self.altered else ""
+        return left and f"{self.address}: {left}"
 
     def disarm(self) -> None:
         with self._outputs_lock:
@@ -127,7 +142,7 @@ class Device(ABC):
         """Ask the thread to switch our outputs off, restore the device and end."""
         self.disarm()
         self._closing.set()
-        if self._thread.is_alive() and not self._predecessor_lives():
+        if self._thread.is_alive() and not _predecessor_lives(self.address, self._thread):
             _leaving[self.address] = self._thread
 
     def join(self, seconds: float) -> None:
@@ -136,8 +151,7 @@ class Device(ABC):
 
     def _run(self) -> None:
         try:
-            while self._predecessor_lives():
-                self.pause(0.02)
+            _wait_for_predecessor(self.address, self.pause)
             while True:
                 try:
                     self._stay_connected()
@@ -145,9 +159,9 @@ class Device(ABC):
                     self._note_fault(fault)
                 self.pause(_RETRY_DELAYS[min(self._failures, len(_RETRY_DELAYS)) - 1])
         except Closing:
-            if self.engaged:
-                self._try_once_more_to_release()
-            self.report("ended", f"{self.address}: {_STILL_ON}" if self.engaged else "")
+            if self.unfinished:
+                self._try_once_more()
+            self.report("ended", self.unfinished)
         except InputError as refusal:
             self.report("ended", str(refusal))
         except Exception as bug:
@@ -156,32 +170,30 @@ class Device(ABC):
         finally:
             self.disarm()
 
-    def _predecessor_lives(self) -> bool:
-        """One that is still putting this instrument back would undo our settings, and we would note its own."""
-        thread = _leaving.get(self.address, self._thread)
-        return thread is not self._thread and thread.is_alive()
-
-    def _try_once_more_to_release(self) -> None:
+    def _try_once_more(self) -> None:
         """We were closed between a fault and the reconnection."""
         self._last_try = True
-        with suppress(DeviceError, OSError, InputError):  # the caller reports that an output may still be on
+        restorable = False
+        with suppress(DeviceError, OSError, InputError):  # the caller reports what is left unfinished
             try:
                 self.connect()
                 self._release_if_engaged()
+                restorable = self.altered
             finally:
-                self.disconnect(False)
+                self.disconnect(restorable)
 
     def _stay_connected(self) -> None:
         healthy = False
         try:
             self.connect()
             healthy = True
+            _ever_connected.add(self)
+            run_at_exit(leave_every_device)  # ahead of PyVISA's handler, which closes every session
             if self.state == "connecting":  # a fault's line stays until a round has succeeded
                 self.report("waiting")
             while True:
                 self.pause()
-                self._serve_outputs()
-                self.acquire()
+                self._do_round()
                 self._failures = 0
                 if self.state == "lost":
                     self.report("waiting")
@@ -194,6 +206,16 @@ class Device(ABC):
                     self._release_if_engaged()
             finally:
                 self.disconnect(healthy)
+
+    def _do_round(self) -> None:
+        try:
+            self._serve_outputs()
+            self.acquire()
+        except Unsafe as danger:
+            self.disarm()
+            self.refusal = f"{danger.outcome}: {danger}"
+            self._release_if_engaged()
+            self.report("running", self.refusal)
 
     def _note_fault(self, fault: Exception) -> None:
         line = " ".join(str(fault).split())
@@ -223,18 +245,40 @@ class Device(ABC):
             self.engaged, self.readback, self.driven_at = False, {}, time.monotonic()
 
 
-_ever_armed: weakref.WeakSet[Device] = weakref.WeakSet()
-_leaving: dict[str, threading.Thread] = {}  # by address, the thread of the device that was stopped last
+_ever_connected: weakref.WeakSet[Device] = weakref.WeakSet()
+_leaving: dict[str, threading.Thread] = {}  # by address, the thread that is to be waited for before connecting
 
 
-def switch_everything_off() -> None:
-    """Wait for outputs that are slower to go off than `close` allows. It runs at exit."""
+def _predecessor_lives(address: str, own: threading.Thread) -> bool:
+    """One that is still putting this instrument back would undo our settings, and we would note its own."""
+    thread = _leaving.get(address, own)
+    return thread is not own and thread.is_alive()
+
+
+def _wait_for_predecessor(address: str, pause: Callable[[float], None]) -> None:
+    while _predecessor_lives(address, threading.current_thread()):
+        pause(0.02)
+
+
+@contextmanager
+def sole_use(address: str, pause: Callable[[float], None]) -> Iterator[None]:
+    """For talking to an instrument without a Device: after one that was stopped, and before any that is started."""
+    _wait_for_predecessor(address, pause)
+    _leaving[address] = threading.current_thread()
+    try:
+        yield
+    finally:
+        del _leaving[address]
+
+
+def leave_every_device() -> None:
+    """Wait for outputs and settings that are slower to put back than `close` allows. It runs at exit."""
     deadline = time.monotonic() + _EXIT_SECONDS
-    devices = list(_ever_armed)
+    devices = list(_ever_connected)
     for device in devices:
         device.stop()
     for device in devices:
-        if device.engaged:
+        if device.unfinished:
             device.join(deadline - time.monotonic())
-        if device.engaged:
-            print(f"mfhn-scope: {device.address}: {_STILL_ON}", file=sys.stderr, flush=True)
+        if device.unfinished:
+            print(f"mfhn-scope: {device.unfinished}", file=sys.stderr, flush=True)

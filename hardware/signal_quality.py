@@ -28,7 +28,10 @@ def samples_per_spike(volts: Samples) -> float | None:
 class SignalQuality:
     """`warning` describes the latest window of samples, and is empty while all is well."""
 
-    def __init__(self, clipping_remedy: str, sampling_remedy: str) -> None:
+    def __init__(
+        self, clipping_remedy: str, sampling_remedy: str, least_samples: float = LEAST_SAMPLES_PER_SPIKE
+    ) -> None:
+        self._least_samples = least_samples
         self._clipping_remedy, self._sampling_remedy = clipping_remedy, sampling_remedy
         self._pending: list[Samples] = []
         self._count = 0
@@ -52,6 +55,6 @@ class SignalQuality:
 
     def _sampling_warning(self, samples: Samples) -> str:
         widths = [width for row in samples if (width := samples_per_spike(row)) is not None]
-        if widths and min(widths) < LEAST_SAMPLES_PER_SPIKE:
+        if widths and min(widths) < self._least_samples:
             return f"Only {math.floor(10 * min(widths)) / 10} samples per spike: {self._sampling_remedy}"
         return ""

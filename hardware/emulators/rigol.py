@@ -88,7 +88,7 @@ class DS1000Z(ScopeEmulator):
             super().run()
 
     def _status(self, _argument: str) -> str | None:
-        if len(self.heard) > 1 and self.heard[-2].upper().lstrip(":") == "RUN":
+        if len(self.received) > 1 and self.received[-2].upper().lstrip(":") == "RUN":
             return None
         return {"running": "AUTO", "armed": "WAIT", "stopped": "STOP"}[self.poll()]
 

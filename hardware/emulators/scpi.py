@@ -65,7 +65,7 @@ class Instrument:
     def __init__(self) -> None:
         self.identity = self.identity.format(EMULATED)
         self.state: dict[str, Any] = {}
-        self.heard: deque[str] = deque(maxlen=10_000)
+        self.received: deque[str] = deque(maxlen=10_000)
         self.refused: deque[str] = deque(maxlen=100)
         self.faults: list[Fault] = []
         self._handlers: list[tuple[re.Pattern[str], Handler]] = []
@@ -119,7 +119,7 @@ class Instrument:
         return b"".join(self._obey(command.strip()) for command in line.split(";") if command.strip())
 
     def _obey(self, command: str) -> bytes:
-        self.heard.append(command)
+        self.received.append(command)
         header, _, argument = command.partition(" ")
         try:
             reply = self._dispatch(header, argument.strip())

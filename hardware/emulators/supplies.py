@@ -17,7 +17,7 @@ class Output:
     amps: float = 3.0
     on: bool = False
     high_impedance: bool = False  # a generator's load setting
-    direct: bool = False  # a generator's function is DC
+    function: str = "SIN"  # a generator's
 
 
 class SupplyEmulator(Instrument):
@@ -30,6 +30,8 @@ class SupplyEmulator(Instrument):
     def __init__(self, rig: Rig) -> None:
         super().__init__()
         self.rig = rig
+        self.remote = False  # any command locks the front panel
+        self.linked: tuple[int, ...] = ()  # the outputs that take each other's level
         self.outputs = [Output() for _ in range(self.count)]
         self._trimmers = {name: rig.values[name] for name in ("E1_1", "E1_2")}
         self._applied = dict(self._trimmers)
@@ -47,7 +49,9 @@ class SupplyEmulator(Instrument):
     def set_volts(self, named: int | str, argument: str) -> None:
         if not 0 <= number(argument) <= self.most:
             raise Refused
-        self.output(named).volts = round(number(argument) / self.step) * self.step
+        output, linked = self.output(named), [self.output(n) for n in self.linked]
+        for moved in linked if any(output is other for other in linked) else [output]:
+            moved.volts = round(number(argument) / self.step) * self.step
 
     def set_amps(self, named: int | str, argument: str) -> None:
         self.output(named).amps = max(number(argument), 0.0)
@@ -55,7 +59,11 @@ class SupplyEmulator(Instrument):
     def set_on(self, named: int | str, argument: str) -> None:
         self.output(named).on = switch(argument)
 
+    def go_local(self, _argument: str) -> None:
+        self.remote = False
+
     def respond(self, line: str) -> bytes:
+        self.remote = True
         reply = super().respond(line)
         biases = {
             name: self.terminal_volts(output) / DIVIDER if output.on else trimmer
@@ -76,6 +84,8 @@ def _pair(argument: str) -> tuple[str, str]:
 
 
 class DP832(SupplyEmulator):
+    """Outputs 1 and 2 can track each other."""
+
     identity = "RIGOL TECHNOLOGIES,DP832A,{},00.01.14"
 
     def __init__(self, rig: Rig) -> None:
@@ -85,6 +95,9 @@ class DP832(SupplyEmulator):
                 "SOURce#:VOLTage": self.set_volts,
                 "SOURce#:VOLTage?": lambda n, _: f"{self.output(n).volts:.3f}",
                 "SOURce#:CURRent": self.set_amps,
+                "SOURce#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
+                "OUTPut:TRACk?": lambda named: "ON" if named == "CH1" and self.linked else "OFF",
+                "SYSTem:LOCal": self.go_local,
                 "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):.4f}",
                 "OUTPut": lambda argument: self.set_on(*_pair(argument)),
                 "OUTPut?": lambda named: "ON" if self.output(named).on else "OFF",
@@ -93,15 +106,21 @@ class DP832(SupplyEmulator):
 
 
 class E36312A(SupplyEmulator):
+    """Outputs 2 and 3 can track each other or be paired, and any can be coupled to switch on together."""
+
     identity = "Keysight Technologies,E36312A,{},2.1.0-1.0.4-1.12"
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
+        self.settings({"OUTPut:PAIR": "OFF|PARallel|SERies", "OUTPut:COUPle:CHANnel": "NONE|ALL"})
         self.commands(
             {
                 "VOLTage": lambda argument: self.set_volts(*_pair(argument)[::-1]),
                 "VOLTage?": lambda named: f"{self.output(named).volts:+.8E}",
                 "CURRent": lambda argument: self.set_amps(*_pair(argument)[::-1]),
+                "CURRent?": lambda named: f"{self.output(named).amps:+.8E}",
+                "OUTPut:TRACk?": lambda _: self.show(bool(self.linked)),
+                "SYSTem:LOCal": self.go_local,
                 "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):+.8E}",
                 "OUTPut": lambda argument: self.set_on(*_pair(argument)[::-1]),
                 "OUTPut?": lambda named: self.show(self.output(named).on),
@@ -117,16 +136,22 @@ class SPD3303X(SupplyEmulator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
+        self.parallel = False  # linked outputs are otherwise in series
         self.commands(
             {
                 "CH#:VOLTage": self.set_volts,
                 "CH#:VOLTage?": lambda n, _: f"{self.output(n).volts:.3f}",
                 "CH#:CURRent": self.set_amps,
+                "CH#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
                 "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):.3f}",
                 "OUTPut": lambda argument: self.set_on(*_pair(argument)),
-                "SYSTem:STATus?": lambda _: hex(4 | self.outputs[0].on << 4 | self.outputs[1].on << 5),
+                "SYSTem:STATus?": self._status,
             }
         )
+
+    def _status(self, _argument: str) -> str:
+        mode = 1 if not self.linked else 2 if self.parallel else 3
+        return hex(mode << 2 | self.outputs[0].on << 4 | self.outputs[1].on << 5)
 
     def respond(self, line: str) -> bytes:
         return b"" if line.endswith("\r") else super().respond(line)
@@ -150,13 +175,15 @@ class Generator(SupplyEmulator):
                 "OUTPut#": self.set_on,
                 "OUTPut#?": lambda n, _: self.show(self.output(n).on),
                 "OUTPut#:LOAD": self.set_load,
+                "OUTPut#:LOAD?": self.show_load,
                 "SOURce#:FUNCtion": self.set_function,
+                "SOURce#:FUNCtion?": lambda n, _: self.output(n).function,
                 "SOURce#:APPLy:DC": self.apply_dc,
             }
         )
 
     def terminal_volts(self, output: Output) -> float:
-        return output.volts * (1 if output.high_impedance else 2) * output.on * output.direct
+        return output.volts * (1 if output.high_impedance else 2) * output.on * (output.function == "DC")
 
     def set_volts(self, named: int | str, argument: str) -> None:
         output = self.output(named)
@@ -164,17 +191,22 @@ class Generator(SupplyEmulator):
         output.volts = round(min(max(number(argument), -most), most) / self.step) * self.step
 
     def set_load(self, n: int, argument: str) -> None:
-        output, high = self.output(n), word(argument, "INFinity|50") == "INF"
+        output, high = self.output(n), argument.upper().startswith("INF")
+        if not high and number(argument) != 50:
+            raise Refused
         output.volts *= 2.0 ** (high - output.high_impedance)
         output.high_impedance = high
 
+    def show_load(self, n: int, _argument: str) -> str:
+        return self.show(9.9e37 if self.output(n).high_impedance else 50.0)
+
     def set_function(self, n: int, argument: str) -> None:
-        self.output(n).direct = word(argument, "DC|SINusoid|SQUare") == "DC"
+        self.output(n).function = word(argument, "DC|SINusoid|SQUare")
 
     def apply_dc(self, n: int, argument: str) -> None:
         if argument.count(",") != 2:
             raise Refused
-        self.output(n).direct = True
+        self.output(n).function = "DC"
         self.set_volts(n, argument.split(",")[2])
 
 
@@ -184,7 +216,7 @@ class DG1062Z(Generator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.commands({"OUTPut#:IMPedance": self.set_load})
+        self.commands({"OUTPut#:IMPedance": self.set_load, "OUTPut#:IMPedance?": self.show_load})
 
 
 class Keysight33522B(Generator):

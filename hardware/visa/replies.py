@@ -8,7 +8,7 @@ from hardware.device import DeviceError
 
 _LONGEST_PREFIX = 64  # bytes before a block's "#", such as Siglent's "C1:WF DAT2,"
 _LONGEST_BLOCK = 2**26  # a larger length is a damaged header
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)([GMKkmun]?)(?:V|A|[sS]|Sa/s|pts)?")
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)([GMKkmun]?)(?:V|A|[sS]|Sa/s|Sa|pts)?")
 _PREFIXES = {"G": 1e9, "M": 1e6, "K": 1e3, "k": 1e3, "": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9}
 
 
@@ -24,10 +24,11 @@ def parse_number(reply: str) -> float:
     return value
 
 
-def read_block(take: Callable[[int], bytes], trailer: int) -> bytes:
+def read_block(take: Callable[[int], bytes], trailer: int, *, may_count_words: bool = False) -> bytes:
     """The payload of an IEEE 488.2 block: any text, `#`, a digit n, n digits of length, the payload, line feeds.
 
-    `take(n)` gives the next n bytes. `trailer` line feeds are read after a payload that is not empty.
+    `take(n)` gives the next n bytes. `trailer` line feeds are read after a payload that is not empty. Where the
+    length `may_count_words`, it is doubled if the line feeds do not follow.
     """
     prefix = b""
     while (byte := take(1)) != b"#":
@@ -43,6 +44,8 @@ def read_block(take: Callable[[int], bytes], trailer: int) -> bytes:
         return b""
     try:
         body = take(length + trailer)
+        if may_count_words and body[length:] != b"\n" * trailer:
+            body, length = body + take(length), 2 * length
     except TimeoutError:
         body = b""
     if len(body) < length + trailer:

@@ -15,9 +15,10 @@ from hardware.visa.plan import Plan
 from hardware.visa.record import BadRecord, Record
 from hardware.visa.rigol import RigolDHO, RigolDS1000Z
 from hardware.visa.scope import Found, Scope
+from hardware.visa.session import VisaSession, check_address
 from hardware.visa.siglent import SiglentNew, SiglentOld
 from hardware.visa.tektronix import Tektronix, TektronixTDS
-from hardware.visa.transport import Link, check_address
+from hardware.visa.transport import Link
 
 DRIVERS: tuple[type[Scope], ...] = (RigolDS1000Z, RigolDHO, Keysight, Tektronix, TektronixTDS, SiglentOld, SiglentNew)
 
@@ -43,7 +44,7 @@ class ScopeSource(DeviceSource):
         self._bad_records = 0
 
     def connect(self) -> None:
-        self._link = Link(self.address, self.connection.library, self.pause)
+        self._link = Link(VisaSession(self.address, self.connection.library), self.pause)
         identity = self._link.identify()
         channels = [probe.channel for probe in self.connection.probes]
         found = self._found.setdefault(identity.text, Found())

@@ -1,85 +1,42 @@
-"""One VISA session: framing, pacing and timeouts. Every failure leaves here as a DeviceError or an OSError."""
+"""Commands and replies over one session: framing, pacing and timeouts. Every failure leaves here as a DeviceError."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-import pyvisa
-from pyvisa.constants import StatusCode
-from pyvisa.resources import MessageBasedResource
-
-from engine.errors import InputError
-from hardware.device import Closing, DeviceError
+from hardware.device import DeviceError
 from hardware.visa.identity import Identity
 from hardware.visa.replies import parse_number, read_block
+from hardware.visa.session import Pause, Session
 
 REPLY_TIMEOUT = 3.0  # s
 FIRST_REPLY_TIMEOUT = 11.0  # s; a DSO-X 2024A can take 10 over the first reply of a connection
-_OPEN_TIMEOUT_MS = 2000  # without one, pyvisa-py gives VXI-11 only 100 ms
-_SLICE_MS = 50  # a silent socket is watched in slices, so that closing need not wait for the timeout
-_MESSAGE_CHUNK = 1_000_003  # pyvisa-py hangs on a VXI-11 reply that is a multiple of the chunk size, so this is prime
-_STREAM_CHUNK = 65_536
+OPTIONAL_REPLY_TIMEOUT = 1.0  # s, for a query that the model may not know
 _LONGEST_LINE = 4096
 
 
-def _first_line(error: Exception) -> str:
-    return (str(error).strip().splitlines() or [type(error).__name__])[0]
-
-
-def check_address(address: str) -> None:
-    try:
-        name = pyvisa.rname.parse_resource_name(address)
-    except (ValueError, IndexError):
-        example = "TCPIP::192.168.1.20::5555::SOCKET"
-        raise InputError(f"{address!r} is not a VISA resource; one looks like {example}") from None
-    if isinstance(name, pyvisa.rname.TCPIPSocket) and not (name.port.isdecimal() and 0 < int(name.port) < 65536):
-        raise InputError(f"{address!r} needs a port from 1 to 65535")
-
-
-def resource_manager(library: str) -> pyvisa.ResourceManager:
-    """It is shared by every session of that library, so nobody closes it."""
-    try:
-        return pyvisa.ResourceManager(library)
-    except (OSError, ValueError, pyvisa.Error) as error:
-        raise InputError(f"cannot load the VISA library {library!r}: {_first_line(error)}") from error
-
-
-def _open(address: str, library: str) -> MessageBasedResource:
-    manager = resource_manager(library)
-    try:
-        resource = manager.open_resource(address, open_timeout=_OPEN_TIMEOUT_MS)
-    except Exception as error:  # pyvisa-py raises a bare Exception when a host does not answer
-        silent = str(error).endswith((str(int(StatusCode.error_timeout)), "error_timeout"))
-        reason = "nothing answers; check the address and the cable" if silent else _first_line(error)
-        raise DeviceError(f"cannot connect: {reason}") from error
-    if not isinstance(resource, MessageBasedResource):
-        resource.close()
-        raise InputError(f"{address} is not an instrument that takes commands")
-    return resource
+class NoReply(DeviceError):
+    """The instrument was silent, which is also how most of them meet a query that they do not know."""
 
 
 class Link:
     """For one thread. After any error a late reply may still be on its way, so open a new Link.
 
-    `pause` sleeps, and may raise to abandon the work; it is called between exchanges and while the line is silent.
+    `pause` is called between exchanges and while the line is silent.
     """
 
-    def __init__(self, address: str, library: str, pause: Callable[[float], None]) -> None:
+    def __init__(self, session: Session, pause: Pause) -> None:
         self.pause = pause
         self.gap = 0.0  # s of rest after each command, for instruments that choke on haste
-        self._resource = _open(address, library)
-        # A socket or serial line does not mark the end of a message as USB and VXI-11 do.
-        self._stream = address.upper().endswith("SOCKET") or address.upper().startswith("ASRL")
+        self._session = session
         self._timeout = REPLY_TIMEOUT
         self._unread = bytearray()
+        self._reply_due = False
+        session.open()
 
     def identify(self) -> Identity:
         """Ask this first: a refused socket seems to open, and fails only when it is used."""
-        self._timeout = FIRST_REPLY_TIMEOUT
-        try:
+        with self._waiting(FIRST_REPLY_TIMEOUT):
             reply = self.query("*IDN?", rest=0.05)  # it may be an SPD3303X, which needs the rest
-        finally:
-            self._timeout = REPLY_TIMEOUT
         if "," not in reply or not (reply.isascii() and reply.isprintable()):  # noise, or an earlier session's reply
             raise DeviceError(f"expected an instrument's identity, not {reply[:40]!r}")
         return Identity.parse(reply)
@@ -87,83 +44,86 @@ class Link:
     def write(self, *commands: str) -> None:
         for command in commands:
             self.pause(0)
-            with self._explained(command):
-                self._resource.timeout = self._timeout * 1000
-                self._resource.write_raw(command.encode("latin-1") + b"\n")
-            time.sleep(self.gap)
+            try:
+                self._session.write(command.encode("latin-1") + b"\n", self._timeout)
+            except TimeoutError:
+                raise DeviceError(f"{command} was not taken in {self._timeout:g} s; check the cable") from None
+            self._session.rest(self.gap)
 
     def query(self, command: str, rest: float = 0.0) -> str:
-        self.write(command)
-        time.sleep(rest)
         line = b""
-        with self._explained(command):
+        with self._asking(command):
+            self._session.rest(rest)
             try:
                 # Line feeds left over from the last block are skipped.
                 while not (line.endswith(b"\n") and line.strip()):
                     line += self._take(1)
                     if len(line) > _LONGEST_LINE:
                         raise DeviceError(f"the reply to {command} does not end")
-                    if not self._stream and not self._unread and line.strip():
+                    if not self._session.stream and not self._unread and line.strip():
                         break
             except TimeoutError:
                 if line.strip():  # a Rigol's "command error" has no line feed
-                    raise DeviceError(f"{command} was answered with {line.strip()[:40]!r}") from None
+                    raise NoReply(f"{command} was answered with {line.strip()[:40]!r}") from None
                 raise
-        time.sleep(self.gap)
+        self._session.rest(self.gap)
         return line.decode("latin-1").strip()
+
+    def optional_query(self, command: str) -> str | None:
+        """None if the instrument, though otherwise well, twice fails to answer: it does not know the command."""
+        for _ in range(2):
+            try:
+                with self._waiting(OPTIONAL_REPLY_TIMEOUT):
+                    reply = self.query(command)
+                return None if reply.lower() == "command error" else reply
+            except NoReply:
+                self._start_afresh()
+        return None
 
     def number(self, command: str) -> float:
         return parse_number(self.query(command))
 
-    def block(self, command: str, trailer: int = 1) -> bytes:
-        self.write(command)
-        with self._explained(command):
-            return read_block(self._take, trailer)
+    def block(self, command: str, trailer: int = 1, *, may_count_words: bool = False) -> bytes:
+        with self._asking(command):
+            return read_block(self._take, trailer, may_count_words=may_count_words)
 
     def finish_regardless(self) -> None:
         """From now on nothing is abandoned: for the commands that put the instrument back."""
-        self.pause = time.sleep
+        self.pause = self._session.rest
+        if self._reply_due:
+            self._start_afresh()
 
     def close(self) -> None:
-        with suppress(OSError, pyvisa.Error):  # the line is already dead, which is what closing wants
-            self._resource.close()
+        self._session.close()
+
+    def _start_afresh(self) -> None:
+        """In a new session, so that a late reply cannot pass for the next."""
+        self._session.close()
+        self._unread.clear()
+        self._session.open()
+        self.identify()
 
     def _take(self, count: int) -> bytes:
         while len(self._unread) < count:
-            self._unread += self._receive(count - len(self._unread))
+            self._unread += self._session.read(count - len(self._unread), self._timeout, self.pause)
         taken = bytes(self._unread[:count])
         del self._unread[:count]
         return taken
 
-    def _receive(self, wanted: int) -> bytes:
-        deadline = time.monotonic() + self._timeout
-        # A timeout discards what had come, so only a read of one byte can be cut into slices.
-        sliced = self._stream and wanted == 1
-        self._resource.timeout = _SLICE_MS if sliced else self._timeout * 1000
-        while True:
-            try:
-                if self._stream:
-                    return self._resource.read_bytes(min(wanted, _STREAM_CHUNK))
-                if message := self._resource.read_raw(_MESSAGE_CHUNK):
-                    return message
-            except pyvisa.VisaIOError as error:
-                if error.error_code != StatusCode.error_timeout:
-                    raise
-            if time.monotonic() >= deadline or (self._stream and not sliced):
-                raise TimeoutError
-            self.pause(_SLICE_MS / 1000)  # pyvisa-py spins on a socket that the peer has closed
+    @contextmanager
+    def _waiting(self, seconds: float) -> Iterator[None]:
+        usual, self._timeout = self._timeout, seconds
+        try:
+            yield
+        finally:
+            self._timeout = usual
 
     @contextmanager
-    def _explained(self, command: str) -> Iterator[None]:
+    def _asking(self, command: str) -> Iterator[None]:
+        self.write(command)
+        self._reply_due = True
         try:
             yield
         except TimeoutError:
-            raise DeviceError(f"no reply to {command} in {self._timeout:g} s; check the cable") from None
-        except ConnectionRefusedError:
-            raise DeviceError("connection refused; check the port, and that the instrument is on") from None
-        except ConnectionError:
-            raise DeviceError("the connection was cut; check the cable") from None
-        except (DeviceError, Closing):
-            raise
-        except Exception as error:  # each backend has errors of its own: VisaIOError, USBError, RPCError, EOFError…
-            raise DeviceError(f"{command} failed: {_first_line(error)}") from error
+            raise NoReply(f"no reply to {command} in {self._timeout:g} s; check the cable") from None
+        self._reply_due = False

@@ -24,6 +24,7 @@ class OutputsBar(QWidget):
     def __init__(self, desk: Desk, connector: Connector) -> None:
         super().__init__()
         self._desk, self._connector = desk, connector
+        self._was_armed = False
         tip = "Let the knobs drive the real circuit, starting from their present values. Press again to switch off"
         self.arm_button = button("Arm outputs", tip, self.toggle, checkable=True)
         self.readout = label()
@@ -41,7 +42,7 @@ class OutputsBar(QWidget):
     def disarm(self) -> None:
         for device in self._devices():
             device.disarm()
-        self._announce()
+        self._mirror()
 
     def toggle(self) -> None:
         if any(device.armed for device in self._devices()):
@@ -49,26 +50,28 @@ class OutputsBar(QWidget):
         with self._desk.telling_errors():
             for device in self._devices():
                 device.arm()
-        return self._announce()
-
-    def _announce(self) -> None:
-        self._mirror()
-        self._desk.setup_changed.emit()  # the knobs' badges
+        return self._mirror()
 
     def _mirror(self) -> None:
         devices = self._devices()
         armed = any(device.armed for device in devices)
+        if armed != self._was_armed:  # a device can also disarm itself
+            self._was_armed = armed
+            self._desk.setup_changed.emit()  # the knobs' badges
         stranded = self._connector.stranded
         self.setVisible(armed or bool(stranded) or (bool(devices) and self._desk.bench.kind == "real"))
         self.arm_button.setEnabled(bool(devices))
         self.arm_button.setChecked(armed)
         self.arm_button.setText("ARMED: press to disarm" if armed else "Arm outputs")
         light(self.arm_button, self._desk.theme, "warn" if armed else None)
-        set_role(self.readout, "bad" if stranded else "text" if armed else "dim")
+        refusal = " ".join(device.refusal for device in devices if device.refusal)
+        set_role(self.readout, "bad" if stranded or refusal else "text" if armed else "dim")
         if stranded:
             retrying = all(device.state == "lost" for device in stranded)
             remedy = "It is switched off as soon as the link is back." if retrying else "Switch it off by hand."
             self.readout.setText(f"An output may still be on. {remedy}")
+        elif refusal:
+            self.readout.setText(refusal)
         elif armed:
             levels = {name: level for device in devices for name, level in device.readback.items()}
             self.readout.setText(f"Read back:   {_listed(levels) or '…'}")

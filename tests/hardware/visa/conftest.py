@@ -21,8 +21,8 @@ class Station:
         self.scope, self.dc_source, self.rig = self.emulator.scope, self.emulator.dc_source, self.emulator.rig
         self.lines = []  # every status line that was shown
 
-    def connect(self, **options):
-        self.source = source_for(Connection(self.emulator.address, **options))
+    def connect(self, address=None, **options):
+        self.source = source_for(Connection(address or self.emulator.address, **options))
         publish = self.source._publish
 
         def publish_and_note():
@@ -32,6 +32,13 @@ class Station:
         self.source._publish = publish_and_note
         self._stack.callback(self.disconnect)
         self.source.open(self.setup)
+        return self
+
+    def start(self, device):
+        device.on_change = lambda: self.lines.append(device.message)
+        self._stack.callback(device.join, 20)
+        self._stack.callback(device.stop)
+        device.start()
         return self
 
     def disconnect(self):

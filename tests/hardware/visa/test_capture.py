@@ -85,7 +85,7 @@ def test_bad_limits_are_refused_before_the_instrument_is_touched(station, tmp_pa
     bench = station("rigol")
     with pytest.raises(InputError):
         capture(bench, tmp_path / "x.h5", **limits)
-    assert not bench.scope.heard
+    assert not bench.scope.received
 
 
 def test_serving_refuses_a_taken_port_and_an_unknown_model(station):

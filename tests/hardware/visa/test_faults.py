@@ -1,13 +1,13 @@
 """Each fault gives one clear line, and the captures then go on."""
 
 import pytest
-import pyvisa
 
 from engine.errors import InputError
 from hardware.connection import Connection, Probe
 from hardware.device import DeviceError
 from hardware.sources import source_for
 from hardware.visa import transport
+from hardware.visa.session import VisaSession
 
 
 def recovers(bench):
@@ -66,7 +66,7 @@ def test_an_unknown_model_is_named_and_left_alone(station):
     line = bench.connect().said("'ACME,Scope 9,1,2' is not a supported oscilloscope")
     assert "Keysight InfiniiVision" in line
     assert bench.source.status.state == "ended"
-    assert list(bench.scope.heard) == ["*IDN?"]
+    assert list(bench.scope.received) == ["*IDN?"]
 
 
 def test_a_missing_channel_and_a_missing_library_are_named(station):
@@ -84,52 +84,13 @@ def test_closing_does_not_wait_for_a_reply_that_never_comes(station, monkeypatch
     monkeypatch.setattr(transport, "FIRST_REPLY_TIMEOUT", 3600)
     bench = station("rigol")
     bench.scope.faults.append("silence")
-    bench.connect().until(lambda: bench.scope.heard)
+    bench.connect().until(lambda: bench.scope.received)
     bench.disconnect()
     assert bench.source.status.state == "ended"
 
 
 def test_a_reply_without_a_line_feed_is_quoted(station, impatient):
-    link = transport.Link(station("rigol").emulator.address, "@py", lambda _: None)
+    link = transport.Link(VisaSession(station("rigol").emulator.address, "@py"), lambda _: None)
     with pytest.raises(DeviceError, match=r":NOPE\? was answered with b'command error'"):
         link.query(":NOPE?")
     link.close()
-
-
-class Messages:
-    """Stands in for a USB or VXI-11 session, where each read gives one whole message."""
-
-    def __init__(self, *replies):
-        self.replies = list(replies)
-
-    def write_raw(self, _command):
-        pass
-
-    def read_raw(self, _size):
-        reply = self.replies.pop(0)
-        if isinstance(reply, Exception):
-            raise reply
-        return reply
-
-
-def link_to(monkeypatch, *replies):
-    monkeypatch.setattr(transport, "_open", lambda *_: Messages(*replies))
-    return transport.Link("USB0::1::2::3::INSTR", "@py", lambda _: None)
-
-
-def test_whole_messages_need_no_line_feed_and_may_split_a_block(monkeypatch):
-    link = link_to(monkeypatch, b"STOP", b"DAT2,#14a\n", b"bc\n\n", b"1.5\n")
-    assert (link.query("A?"), link.block("B?"), link.number("C?")) == ("STOP", b"a\nbc", 1.5)
-
-
-@pytest.mark.parametrize(
-    ("error", "line"),
-    [
-        (PermissionError(13, "Access denied"), "Access denied"),
-        (pyvisa.VisaIOError(pyvisa.constants.StatusCode.error_resource_busy), "VI_ERROR_RSRC_BUSY"),
-        (EOFError(), "EOFError"),
-    ],
-)
-def test_a_backends_error_becomes_one_line(monkeypatch, error, line):
-    with pytest.raises(DeviceError, match=line):
-        link_to(monkeypatch, error).query("A?")

@@ -16,6 +16,7 @@ from hardware.visa.identity import choose
 from hardware.visa.plan import Plan, Vertical
 from hardware.visa.scope import Found
 from hardware.visa.scope_source import DRIVERS
+from hardware.visa.session import VisaSession
 from hardware.visa.transport import Link
 
 SOCKET = {"visa_library": "@py", "read_termination": "\n", "write_termination": "\n"}
@@ -35,7 +36,7 @@ def pymeasure():
 
 def our_record(bench, depth, per_div=0.5, centre=-0.4):
     """Channel 1 of one shot, off centre so that the offset's sign matters. The scope is left stopped on it."""
-    link = Link(bench.emulator.address, "@py", time.sleep)
+    link = Link(VisaSession(bench.emulator.address, "@py"), time.sleep)
     identity = link.identify()
     driver = choose(identity, "oscilloscope", DRIVERS)(link, identity, [1, 2], Found())
     plan = Plan.of(bench.setup.scope, (Probe(1), Probe(2)))

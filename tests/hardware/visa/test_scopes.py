@@ -87,7 +87,7 @@ def test_in_normal_mode_it_waits_and_closes_without_a_trigger(station):
     bench.disconnect()
     assert bench.source.status.state == "ended"
     assert not bench.source.read(1)
-    assert "TRIG FORC" not in bench.scope.heard
+    assert "TRIG FORC" not in bench.scope.received
 
 
 def test_settings_reach_a_waiting_scope(station):
@@ -132,7 +132,7 @@ def test_connecting_anew_waits_until_the_last_connection_has_put_the_scope_back(
     def restore_slowly():
         time.sleep(1)  # ample for a hasty successor to speak
         restore()
-        order.append(list(bench.scope.heard).count("*IDN?"))
+        order.append(list(bench.scope.received).count("*IDN?"))
 
     driver.restore = restore_slowly
     bench.source.close()

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import threading
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,8 +12,10 @@ import pytest
 
 from engine.errors import InputError
 from engine.stream import Event
-from hardware.device import switch_everything_off
+from hardware.device import leave_every_device
+from hardware.emulators.supplies import Output
 from hardware.visa import transport
+from hardware.visa.supply_device import SupplyDevice
 
 
 def connected(station, model="rigol", **limits):
@@ -38,7 +40,7 @@ def switched_on(bench):
 
 
 def orders(bench):
-    return [command for command in list(bench.dc_source.heard) if "?" not in command]
+    return [command for command in list(bench.dc_source.received) if "?" not in command and "LOC" not in command]
 
 
 @pytest.mark.parametrize("model", ["rigol", "rigol-dho", "keysight", "tektronix", "siglent"])
@@ -94,7 +96,7 @@ def test_a_dragged_knob_sends_only_its_latest_value(station):
     arm(bench)
     respond, dragged = bench.dc_source.respond, threading.Event()
     bench.dc_source.respond = lambda line: dragged.wait(20) and respond(line)
-    bench.dc_source.heard.clear()
+    bench.dc_source.received.clear()
     for e1 in np.linspace(0.3, 0.35, 200):
         turn(bench, E1_1=e1)
     dragged.set()
@@ -163,9 +165,177 @@ def test_leaving_with_an_output_out_of_reach_says_so(station, impatient, capsys)
     arm(bench)
     bench.emulator.supply_server.unplug()
     bench.said("disarmed")
-    switch_everything_off()
+    leave_every_device()
     assert f"{bench.supply.address}: an output may still be on" in capsys.readouterr().err
     bench.supply.engaged = False  # or it is said again as the tests end
+
+
+SUPPLIES = ["rigol", "keysight", "siglent"]
+GENERATORS = ["rigol-dho", "tektronix"]
+
+
+def alone(station, model, **limits):
+    """The supply without its scope."""
+    bench = station(model)
+    bench.supply = SupplyDevice(replace(bench.emulator.supply, **limits), "@py")
+    bench.supply.want(bench.setup.values, ())
+    bench.start(bench.supply).until(lambda: bench.supply.state == "running")
+    return bench
+
+
+def refused(bench, line):
+    """Arming says why not, goes on saying it, and writes nothing."""
+    bench.supply.arm()
+    bench.said(line)
+    bench.until(lambda: not bench.supply.engaged)
+    assert (bench.supply.armed, bench.supply.state) == (False, "running")
+    assert line in bench.supply.message
+    assert not orders(bench)
+
+
+@pytest.mark.parametrize("model", SUPPLIES)
+def test_an_output_that_is_found_on_above_the_limit_is_not_armed(station, model):
+    bench = alone(station, model)
+    bench.dc_source.outputs[1] = Output(15.0, 0.5, on=True)
+    refused(bench, "Not armed: output 2 is on at 15 V, above the limit of 6 V")
+
+
+@pytest.mark.parametrize("model", GENERATORS)
+@pytest.mark.parametrize(
+    ("output", "line"),
+    [
+        (Output(4.0, on=True, function="DC"), "output 1 is on at 8 V"),  # 4 V into the 50 Ω that it expects
+        (Output(0.0, on=True), "output 1 is on and gives a waveform"),
+    ],
+)
+def test_a_generator_that_is_in_use_is_not_armed(station, model, output, line):
+    bench = alone(station, model)
+    bench.dc_source.outputs[0] = replace(output)
+    refused(bench, line)
+
+
+@pytest.mark.parametrize(
+    ("model", "link", "line"),
+    [
+        ("siglent", {"linked": (1, 2)}, "outputs 1 and 2 are in series"),
+        ("siglent", {"linked": (1, 2), "parallel": True}, "outputs 1 and 2 are in parallel"),
+        ("rigol", {"linked": (1, 2)}, "outputs 1 and 2 track each other"),
+        ("keysight", {"linked": (2, 3)}, "outputs 2 and 3 track each other"),
+        ("keysight", {"state": {"OUTP:PAIR": "SER", "OUTP:COUP:CHAN": "NONE"}}, "outputs 2 and 3 are in series"),
+        ("keysight", {"state": {"OUTP:PAIR": "OFF", "OUTP:COUP:CHAN": "ALL"}}, "switch on together"),
+    ],
+)
+def test_linked_outputs_are_not_armed(station, model, link, line):
+    bench = alone(station, model)
+    vars(bench.dc_source).update(link)
+    refused(bench, line)
+
+
+def test_a_link_between_other_outputs_is_no_obstacle(station):
+    bench = alone(station, "keysight", outputs=(1, None))
+    bench.dc_source.linked = (2, 3)
+    arm(bench)
+    assert bench.rig.values["E1_1"] == pytest.approx(0.3876)
+
+
+@pytest.mark.parametrize("model", SUPPLIES + GENERATORS)
+def test_what_was_found_is_put_back_but_never_reaches_the_circuit(station, model):
+    bench = alone(station, model, max_volts=4.0)
+    found = [Output(5.0, 0.7, function="SQU"), Output(1.5, 0.3, on=True, function="DC")]
+    bench.dc_source.outputs[:2] = [replace(output) for output in found]
+    respond, given = bench.dc_source.respond, []
+
+    def respond_and_measure(line):
+        reply = respond(line)
+        given.extend(map(bench.dc_source.terminal_volts, bench.dc_source.outputs))
+        return reply
+
+    bench.dc_source.respond = respond_and_measure
+    arm(bench)
+    bench.supply.disarm()
+    bench.until(lambda: not bench.supply.engaged)
+    for output, before in zip(bench.dc_source.outputs, found, strict=False):
+        assert asdict(output) == pytest.approx(asdict(before))
+    assert max(given) == pytest.approx(3.876)
+    assert not bench.dc_source.refused
+
+
+@pytest.mark.parametrize("model", SUPPLIES + GENERATORS)
+def test_a_reading_above_the_limit_switches_off_and_disarms(station, model):
+    bench = alone(station, model)
+    bench.dc_source.outputs[1] = Output(1.0, on=True, function="DC")
+    arm(bench)
+    bench.dc_source.outputs[1].volts = 9.0
+    bench.said("Switched off: output 2 gave 9 V, above the limit of 6 V")
+    bench.until(lambda: not bench.supply.engaged)
+    assert (switched_on(bench), bench.supply.armed) == ([False, False], False)
+
+
+@pytest.mark.parametrize("model", SUPPLIES)
+def test_a_current_limit_that_is_not_taken_switches_nothing_on(station, model):
+    bench = alone(station, model)
+    bench.dc_source.commands(
+        {"SOURce#:CURRent": lambda *_: None, "CURRent": lambda _: None, "CH#:CURRent": lambda *_: None}
+    )
+    bench.supply.arm()
+    bench.said("output 1 was limited to 20 mA but took 3 A")
+    bench.until(lambda: not bench.supply.engaged)
+    assert not any("ON" in command for command in orders(bench))
+
+
+@pytest.mark.parametrize("model", ["rigol", "keysight"])
+def test_the_front_panel_is_locked_only_while_armed(station, model):
+    bench = alone(station, model)
+    bench.until(lambda: not bench.dc_source.remote)
+    arm(bench)
+    assert bench.dc_source.remote
+    bench.supply.disarm()
+    bench.until(lambda: not bench.dc_source.remote)
+
+
+def test_a_supply_that_went_away_before_arming_is_not_said_to_be_on(station, impatient):
+    bench = alone(station, "rigol")
+    bench.emulator.supply_server.unplug()
+    bench.supply.arm()
+    assert "may still be on" not in bench.said("reconnecting")
+
+
+ENDINGS = {
+    "an exception": 'raise RuntimeError("a crash")',
+    "SIGTERM": "os.kill(os.getpid(), signal.SIGTERM)",
+    "SIGHUP": "os.kill(os.getpid(), signal.SIGHUP)",
+    "SIGBREAK": "ctypes.windll.kernel32.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, os.getpid())",
+}
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_outputs_go_off_however_the_program_is_ended(station, ending):
+    windows = sys.platform == "win32"
+    if ending in (("SIGTERM", "SIGHUP") if windows else ("SIGBREAK",)):
+        pytest.skip(f"this system does not send {ending}")
+    bench = station("rigol")
+    script = f"""
+import ctypes, os, signal, time
+from hardware.connection import Supply
+from hardware.visa.supply_device import SupplyDevice
+supply = SupplyDevice(Supply({bench.emulator.supply.address!r}), "@py")
+supply.want({{"E1_1": 0.3, "E1_2": 0.3}}, ())
+supply.start()
+while supply.state != "running":
+    time.sleep(0.01)
+supply.arm()
+while not supply.readback:
+    time.sleep(0.01)
+{ENDINGS[ending]}
+time.sleep(30)
+print("survived")
+"""
+    group = subprocess.CREATE_NEW_PROCESS_GROUP if windows else 0  # or Ctrl-Break would end the tests too
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60, creationflags=group)
+    assert ended.returncode
+    assert not ended.stdout
+    assert ":OUTP CH1,ON" in orders(bench)
+    assert switched_on(bench) == [False, False]
 
 
 def test_an_output_that_the_supply_lacks_is_named(station):
@@ -189,25 +359,3 @@ def test_the_spd3303x_is_never_rushed(station, monkeypatch):
     arm(bench)
     assert len(times) > 10
     assert min(later - earlier for earlier, later in pairwise(times)) >= 0.02
-
-
-def test_outputs_go_off_even_if_the_program_dies_of_an_exception(station):
-    bench = station("rigol")
-    script = f"""
-import time
-from hardware.connection import Supply
-from hardware.visa.supply_device import SupplyDevice
-supply = SupplyDevice(Supply({bench.emulator.supply.address!r}), "@py")
-supply.want({{"E1_1": 0.3, "E1_2": 0.3}}, ())
-supply.start()
-while supply.state != "running":
-    time.sleep(0.01)
-supply.arm()
-while not supply.readback:
-    time.sleep(0.01)
-raise RuntimeError("a crash")
-"""
-    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
-    assert "a crash" in ended.stderr
-    assert ":OUTP CH1,ON" in orders(bench)
-    assert switched_on(bench) == [False, False]
