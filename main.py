@@ -115,7 +115,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": _typed(lambda text: parse_quantity(text, "Hz")),
         "help": "for a file or a text stream that has no time base",
     },
-    "--source": {"metavar": "ADDRESS", "help": "a VISA resource, a serial port or a pyserial URL"},
+    "--source": {"metavar": "ADDRESS", "help": "a VISA resource, a serial port, a pyserial URL, or audio:[NAME]"},
     "--count": {"metavar": "N", "type": int, "help": "how many captures to take"},
     "--baud": {"type": int, "help": "of a serial port (default: 115200)"},
     "--port": {"metavar": "N", "type": int, "default": 0, "help": "on loopback (default: any free one)"},

@@ -4,6 +4,9 @@ import pytest
 from hypothesis import settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# No test asks this computer's sound server or cards for their list.
+os.environ["PULSE_SERVER"] = f"unix:{os.devnull}"
+os.environ["ALSA_CONFIG_PATH"] = os.devnull
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")
