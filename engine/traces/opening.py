@@ -11,7 +11,13 @@ from engine.traces.importing import choosing
 from engine.traces.importing.foreign import ForeignFiles
 from engine.traces.trace import PlacedEvent, Trace
 
-SUFFIXES = (".h5", ".hdf5", ".csv", ".tsv", ".txt", ".dat", ".data", ".wav")
+FILE_KINDS = {
+    "Recordings": (".h5", ".hdf5"),
+    "Text": (".csv", ".tsv", ".txt", ".dat", ".data", ".log", ".lvm"),
+    "Oscilloscope files": (".wfm", ".bin", ".isf", ".trc"),
+    "Workbooks and arrays": (".xlsx", ".xlsm", ".mat", ".npy", ".npz"),
+    "Sound": (".wav",),
+}
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 

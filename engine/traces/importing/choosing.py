@@ -32,7 +32,8 @@ def _place(wanted: str, names: Sequence[str]) -> int:
 
 def suggested(columns: Sequence[Column]) -> list[int]:
     """The first two voltages: CH1 before CH2 and a master before its slave, wherever their columns stand."""
-    places = range(len(columns))
+    capture = next((column.capture for column in columns if column.unit == "V"), columns[0].capture)
+    places = [place for place, column in enumerate(columns) if column.capture == capture]
     volts = [place for place in places if columns[place].unit == "V"]
     if len(columns) <= 2 and len(volts) == 1 and not all(column.unit for column in columns):
         volts = list(places)

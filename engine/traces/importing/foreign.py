@@ -12,8 +12,9 @@ from engine.errors import InputError
 from engine.models.declaration import Channel, System
 from engine.models.systems import SYSTEMS
 from engine.traces.importing import choosing
-from engine.traces.importing.listing import Column, Listing, Report, Table, counted
-from engine.traces.importing.repair import clip_over_range, without_rows
+from engine.traces.importing.formats import listing_of
+from engine.traces.importing.listing import Column, Report, Table, apart_in_time, counted
+from engine.traces.importing.repair import clip_over_range, doubts_about, without_rows
 from engine.traces.importing.time_base import find_runs
 from engine.traces.trace import Trace
 from engine.units import ceil_125
@@ -21,23 +22,11 @@ from engine.units import ceil_125
 _READING = 0.9  # of the whole job
 
 
-def _listing(path: Path) -> Listing:
-    with path.open("rb") as file:
-        is_wav = file.read(4) in (b"RIFF", b"RIFX", b"RF64")
-    if is_wav:
-        from engine.traces.importing.wav_listing import WavListing
-
-        return WavListing(path)
-    from engine.traces.importing.text_listing import TextListing
-
-    return TextListing(path)
-
-
 class ForeignFiles:
-    """Making one reads only the headers."""
+    """Making one reads only the top of a text file."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self._files = [_listing(path) for path in paths]
+        self._files = [listing_of(path) for path in paths]
         self._name = " + ".join(file.name for file in self._files)
         self._homes = [(file, number) for file in self._files for number in range(len(file.columns))]
         self.columns = _told_apart([file.columns[number] for file, number in self._homes])
@@ -80,6 +69,7 @@ class ForeignFiles:
                 f"left out {counted(int(missing.sum()), 'row')} with a blank cell; nothing is counted across a gap"
             )
         channels = system.channels if system else self._channels(columns, samples, notes)
+        notes += doubts_about(self._name, runs, self._time_unit, channels, samples)
         return Trace(
             SourceInfo("file", "imported", self._name, channels),
             samples.shape[1],
@@ -99,10 +89,7 @@ class ForeignFiles:
         for file, number in homes:
             tables.append(file.load([number], sample_rate, lambda done: report((len(tables) + done) / len(homes))))
             if file.time_unit != self._time_unit or not _same_times(tables[0], tables[-1]):
-                raise InputError(
-                    f"{homes[0][0].name} and {file.name} do not share a time base, so they are not channels of one "
-                    "capture: open them one at a time"
-                )
+                raise apart_in_time(homes[0][0].name, file.name)
         notes = [note for table in tables for note in table.notes]
         return replace(tables[0], samples=np.concatenate([table.samples for table in tables]), notes=notes)
 
@@ -137,7 +124,7 @@ def _told_apart(columns: list[Column]) -> list[Column]:
 
 
 def _same_times(one: Table, other: Table) -> bool:
-    if len(one.times) != len(other.times):
+    if len(one.times) != len(other.times) or not len(one.times):
         return False
     step = abs(one.times[-1] - one.times[0]) / len(one.times)
     return bool(np.abs(one.times - other.times).max() <= step / 2)

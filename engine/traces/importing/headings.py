@@ -37,6 +37,8 @@ _TIME_NAME = re.compile(r"t|x-axis|(elapsed |relative )?time ?(stamp)?|zeit|temp
 _INDEX_NAME = re.compile(r"n|#|no\.?|nr\.?|row|(sample|point)[ _]?(number|no\.?|index|#)?|unnamed: 0")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|_| in | |(?<=\d)|(?<=time))([^\W\d_]+)", re.IGNORECASE)
+_BRACKETS = re.compile(r"\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+_BARE_UNIT = re.compile(r"(?:^|[ _/])(?:in )?([kmuμn]v|[muμn]s)(?=[ _,])", re.IGNORECASE)
 _NO_UNIT = re.compile(r"ch(annel)? ?\w|master|slave", re.IGNORECASE)
 _PROBE = re.compile(r"([vi])[a-z]?\((.+)\)", re.IGNORECASE)
 
@@ -48,7 +50,14 @@ def tidy(cell: str) -> str:
 
 def known_unit(text: str) -> tuple[str, float] | None:
     """The unit without its prefix, and the prefix's factor."""
-    return _UNITS.get(text.strip("()[] ").replace(" ", "").casefold())
+    plain = text.strip("()[] ").casefold().removeprefix("in ")
+    return _UNITS.get(plain.replace(" ", ""))
+
+
+def _leading_unit(text: str) -> str:
+    """The mV of `mV, DC` and the ms of `ms since start`, if the text begins with a unit."""
+    word = re.split(r"[ ,;]", text)[0]
+    return text if known_unit(text) else word if known_unit(word) and word.casefold() != "a" else ""
 
 
 def is_bracketed(cell: str) -> bool:
@@ -81,16 +90,24 @@ def with_unit(column: Column, text: str) -> Column:
 
 
 def read_heading(heading: str) -> Column:
-    """`Time (ms)`, `U/mV`, `time_us`, `CH1V`, `V(n001)` or just `Seconds`."""
+    """`Time (ms)`, `U/mV`, `time_us`, `CH1V`, `V(n001)`, `U (mV) Run 1` or just `Seconds`."""
     if is_probe(heading):
         return Column(heading, _probe_unit(heading))
     if is_time_name(heading):
         return Column(heading)
-    if (match := _BRACKETED.fullmatch(heading)) and not _NO_UNIT.fullmatch(match[2]):
-        return with_unit(Column(match[1]), match[2])
+    brackets = [match for match in _BRACKETS.finditer(heading) if not _NO_UNIT.fullmatch(match[1])]
+    known = [match for match in brackets if _leading_unit(match[1])] or [*_BARE_UNIT.finditer(heading)]
+    short = [match for match in brackets if match.end() == len(heading) or len(match[1]) <= 6]
+    for found in (known or short)[-1:]:
+        name = (heading[: found.start()] + heading[found.end() :]).strip(" _,")
+        return with_unit(Column(name), _leading_unit(found[1]) or found[1])
     if (match := _SUFFIXED.fullmatch(heading)) and _is_unit_suffix(match[1], match[2]):
         return with_unit(Column(match[1]), match[2])
-    if known_unit(heading) and " " not in heading and (len(heading) > 1 or heading in "vV"):
+    if (
+        known_unit(heading)
+        and " " not in heading.casefold().removeprefix("in ")
+        and (len(heading) > 1 or heading in "vV")
+    ):
         return with_unit(Column(heading), heading)
     return Column(heading)
 

@@ -6,15 +6,17 @@ import io
 import math
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Protocol
 
 from engine.errors import InputError
 from engine.traces.importing.headings import tidy
+from engine.traces.importing.listing import check_size
 
 LONGEST_LINE = 1 << 16  # characters
 SPACES = " "  # the separator that stands for any run of spaces and tabs
+_LARGEST_FILE = 8 << 30  # bytes
+_CONTROL = re.compile("[\0-\b\x0e-\x19\x1c-\x1f\x7f]")
 _PIECE = 1 << 19  # characters decoded at once: about a millisecond with the GIL
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,43 +32,56 @@ _NO_VALUE = re.compile(r"|-+|[+-]?nan|n/?a|null|none|#[\w/]+[!?]?", re.IGNORECAS
 _COMMENT = re.compile(r'\s*"?(#(?![\w/]+!|N/A)|;\s*[^\W\d]|;$|//|%|```|step information)', re.IGNORECASE)
 
 
-def encoding_of(path: Path) -> str:
-    with path.open("rb") as file:
-        head = file.read(1 << 16)
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path.name} is a workbook or an archive: save the samples as CSV")
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+class TextSource(Protocol):
+    name: str
+    notes: list[str]  # complete once every piece has been read
+
+    def pieces(self) -> Iterator[tuple[str, float]]:
+        """Whole lines, each ending in a line feed, a few thousand at a time and with the fraction read."""
+
+
+def encoding_of(head: bytes) -> str | None:
+    """None if a file that begins like this is no text."""
+    encoding = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
+    for offset, wide in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > 0.4 * len(head) > 8 * head[1 - offset :: 2].count(0):
-            return encoding
-    if len(head) - len(head.translate(None, bytes(range(9)))) > 4 + len(head) / 200:
-        raise InputError(f"{path.name} is not a trace that can be read: save it as CSV or WAV")
+            encoding = encoding or wide
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"  # digits are the same in every legacy code page; only names can come out wrong
-    return "utf-8"
+        encoding = encoding or "cp1252"  # digits are the same in every legacy code page; only names can come out wrong
+    encoding = encoding or "utf-8"
+    text = head.decode(encoding, "replace").rstrip("\0")  # some scopes fill their last block
+    controls, foreign = len(_CONTROL.findall(text)), len(text) - len(text.encode("ascii", "ignore"))
+    return (
+        encoding
+        if text and controls <= min(len(text) / 20, 4) + len(text) / 200 and foreign <= 100 + len(text) / 3
+        else None
+    )
 
 
-@contextmanager
-def reading(path: Path, encoding: str) -> Iterator[TextIO]:
-    with io.TextIOWrapper(path.open("rb"), encoding, errors="replace") as file:
-        yield file
+class TextFile:
+    def __init__(self, path: Path, encoding: str) -> None:
+        self.name, self._path, self._encoding = path.name, path, encoding
+        self._size = path.stat().st_size
+        check_size(self.name, self._size, _LARGEST_FILE)
+        self.notes: list[str] = []
 
-
-def next_lines(file: TextIO, name: str) -> str:
-    """Some more whole lines, each ending in a line feed; nothing at the end of the file."""
-    text = file.read(_PIECE)
-    rest = file.readline(LONGEST_LINE)
-    if len(rest) == LONGEST_LINE:
-        raise InputError(f"{name} has a line of over {LONGEST_LINE} characters: each sample needs a row of its own")
-    text += rest
-    if not text.isascii():
-        for spelling, plain in _SPELLINGS.items():
-            text = text.replace(spelling, plain)
-    return text if not text or text.endswith("\n") else text + "\n"
+    def pieces(self) -> Iterator[tuple[str, float]]:
+        with io.TextIOWrapper(self._path.open("rb"), self._encoding, errors="replace") as file:
+            while text := file.read(_PIECE):
+                rest = file.readline(LONGEST_LINE)
+                if len(rest) == LONGEST_LINE:
+                    raise InputError(
+                        f"{self.name} has a line of over {LONGEST_LINE} characters: each sample needs a row of its own"
+                    )
+                text += rest
+                if not text.isascii():
+                    for spelling, plain in _SPELLINGS.items():
+                        text = text.replace(spelling, plain)
+                    if self._encoding == "cp1252" and not text.replace("µ", "").isascii():
+                        self.notes = ["the file's letters were read as Windows-1252"]
+                yield text if text.endswith("\n") else text + "\n", file.buffer.tell() / self._size
 
 
 def split(line: str, separator: str) -> list[str]:

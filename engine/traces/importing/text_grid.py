@@ -1,18 +1,19 @@
 """Finding the table in the top of a text file: its separator, its columns of numbers and its first row."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from engine.errors import InputError
 from engine.traces.importing.headings import is_time_name, read_heading
+from engine.traces.importing.listing import MOST_COLUMNS
 from engine.traces.importing.text_file import SPACES, is_comment, is_number, split, value_of
 
 _SEPARATORS = ("\t", ";", ",", SPACES, "|")  # the first wins a tie
 _SURELY_ONE_NUMBER = re.compile(r"^-0,|,0\d|,\d+[eE]")
 _SAMPLE = 100  # rows looked at
-_MOST_COLUMNS = 512
 _STREAK = 3  # rows of numbers in a row that no header has
 
 Row = list[str]
@@ -27,6 +28,16 @@ class Grid:
     rows: list[Row]  # the first rows of numbers, then the last ones of the file's top
     numeric: list[int]  # the columns that mostly hold numbers
 
+    def numbers(self, place: int) -> list[float]:
+        values = (value_of(cell(row, place)) for row in self.rows)
+        return [value for value in values if value is not None and math.isfinite(value)]
+
+    def rises(self, place: int, repeating: bool = True) -> bool:
+        """As a column of times does. `repeating` allows for times that are rounded."""
+        values = self.numbers(place)
+        forward = sum(b > a for a, b in pairwise(values)) >= 0.9 * (len(values) - 1) > 0
+        return forward or (repeating and values == sorted(values) and len(set(values)) > 10)
+
 
 def cell(row: Row, column: int) -> str:
     return row[column] if 0 <= column < len(row) else ""
@@ -39,15 +50,19 @@ def find_grid(name: str, lines: Sequence[str]) -> Grid:
     if all(map(is_number, latest)) and any(_SURELY_ONE_NUMBER.search(line) for line in latest):
         separator = ";"  # one column with decimal commas
     sample = [row for line in latest if any(map(is_number, row := split(line, separator)))]
-    if max(map(len, sample), default=0) > _MOST_COLUMNS:
-        raise InputError(f"{name} has over {_MOST_COLUMNS} columns: each sample needs a row of its own")
+    if max(map(len, sample), default=0) > MOST_COLUMNS:
+        raise InputError(f"{name} has over {MOST_COLUMNS} columns: each sample needs a row of its own")
     columns = zip_longest(*sample, fillvalue="")
     numeric = [n for n, cells in enumerate(columns) if 2 * sum(map(is_number, cells)) > len(sample)]
     numeric = [n for n in numeric if n not in _setting_columns(lines, filled, separator)]
-    first = _first_row([lines[n] for n in filled], separator, numeric)
+    # Where the samples leave only the first cell empty, a row that fills it is a setting, whatever numbers follow.
+    keyed = numeric[:1] == [1] and 2 * sum(not row[0] for row in sample) > len(sample)
+    candidates = ["" if keyed and split(lines[n], separator)[0] else lines[n] for n in filled]
+    first = _first_row(candidates, separator, numeric)
     if first is None:
         raise InputError(f"{name} holds no rows of numbers{_example(lines, filled)}")
-    shown = sorted({*filled[first : first + _SAMPLE], *filled[first:][-_SAMPLE:]})
+    body = [n for n, line in zip(filled[first:], candidates[first:], strict=True) if line]
+    shown = sorted({*body[:_SAMPLE], *body[-_SAMPLE:]})
     return Grid(
         separator,
         filled[first],
@@ -63,7 +78,7 @@ def _example(lines: Sequence[str], filled: Sequence[int]) -> str:
 
 
 def _fitness(lines: Sequence[str], separator: str) -> tuple[float, int]:
-    cells = [text for line in lines for text in split(line, separator)[: _MOST_COLUMNS + 1] if text]
+    cells = [text for line in lines for text in split(line, separator)[: MOST_COLUMNS + 1] if text]
     numbers = sum(map(is_number, cells))
     return round(numbers / max(len(cells), 1), 1), numbers
 
@@ -85,7 +100,7 @@ def _first_row(lines: Sequence[str], separator: str, numeric: Sequence[int]) -> 
             streak, end = streak + 1 if end == place else 1, place + 1
             if streak == _STREAK:
                 break
-    if not streak:
+    if not streak or (streak < _STREAK and end > _SAMPLE / 2):  # the latter is a list of settings
         return None
     first = end - streak
     while first and _is_spoilt_row(split(lines[first - 1], separator), numeric):

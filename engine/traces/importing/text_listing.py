@@ -1,22 +1,20 @@
-"""Reading the samples of a CSV or other text file."""
+"""Reading the samples of a table in text."""
 
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.traces.importing import text_kernel
-from engine.traces.importing.headings import is_probe
-from engine.traces.importing.listing import MOST_ROWS, Report, SampleRateNeededError, Table, too_many_rows
-from engine.traces.importing.text_file import encoding_of, is_comment, is_number, next_lines, reading, split, value_of
+from engine.traces.importing.layout import read_layout
+from engine.traces.importing.listing import MOST_ROWS, Report, Table, as_samples, too_many_rows
+from engine.traces.importing.makers import read_header
+from engine.traces.importing.serial_log import SerialLog, is_serial_log
+from engine.traces.importing.text_file import TextSource, is_comment, is_number, split, value_of
 from engine.traces.importing.text_grid import cell, find_grid
-from engine.traces.importing.text_layout import read_layout
 
-_LARGEST_FILE = 8 << 30  # bytes
-_OVER_RANGE = 9e37  # SCPI instruments write 9.9E+37 for infinity
 _MOST_FOOTER_LINES = 50
 
 
@@ -26,87 +24,80 @@ def prepare_parser() -> None:
     text_kernel.parse_rows(line, ord(","), slots, np.zeros((1, 1)), np.zeros(1, np.uint8), slots)
 
 
+def _top(source: TextSource) -> tuple[list[str], float]:
+    text, share = next(source.pieces(), ("", 1.0))
+    return text.split("\n")[:-1], share
+
+
 class TextListing:
-    def __init__(self, path: Path) -> None:
-        self.name, self._path = path.name, path
-        self._size = path.stat().st_size
-        self._encoding = encoding_of(path)
-        with reading(path, self._encoding) as file:
-            lines = next_lines(file, self.name).split("\n")[:-1]
-            rows_expected = len(lines) * self._size / max(file.buffer.tell(), 1)
-        if self._size > _LARGEST_FILE:
-            raise InputError(f"{self.name} is larger than {_LARGEST_FILE >> 30} GiB: save a shorter part")
+    def __init__(self, source: TextSource) -> None:
+        self.name = source.name
+        lines, share = _top(source)
+        if is_serial_log(lines):
+            source = SerialLog(source, lines)
+            lines, share = _top(source)
+        self._source = source
         self._grid = find_grid(self.name, lines)
-        if rows_expected > 1.5 * MOST_ROWS:  # the first rows are often the shortest
+        if len(lines) > 1.5 * MOST_ROWS * share:  # the first rows are often the shortest
             raise too_many_rows(self.name)
-        self._layout = read_layout(self.name, self._grid)
+        header = read_header(self.name, self._grid)
+        self._interlude = header.interlude
+        self._layout = read_layout(self.name, self._grid, header)
         self.columns = list(self._layout.channels.values())
         self.time_unit, self.lacks_time = self._layout.time_unit, self._layout.lacks_time
+        self._clocked = False  # the last of the columns that are being read is the time's
+        self._joined = False
         self._footer: list[tuple[int, str]] = []  # lines of text since the last row of numbers
 
     def load(self, chosen: Sequence[int], sample_rate: float | None, report: Report) -> Table:
-        layout = self._layout
-        if self.lacks_time and sample_rate is None:
-            raise SampleRateNeededError(self.name, self.lacks_time)
-        clocked = layout.clock is not None and (layout.counts or sample_rate is None)
-        places = [list(layout.channels)[number] for number in chosen]
+        places = [list(self._layout.channels)[number] for number in chosen]
+        clock = self._layout.clock(places, sample_rate)
+        self._clocked, self._footer = clock.place is not None, []
         scales = np.array([[self.columns[number].scale] for number in chosen])
         ticks, parts, count = [], [], 0
-        for numbers in self._pieces(places, report):
-            values = numbers[: len(places)]
-            over = np.abs(values) >= _OVER_RANGE
-            values[over] = np.copysign(np.inf, values[over])
-            parts.append((values * scales).astype(np.float32))
-            ticks.append(numbers[-1].copy() if clocked else np.arange(count, count + numbers.shape[1], dtype=float))
+        for numbers in self._pieces(places if clock.place is None else [*places, clock.place], report):
+            parts.append(as_samples(numbers[: len(places)], scales))
+            if self._clocked:
+                ticks.append(numbers[-1].copy())
             count += numbers.shape[1]
             if count > MOST_ROWS:
                 raise too_many_rows(self.name)
-        times = np.concatenate(ticks)
+        times = np.concatenate(ticks) if self._clocked else None
         ticks.clear()
-        times *= 1 / sample_rate if sample_rate else layout.scale or 1.0
-        times += layout.start
-        simulated = any(is_probe(column.name) for column in self.columns)
-        stated = 1 / sample_rate if sample_rate else layout.stated_interval
-        return Table(times, np.concatenate(parts, axis=1), stated, simulated, self._notes(sample_rate))
-
-    def _notes(self, sample_rate: float | None) -> list[str]:
-        notes = list(self._layout.notes)
-        if sample_rate and not self.lacks_time:
-            notes = [note for note in notes if "as time" not in note]
-            notes.append("the given sample rate replaces the file's own time base")
-        if self._encoding == "cp1252" and not all(column.name.isascii() for column in self.columns):
-            notes.append("the channels' names were read as Windows-1252")
+        table = self._layout.table(clock, times, np.concatenate(parts, axis=1), sample_rate)
+        table.notes += self._source.notes
+        if self._joined and not self._clocked:
+            table.notes.append("the file was written in several parts, which were joined as if no time lay between")
         if self._footer:
-            notes.append(f"the text from line {self._footer[0][0]} to the end was left out")
-        return notes
+            table.notes.append(f"the text from line {self._footer[0][0]} to the end was left out")
+        return table
 
     def _pieces(self, places: list[int], report: Report) -> Iterator[Floats]:
-        """The numbers at `places`, and then the clock's if there is one, for a few thousand rows at a time."""
-        places = places if self._layout.clock is None else [*places, self._layout.clock]
+        """The numbers at `places`, for a few thousand rows at a time."""
         slots = np.full(self._layout.width, -1, np.int64)
         slots[places] = range(len(places))
         styles = np.zeros(len(places), np.int64)
-        self._footer = []
-        with reading(self._path, self._encoding) as file:
-            line = 1 + self._grid.skipped
-            text = next_lines(file, self.name).split("\n", self._grid.skipped)[-1]
-            while text:
-                report(file.buffer.tell() / self._size)
-                raw = np.frombuffer(text.encode(), np.uint8)
-                kinds = np.empty(np.count_nonzero(raw == ord("\n")), np.uint8)
-                numbers = np.full((len(places), len(kinds)), np.nan)
-                text_kernel.parse_rows(raw, ord(self._grid.separator), slots, numbers, kinds, styles)
-                self._settle(text, line, places, numbers, kinds)
-                line += len(kinds)
-                plain = kinds == text_kernel.PLAIN
-                yield numbers if plain.all() else numbers[:, plain]
-                text = next_lines(file, self.name)
+        line, skipped = 1 + self._grid.skipped, self._grid.skipped
+        for text, done in self._source.pieces():
+            report(done)
+            text, skipped = text.split("\n", skipped)[-1], 0
+            if self._interlude:
+                text, found = self._interlude.subn("", text)
+                self._joined |= found > 0
+            raw = np.frombuffer(text.encode(), np.uint8)
+            kinds = np.empty(np.count_nonzero(raw == ord("\n")), np.uint8)
+            numbers = np.full((len(places), len(kinds)), np.nan)
+            text_kernel.parse_rows(raw, ord(self._grid.separator), slots, numbers, kinds, styles)
+            self._settle(text, line, places, numbers, kinds)
+            line += len(kinds)
+            plain = kinds == text_kernel.PLAIN
+            yield numbers if plain.all() else numbers[:, plain]
         self._check_marks(places, styles)
 
     def _settle(self, text: str, line: int, places: list[int], numbers: Floats, kinds: text_kernel.Bytes) -> None:
         """Read the rows that the kernel could not, and refuse text that has rows of numbers after it."""
         odd = kinds == text_kernel.ODD
-        if self._layout.clock is not None:
+        if self._clocked:
             odd |= (kinds == text_kernel.PLAIN) & ~np.isfinite(numbers[-1])
         lines = text.split("\n") if odd.any() else []
         for row in np.flatnonzero(odd).tolist():
@@ -123,7 +114,7 @@ class TextListing:
         if is_comment(text) or row in self._grid.header or not any(row):
             return None
         values = [value_of(cell(row, place)) for place in places]
-        if self._layout.clock is None:
+        if not self._clocked:
             is_row = any(value is not None for value in values[:1]) or any(map(is_number, row))
         else:
             is_row = values[-1] is not None and math.isfinite(values[-1])

@@ -1,6 +1,6 @@
 """From a column of times to runs of evenly spaced samples, with gaps where time is missing."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from engine.units import format_quantity
 
 _JITTER = 0.1  # of a step: no sample is moved further than this, beyond the rounding of its printed time
 _SHORTEST_RUN = 8  # steps; fewer equal ones are chance rather than a new interval
+_LATEST = 1e20  # beyond nanoseconds since 1970
 _MOST_RESTARTS = 10_000
 _PIECE = 1 << 18  # rows checked at once
 _FITTED_ROWS = 20_011  # a prime, so that the rows picked do not keep step with the rounding
@@ -35,17 +36,20 @@ class Timed:
 
 
 def find_runs(name: str, table: Table, time_unit: str) -> Timed:
-    times = table.times
-    if len(times) < 2:
+    if len(table.times) < 2:
         raise InputError(f"{name} holds fewer than two samples")
+    if not -_LATEST < table.times.min() <= table.times.max() < _LATEST:
+        raise InputError(f"{name} holds times that no instrument could give")
+    notes: list[str] = []
+    table = _one_row_each(_rising(name, table, notes), notes)
+    times = table.times
     restarts = np.flatnonzero(times[1:] < times[:-1]) + 1
     if len(restarts) > min(max(len(times) // _SHORTEST_RUN, 1), _MOST_RESTARTS):
-        raise InputError(f"{name}: time keeps running backwards, first at sample {restarts[0] + 1}; sort the rows")
+        raise InputError(f"{name}: time keeps running backwards, first at sample {restarts[0] + 1}")
     edges = [0, *restarts.tolist(), len(times)]
-    notes: list[str] = []
     parts = [_part(name, table, slice(*edge), notes) for edge in pairwise(edges) if edge[1] - edge[0] > 1]
     if not parts:
-        raise InputError(f"{name}: time runs backwards; sort the rows")
+        raise InputError(f"{name}: time runs backwards")
     if len(restarts):
         notes.append(f"time starts again {counted(len(restarts), 'time')}; the parts follow one another, with gaps")
     if steps := [part.runs.interval[0] for part in parts if part.resampled]:
@@ -55,6 +59,43 @@ def find_runs(name: str, table: Table, time_unit: str) -> Timed:
         notes.append(f"the time column jumps {counted(jumps, 'time')}; nothing is counted across a gap")
     samples = parts[0].samples if len(parts) == 1 else np.concatenate([part.samples for part in parts], axis=1)
     return Timed(_chained(parts), samples, list(dict.fromkeys(notes)))
+
+
+def _rising(name: str, table: Table, notes: list[str]) -> Table:
+    """Falling times may be of a log with the newest row on top, or of a scope that counts down, as Owon's do."""
+    times = table.times
+    if times[-1] >= times[0] or (times[1:] > times[:-1]).any():
+        return table
+    if table.numbering > 0:
+        notes.append("the time column falls, but the rows are numbered upward and were taken in that order")
+        return replace(table, times=times[0] + times[-1] - times)
+    if table.numbering < 0:
+        notes.append("the newest row comes first, so the rows were read from the last")
+        return replace(table, times=times[::-1], samples=table.samples[:, ::-1])
+    raise InputError(
+        f"{name}: time keeps running backwards, and nothing tells which end was recorded first; "
+        "add a column headed # that numbers the rows in the order of recording"
+    )
+
+
+def _one_row_each(table: Table, notes: list[str]) -> Table:
+    """Rows share a time if they are copies, or a minimum and a maximum. Otherwise the times are only rounded."""
+    times, samples = table.times, table.samples
+    again = np.flatnonzero(times[1:] == times[:-1]) + 1
+    if not 0 < len(again) < len(times) - 1:
+        return table
+    before, after = samples[:, again - 1], samples[:, again]
+    rises, falls = (after > before).any(axis=1), (after < before).any(axis=1)
+    paired = len(again) >= (len(times) - 2) / 2 and (np.diff(again) == 2).all()
+    if not (rises | falls).any():
+        notes.append(f"left out {counted(len(again), 'repeated row')}")
+    elif paired and not (rises & falls).any():
+        notes.append("each time has a minimum and a maximum, and their mean was taken")
+        samples = samples.copy()
+        samples[:, again - 1] = before / 2 + after / 2
+    else:
+        return table
+    return replace(table, times=np.delete(times, again), samples=np.delete(samples, again, axis=1))
 
 
 def _chained(parts: list[_Part]) -> Runs:
@@ -78,7 +119,8 @@ def _part(name: str, table: Table, rows: slice, notes: list[str]) -> _Part:
     step = (times[-1] - times[0]) / (len(times) - 1)
     round_step = float(f"{step:.3g}")  # what a scope meant, where its times have passed through single precision
     meant = round_step if abs(round_step / step - 1) < 2**-22 else None
-    for interval, jitter in ((table.stated_interval, 0.01), (meant, 0.01), (float(f"{step:.13g}"), _JITTER)):
+    stated, mean = table.stated_interval, float(f"{step:.13g}")
+    for interval, jitter in ((stated, 0.01), (meant, 0.01), (mean, 0.01), (stated, _JITTER), (mean, _JITTER)):
         if interval and _fits(times, times[0], interval, jitter):
             return _Part(Runs.single(times[0], interval), samples)
     steps = np.diff(times)
@@ -88,7 +130,8 @@ def _part(name: str, table: Table, rows: slice, notes: list[str]) -> _Part:
             return _Part(runs, samples)
         if runs := _even_stretches(times, steps, np.asarray(np.isnan(samples).all(axis=0))):
             return _Part(runs, samples)
-        if np.count_nonzero(steps == 0) > len(steps) / 20:
+        copies = (steps == 0) & (samples[:, 1:] == samples[:, :-1]).all(axis=0)
+        if np.count_nonzero((steps == 0) & ~copies) > len(steps) / 20:
             raise SampleRateNeededError(name, "its times repeat and fit no even spacing")
     return _resampled(name, times, steps, samples, table.simulated)
 
@@ -178,6 +221,8 @@ def _tidied(intervals: Floats) -> Floats:
 
 def _resampled(name: str, times: Floats, steps: Floats, samples: Samples, simulated: bool) -> _Part:
     low, middle = np.quantile(steps[steps > 0], [0.25, 0.5])
+    if np.count_nonzero(np.abs(steps - middle) < 1e-3 * middle) > len(steps) / 2:
+        low = middle / np.ceil(middle / low - 1e-3)  # so that the regular rows fall on the new steps
     # A simulator's steps grow little by little; a logger's dropout is one long step among ordinary ones.
     beside = np.maximum(np.append(steps[1:], 0), np.insert(steps[:-1], 0, 0))
     jumps = np.flatnonzero((steps > 4 * np.maximum(beside, middle)) & (not simulated)) + 1

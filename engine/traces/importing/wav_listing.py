@@ -9,9 +9,8 @@ import numpy as np
 from scipy.io import wavfile
 
 from engine.errors import InputError
-from engine.traces.importing.listing import MOST_ROWS, Column, Report, Table, too_many_rows
+from engine.traces.importing.listing import LARGEST_BINARY, MOST_ROWS, Column, Report, Table, check_size, too_many_rows
 
-_LARGEST_FILE = 1 << 30  # bytes
 _PIECE = 1 << 20  # samples converted at once
 
 
@@ -21,8 +20,7 @@ class WavListing:
 
     def __init__(self, path: Path) -> None:
         self.name = path.name
-        if path.stat().st_size > _LARGEST_FILE:
-            raise InputError(f"{self.name} is larger than {_LARGEST_FILE >> 30} GiB: save a shorter part")
+        check_size(self.name, path.stat().st_size, LARGEST_BINARY)
         self._notes = ["a sound card is not calibrated: values are fractions of its full scale (FS)"]
         try:
             with warnings.catch_warnings(record=True) as caught:

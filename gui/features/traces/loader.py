@@ -9,7 +9,7 @@ from PyQt6.QtCore import QObject
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.traces.importing.listing import SampleRateNeededError
-from engine.traces.opening import SUFFIXES, Questions, open_trace, questions_about
+from engine.traces.opening import FILE_KINDS, Questions, open_trace, questions_about
 from engine.traces.replay import ReplaySource, setup_for
 from engine.traces.trace import Trace
 from gui.features.traces.import_dialog import ImportDialog
@@ -72,6 +72,11 @@ def _load(request: _Request, task: Task) -> _Loaded | Questions:
     return _Loaded(ReplaySource(trace), setup, panels)
 
 
+def _patterns(suffixes: Sequence[str]) -> str:
+    """Scopes write names in capitals, and some systems' dialogs mind the case."""
+    return " ".join(f"*{suffix}" for suffix in (*suffixes, *map(str.upper, suffixes)))
+
+
 def _prepare(_: Task) -> None:
     from engine.traces.importing.text_listing import prepare_parser
 
@@ -97,9 +102,10 @@ class Loader(QObject):
 
     def browse(self) -> None:
         self._preparing.run(_prepare, lambda _: None)  # while the user looks for the file
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
+        kinds = {"All traces": sum(FILE_KINDS.values(), ()), **FILE_KINDS}
+        filters = [f"{kind} ({_patterns(suffixes)})" for kind, suffixes in kinds.items()]
         title = "Open a trace, or one file for each channel"
-        ask_to_open(self._shell, title, [f"Traces ({patterns})", "All files (*)"], self._shell.open_files)
+        ask_to_open(self._shell, title, [*filters, "All files (*)"], self._shell.open_files)
 
     def open(self, paths: Sequence[Path]) -> None:
         request, launch = _Request(tuple(paths)), self._launch
