@@ -1,14 +1,14 @@
 """A lesson: steps that each hold a whole state of the bench, so that they can be taken in any order."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.acquisition.settings import Setup
 from engine.analysis.statistics import Statistics
 from presets.conditions import Condition
 from presets.preset import Preset
 
-PAUSE_BEFORE_PRESS = 1.5  # seconds on the wall clock, in which the class sees what is about to be disturbed
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,12 @@ class Goal:
 
 
 @dataclass(frozen=True)
+class Question:
+    choices: tuple[str, ...]
+    correct: int  # an index
+
+
+@dataclass(frozen=True)
 class Step:
     title: str
     text: str
@@ -36,7 +42,17 @@ class Step:
     expect: tuple[Condition, ...]  # what the text claims, in a form that can be checked
     watch: float  # seconds on the wall clock after which the claims hold
     goal: Goal | None
-    restarts: bool  # False for a step that only talks on about the picture before it
+    restarts: bool  # False for a step that carries on with the picture before it
+    pause: float = 0.0  # seconds on the wall clock before the buttons are pressed
+    hold: bool = False  # a rolling trace stops before what a button did has left the screen
+    zoom: tuple[Span, Span] | None = None  # of the plot in the spotlight
+    switches: Mapping[str, bool] = field(default_factory=dict)  # in the panels' title bars
+    question: Question | None = None
+    then: "Step | None" = None  # its second half, which waits for the learner's click
+
+    @property
+    def halves(self) -> tuple["Step", ...]:
+        return (self, self.then) if self.then else (self,)
 
 
 @dataclass(frozen=True)
@@ -45,3 +61,4 @@ class Lesson:
     title: str
     description: str
     steps: tuple[Step, ...]
+    summary: str = ""  # shown after the last step

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 from engine.acquisition.bench import Bench
-from presets.lesson import PAUSE_BEFORE_PRESS, Goal, Lesson, Step
+from presets.lesson import Goal, Lesson, Step
 
 _GOAL_PATIENCE = 30  # seconds on the wall clock in which a goal's answer must reach it
 
 
 def check_lesson(lesson: Lesson, cancelled: Callable[[], bool] = lambda: False) -> list[str]:
     """One line for each claim that fails. It simulates, so it must not run on the GUI thread."""
-    steps = (step for step in lesson.steps if not cancelled())
-    return [f"step {number}: {fault}" for number, step in enumerate(steps, 1) for fault in _check_step(step)]
+    halves = ((number, half) for number, step in enumerate(lesson.steps, 1) for half in step.halves if not cancelled())
+    return [f"step {number}: {fault}" for number, half in halves for fault in _check_step(half)]
 
 
 def _check_step(step: Step) -> list[str]:
@@ -19,7 +19,7 @@ def _check_step(step: Step) -> list[str]:
         return []
     setup = step.preset.setup
     with Bench(setup) as bench:
-        bench.run(setup.head_start + (PAUSE_BEFORE_PRESS * setup.speed if step.press else 0))
+        bench.run(setup.head_start + (step.pause * setup.speed if step.press else 0))
         for button in step.press:
             bench.act(button)
         found = bench.run(step.watch * setup.speed).statistics

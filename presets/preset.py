@@ -1,10 +1,11 @@
 """A named, complete state of the bench."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from engine.acquisition.settings import Setup
+from presets.arrangement import Arrangement
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Preset:
     setup: Setup
     panels: tuple[str, ...]
     notes: str = ""
+    arrangement: Arrangement = field(default_factory=Arrangement)
 
     def with_changes(self, changes: Mapping[str, object]) -> Self:
         """The same preset with some knobs moved. Values are numbers or texts such as `47k`."""

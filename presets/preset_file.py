@@ -9,12 +9,13 @@ import tomli_w
 from engine.acquisition.settings import Setup
 from engine.files import replacing
 from engine.models.systems import system_named
+from presets.arrangement import read_arrangement, write_arrangement
 from presets.document import TomlTable, blaming, check_format, parse_toml, read_text
 from presets.preset import Preset
 from presets.setup_tables import key_homes, read_setup, table_keys, write_setup
 
-VERSION = 1
-_TOP_KEYS = ("format", "version", "name", "system", "title", "description", "panels", "notes")
+VERSION = 2
+_TOP_KEYS = ("format", "version", "name", "system", "title", "description", "panels", "spotlight", "notes")
 
 
 def loads(text: str, origin: str) -> Preset:
@@ -24,14 +25,16 @@ def loads(text: str, origin: str) -> Preset:
         check_format(document, "preset", VERSION)
         system = system_named(str(document.get("system", "circuit")).strip().lower())
         homes = key_homes(system) | dict.fromkeys(_TOP_KEYS, "at the top of the file, above the first [table]")
-        top = TomlTable(document, (*_TOP_KEYS, *table_keys(system)), homes)
+        top = TomlTable(document, (*_TOP_KEYS, "places", *table_keys(system)), homes)
+        panels = tuple(dict.fromkeys(top.words("panels", system.default_panels, system.panels)))
         return Preset(
             name=top.text("name", Path(origin).stem),
             title=top.text("title"),
             description=top.text("description"),
             setup=read_setup(document, Setup.default(system), homes),
-            panels=tuple(dict.fromkeys(top.words("panels", system.default_panels, system.panels))),
+            panels=panels,
             notes=top.text("notes"),
+            arrangement=read_arrangement(top, panels),
         )
 
 
@@ -47,9 +50,10 @@ def dumps(preset: Preset) -> str:
         "panels": list(preset.panels),
         "notes": preset.notes,
     }
+    document |= write_setup(preset.setup) | write_arrangement(preset.arrangement.of(preset.panels))
     # A multi-line string cannot hold a carriage return.
     multiline = "\r" not in preset.name + preset.title + preset.description + preset.notes
-    return tomli_w.dumps(document | write_setup(preset.setup), multiline_strings=multiline)
+    return tomli_w.dumps(document, multiline_strings=multiline)
 
 
 def load(path: Path) -> Preset:

@@ -17,8 +17,10 @@ from gui.shell.header import Header
 from gui.shell.shell import Shell
 from gui.shell.shortcuts import ShortcutSheet
 from gui.widgets.buttons import button, press_focused
+from gui.widgets.menu_button import add_entry
+from presets.arrangement import SCREEN
 
-_MOST_KNOBS = 6
+_MOST_KNOBS = 9
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,13 @@ def add_commands(parts: WindowParts) -> None:
     shell.add_action("Edit", "Spike thresholds…", partial(_edit_thresholds, parts))
     shell.add_action("Edit", "Fine knobs", lambda: parts.controls.circuit.fine.click(), "G")
     for place in range(_MOST_KNOBS):
-        shell.add_action(None, f"Go to knob {place + 1}", partial(_focus_knob, parts, place), f"Alt+{place + 1}")
+        shell.add_action(
+            None, f"Go to knob {place + 1}", partial(_focus_knob, parts, place), f"Alt+{place + 1}", group="Knobs"
+        )
     _add_scope_menu(parts)
     _add_view_menu(parts)
     shell.menu("Panels").aboutToShow.connect(partial(_list_panels, parts))
-    shell.add_action("Help", "Keys", lambda: ShortcutSheet(shell.window).show(), "F1")
+    shell.add_action("Help", "Keys and glossary", lambda: ShortcutSheet(shell.window, desk.theme).show(), "F1")
     shell.add_action("Help", "About MFHN Scope", partial(_about, parts))
 
 
@@ -89,7 +93,7 @@ def _add_scope_menu(parts: WindowParts) -> None:
         if not press_focused():
             controls.run_buttons.toggle_running()
 
-    shell.add_action(None, "Run or stop", space, "Space")
+    shell.add_action(None, "Run or stop", space, "Space", group="Scope")
     for group in groups:
         for text, slot, keys in group:
             shell.add_action("Scope", text, slot, keys)
@@ -108,14 +112,21 @@ def _add_view_menu(parts: WindowParts) -> None:
     def leave() -> None:
         """The keyboard goes back to the screen first, so that the number keys are quick slots again."""
         if parts.scope_screen.display.hasFocus():
-            parts.present(False)
+            if desk.arrangement.spotlight:
+                shell.docks.spotlight("")
+            else:
+                parts.present(False)
         parts.scope_screen.display.setFocus()
 
     presenter = shell.add_action("View", "Presenter view", toggle_presenting)
     presenter.setShortcuts([QKeySequence(keys) for keys in ("P", "F5", "F11")])
+    tip = "Fill the stage with the panel under the mouse, or go back"
+    shell.add_action("View", "Spotlight, or back", shell.docks.toggle_spotlight, "Z", tip)
+    shell.add_action("View", "Spotlight the next panel", shell.docks.spotlight_next, "Shift+Z")
     shell.add_action("View", "Dark or light theme", swap_theme, "Ctrl+T")
+    shell.menu("View").addAction(parts.scope_screen.display.numbers)
     shell.add_action("View", "Reset layout", parts.reset_layout, "Ctrl+0")
-    shell.add_action(None, "Let go of a knob; leave presenter view", leave, "Esc")
+    shell.add_action(None, "Leave knob, spotlight or presenter view", leave, "Esc", group="View")
     present = button(
         "Present", "Full screen, with large type and only the knobs in use (P)", toggle_presenting, checkable=True
     )
@@ -152,6 +163,12 @@ def _list_panels(parts: WindowParts) -> None:
         action.setCheckable(True)
         action.setChecked(name in docks.panels)
         action.triggered.connect(lambda on, name=name: docks.show_panel(name) if on else docks.hide_panel(name))
+    menu.addSeparator()
+    lit = parts.shell.desk.arrangement.spotlight
+    for name, title in {SCREEN: "Screen", **{name: panel.title for name, panel in docks.panels.items()}}.items():
+        action = add_entry(menu, f"Spotlight: {title}", "Fill the stage with it", partial(docks.toggle_spotlight, name))
+        action.setCheckable(True)
+        action.setChecked(name == lit)
 
 
 def _about(parts: WindowParts) -> None:

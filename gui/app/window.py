@@ -1,5 +1,6 @@
 """The main window: it lays the parts out and drives the frames."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,9 +40,11 @@ _FEATURES = (
 _FRAME_MS = 16
 _IDLE_MS = 200
 _IDLE_AFTER_FRAMES = 30
-_SMALLEST = 1100, 660
+_SMALLEST = 960, 560
+_NARROW = 1200  # below this width the menus fold into one button, and the controls move closer
 _SCALES = ((2400, 1300, 1.8), (1840, 980, 1.35), (1560, 840, 1.15))  # from this width and height on
 _PRESENTER_SCALE = 1.3
+_LEAST_ROOM = 900, 610  # what the presenter view must have left, in pixels of the smallest type
 
 
 class MainWindow(QMainWindow):
@@ -59,7 +62,7 @@ class MainWindow(QMainWindow):
         self.status_line = StatusLine(desk)
         self.shell = Shell(self, desk, self.header, self.docks, launch or Launch())
         self._lay_out()
-        self.docks.show_panels(preset.panels)
+        self.docks.show_panels(preset.panels, preset.arrangement)
         for install in _FEATURES:
             install(self.shell)
         add_commands(
@@ -137,15 +140,19 @@ class MainWindow(QMainWindow):
 
     def _fit_type(self, presenting: bool) -> None:
         scale = next((scale for across, up, scale in _SCALES if self.width() >= across and self.height() >= up), 1.0)
-        scale *= _PRESENTER_SCALE if presenting else 1
+        if presenting:
+            most = min(self.width() / _LEAST_ROOM[0], self.height() / _LEAST_ROOM[1])
+            scale = max(min(scale * _PRESENTER_SCALE, math.floor(20 * most) / 20), 1.0)
         self.desk.set_theme(replace(self.desk.theme, scale=scale, presenting=presenting))
+        narrow = self.width() < self.desk.theme.px(_NARROW)
+        self.header.fit(narrow=narrow)
+        self.controls.fit(narrow=narrow)
 
     def present(self, on: bool) -> None:
         if on == self.desk.theme.presenting:
             return
         if on:
             self._state_before_presenting = self.windowState()
-        self.header.present(on)
         self.setWindowState(Qt.WindowState.WindowFullScreen if on else self._state_before_presenting)
         self._fit_type(on)
 

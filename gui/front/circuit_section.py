@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import partial
 
-from PyQt6.QtWidgets import QGridLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from engine.models.declaration import Choice
 from gui.front.circuit_knob import CircuitKnob
@@ -12,7 +12,8 @@ from gui.front.section import Section
 from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, button
 
-_COLUMNS = 3
+_COLUMNS, _MOST_COLUMNS = 3, 4
+_PAGE = 8  # knobs shown at a time
 
 
 class CircuitSection(Section):
@@ -24,13 +25,20 @@ class CircuitSection(Section):
             self.selectors[choice.name] = selector = Selector(choice.label, choice.help, choice.options)
             selector.setObjectName(choice.name)
             selector.chosen.connect(partial(self._choose, choice.name))
-            self.top.addWidget(selector)
+            selector.setMinimumContentsLength(4)
+            selector.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.components = button(
             "Components…", "Edit every value, the noise and the initial conditions", self.edit_components
         )
         self.top.addWidget(self.components)
         self.knobs = {knob.name: CircuitKnob(desk, knob, self._partner) for knob in system.knobs}
-        self._grid = QGridLayout()
+        self.pages = Selector("Page of knobs", "There are more knobs than fit: choose which to show")
+        self.pages.chosen.connect(self._turn_to)
+        self._page = 0
+        self._only: Collection[str] | None = None
+        self._selector_grid, self._grid = QGridLayout(), QGridLayout()
+        self._selector_grid.setSpacing(3)
+        self.body.addLayout(self._selector_grid)
         self._grid.setSpacing(1)
         self.body.addLayout(self._grid, 1)
         self.action_buttons = {
@@ -52,22 +60,44 @@ class CircuitSection(Section):
         self._button_grid = QGridLayout()
         self._button_grid.setSpacing(3)
         self.body.addLayout(self._button_grid)
+        desk.preset_loaded.connect(self._unlatch)
         self.arrange(None)
         self.mirror()
 
     @property
     def tab_stops(self) -> list[QWidget]:
-        return [*self.selectors.values(), self.components, *self.knobs.values(), *self._buttons.values()]
+        return [*self.selectors.values(), self.components, self.pages, *self.knobs.values(), *self._buttons.values()]
 
     def arrange(self, only: Collection[str] | None) -> None:
         """Show every knob, or in a narrow column `only` these."""
+        self._only = only
         knobs = [knob for name, knob in self.knobs.items() if only is None or name in only]
-        columns = _COLUMNS if only is None else 1 if len(knobs) <= _COLUMNS else 2
-        _fill(self._grid, self.knobs.values(), knobs, columns)
+        firsts = range(0, len(knobs), _PAGE)
+        self._page = self._page if self._page in firsts else 0
+        self.pages.set_options({n: f"Knobs {n + 1} to {min(n + _PAGE, len(knobs))}" for n in firsts})
+        self.pages.show_choice(self._page)
+        selectors = [*self.selectors.values(), self.pages]
+        _fill(self._selector_grid, selectors, selectors[: None if len(firsts) > 1 else -1], 2 if only is None else 1)
+        if only is None:
+            columns = _COLUMNS if len(knobs) <= 2 * _COLUMNS else _MOST_COLUMNS
+        else:
+            columns = 1 if len(knobs) <= 2 else 2 if len(knobs) <= 4 else _COLUMNS
+        _fill(self._grid, self.knobs.values(), knobs[self._page : self._page + _PAGE], columns)
         buttons = list(self._buttons.values())
         _fill(self._button_grid, buttons, buttons, 4 if only is None else 2)
         self.components.setVisible(only is None)
         self.heading.setVisible(only is None)
+
+    def reveal(self, name: str) -> None:
+        """Turn to the page of this knob, if it is one."""
+        names = [other for other in self.knobs if self._only is None or other in self._only]
+        if name in names:
+            self._turn_to(names.index(name) // _PAGE * _PAGE)
+
+    def _turn_to(self, first: int) -> None:
+        if first != self._page:
+            self._page = first
+            self.arrange(self._only)
 
     def mirror(self) -> None:
         bench = self.desk.bench
@@ -88,6 +118,10 @@ class CircuitSection(Section):
     def _choose(self, name: str, option: str) -> None:
         self.desk.set({name: option})
         self.mirror()
+
+    def _unlatch(self) -> None:
+        self.hold_sum.setChecked(False)
+        self.fine.setChecked(self.desk.fine)
 
     def _set_fine(self) -> None:
         self.desk.fine = self.fine.isChecked()

@@ -2,7 +2,8 @@
 
 from itertools import pairwise
 
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PyQt6.QtCore import QEvent
+from PyQt6.QtWidgets import QHBoxLayout, QLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from gui.front.circuit_section import CircuitSection
 from gui.front.display_section import DisplaySection
@@ -10,14 +11,20 @@ from gui.front.run_buttons import RunButtons
 from gui.front.scope_sections import HorizontalSection, TriggerSection, VerticalSection
 from gui.screen.display import Display
 from gui.state.desk import Desk
-from gui.widgets.buttons import button
+from gui.widgets.buttons import Switch, button
 
-_WIDTH = 392
-_PRESENTER_WIDTH = 230
+_WIDTH, _NARROW_WIDTH, _PRESENTER_WIDTH = 392, 340, 230
+_HALVES = {
+    "system": ("Knobs", "Show the knobs of the circuit or model"),
+    "scope": ("Scope", "Show the oscilloscope's controls; the window is too low for both"),
+}
 
 
 class ControlColumn(QWidget):
-    """In presenter view it keeps the first knob, and whatever has been turned or pointed at since the preset loaded."""
+    """In presenter view it keeps the first knob, and whatever has been turned or pointed at since the preset loaded.
+
+    Where the window is too low for everything, the system's knobs and the scope's take turns.
+    """
 
     def __init__(self, desk: Desk, display: Display) -> None:
         super().__init__()
@@ -31,17 +38,29 @@ class ControlColumn(QWidget):
         )
         self._in_use: set[str] = set()
         self._arranged: object = None
+        self._narrow, self._half = False, "system"
+        self.halves = Switch(_HALVES)
+        self.halves.chosen.connect(self._show_half)
+        self.trigger.more.toggled.connect(self._unfold)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         axes = QHBoxLayout()
         axes.addWidget(self.vertical, 2)
         axes.addWidget(self.horizontal, 3)
+        self._scope = QWidget()
+        scope = QVBoxLayout(self._scope)
+        scope.setContentsMargins(0, 0, 0, 0)
+        scope.setSpacing(4)
+        scope.addLayout(axes, 1)
+        scope.addWidget(self.trigger)
+        scope.addWidget(self.display)
         self._column = QVBoxLayout(self)
+        self._column.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(4)
         self._column.addWidget(self.run_buttons)
         self._column.addWidget(self.circuit, 5)
-        self._column.addLayout(axes, 2)
-        self._column.addWidget(self.trigger, 2)
-        self._column.addWidget(self.display)
+        self._column.addWidget(self._scope, 3)
+        self._column.addWidget(self.halves)
         self._column.addWidget(self.everything)
         self._interval = 0.0
         desk.setup_changed.connect(self._mirror)
@@ -76,8 +95,28 @@ class ControlColumn(QWidget):
         self._arrange()
 
     def use(self, name: str) -> None:
+        """Bring this control into view."""
         self._in_use.add(name)
+        if name == "level":
+            self.trigger.more.setChecked(True)
+        self._show_half("scope" if name and self._scope.findChild(QWidget, name) else "system")
+        self.circuit.reveal(name)
+
+    def fit(self, *, narrow: bool) -> None:
+        self._narrow = narrow
         self._arrange()
+
+    def _unfold(self) -> None:
+        self._show_half("scope")
+
+    def _show_half(self, half: str) -> None:
+        self._half = half
+        self._arrange()
+
+    def event(self, event: QEvent | None) -> bool:
+        if event and event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self._share_height()
+        return super().event(event)
 
     def _forget_use(self) -> None:
         self._in_use.clear()
@@ -86,15 +125,23 @@ class ControlColumn(QWidget):
     def _arrange(self) -> None:
         theme = self._desk.theme
         sparse = theme.presenting and not self.everything.isChecked()
-        wanted = (self.circuit, theme, frozenset(self._in_use) if sparse else None)
-        if wanted == self._arranged:
-            return
-        self._arranged = wanted
-        self.circuit.arrange({next(iter(self.circuit.knobs)), *self._in_use} if sparse else None)
-        self.everything.setVisible(theme.presenting)
-        for widget in (self.vertical, self.display, self.run_buttons.single, self.run_buttons.autoset):
-            widget.setVisible(not sparse or widget.objectName() in self._in_use)
-        self.horizontal.position.setVisible(not sparse)
-        self.trigger.setVisible(not sparse or "level" in self._in_use)
-        narrow = sparse and not self._in_use & {"level", "single", "autoset"}
-        self.setFixedWidth(theme.px(_PRESENTER_WIDTH if narrow else _WIDTH))
+        wanted = (self.circuit, theme, self._narrow, frozenset(self._in_use) if sparse else None)
+        if wanted != self._arranged:
+            self._arranged = wanted
+            self.circuit.arrange({*list(self.circuit.knobs)[:1], *self._in_use} if sparse else None)
+            self.everything.setVisible(theme.presenting)
+            for widget in (self.vertical, self.display, self.run_buttons.single, self.run_buttons.autoset):
+                widget.setVisible(not sparse or widget.objectName() in self._in_use)
+            self.horizontal.position.setVisible(not sparse)
+            self.trigger.setVisible(not sparse or "level" in self._in_use)
+            slim = sparse and not self._in_use & {"level", "single", "autoset"}
+            self.setFixedWidth(theme.px(_PRESENTER_WIDTH if slim else _NARROW_WIDTH if self._narrow else _WIDTH))
+        self._share_height()
+
+    def _share_height(self) -> None:
+        parts = self.run_buttons, self.circuit, self._scope, *[self.everything] * self._desk.theme.presenting
+        low = sum(part.minimumSizeHint().height() + self._column.spacing() for part in parts) > self.height()
+        self.halves.show_choice(self._half)
+        self.halves.setVisible(low)
+        self.circuit.setVisible(not low or self._half == "system")
+        self._scope.setVisible(not low or self._half == "scope")

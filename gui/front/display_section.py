@@ -30,7 +30,7 @@ class DisplaySection(Section):
         self.displays.chosen.connect(lambda name: desk.set_scope(display=name))
         self.xy = Selector("XY channels", "Which channel goes across, and which goes up")
         self.xy.chosen.connect(lambda pair: desk.set_scope(xy=pair))
-        self.persistence = Selector("Persistence", "How long earlier sweeps stay on the screen; not in Roll")
+        self.persistence = Selector("Persistence", "How long earlier traces stay on the screen; not in Roll")
         self.persistence.chosen.connect(lambda seconds: desk.set_scope(persistence=seconds))
         self.time_cursors = button("Δt", "Two cursors that read time, or frequency", self._show_cursors, checkable=True)
         self.volt_cursors = button("ΔV", "Two cursors that read the chosen channel", self._show_cursors, checkable=True)

@@ -64,7 +64,7 @@ class RotaryKnob(QWidget):
 
     def minimumSizeHint(self) -> QSize:
         px = self.desk.theme.px
-        return QSize(px(96), px(84)) if self._large else QSize(px(58), px(56))
+        return QSize(px(64), px(84)) if self._large else QSize(px(50), px(56))
 
     def sizeHint(self) -> QSize:
         px = self.desk.theme.px

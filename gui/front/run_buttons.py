@@ -15,7 +15,7 @@ class RunButtons(QWidget):
         self.run = button(
             "RUN/STOP", "Stop holds the picture, and lets you pan and zoom through it", self.toggle_running
         )
-        self.single = button("SINGLE", "Wait for one trigger, take one sweep and stop", self.arm_single)
+        self.single = button("SINGLE", "Wait for one trigger, take one trace and stop", self.arm_single)
         self.autoset = button("AUTOSET", "Choose scales and a trigger that suit the signal", self.do_autoset)
         self.clear = button("CLEAR", "Wipe the screen and start the statistics again", self.do_clear)
         buttons = {"run": self.run, "single": self.single, "autoset": self.autoset, "clear": self.clear}

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from PyQt6.QtWidgets import QWidget
+
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, Setup
 from engine.models.declaration import Channel
 from engine.units import floor_125, parse_speed
@@ -16,8 +18,8 @@ from gui.widgets.wording import speed_text
 _MOST_CHANNELS = 4
 _REACH = 10  # divisions that a position or level can be turned either way
 _MODES = {
-    "auto": ("Auto", "Sweep on a trigger, or without one when none comes"),
-    "normal": ("Normal", "Sweep only on a trigger"),
+    "auto": ("Auto", "Draw a trace on a trigger, or without one when none comes"),
+    "normal": ("Normal", "Draw a trace only on a trigger"),
     "roll": ("Roll", "No trigger: the trace moves from right to left, like a chart"),
 }
 
@@ -134,7 +136,7 @@ class HorizontalSection(Section):
         self.body.addLayout(row(self.time_per_div, self.position, self.speed, spacing=0), 1)
 
     def press_fast_forward(self) -> None:
-        if self.desk.setup.scope.trigger.mode == "single":  # it would stop at the first sweep
+        if self.desk.setup.scope.trigger.mode == "single":  # it would stop at the first trace
             self.desk.set_trigger(mode="auto")
         self.desk.do(lambda: self.desk.bench.fast_forward(self.desk.bench.steered))
 
@@ -150,7 +152,7 @@ class TriggerSection(Section):
         super().__init__(desk, "Trigger")
         self.modes = Switch(_MODES)
         self.modes.chosen.connect(self._choose_mode)
-        self.source = Selector("Trigger source", "The channel whose edge starts a sweep")
+        self.source = Selector("Trigger source", "The channel whose edge starts a trace")
         self.source.chosen.connect(lambda index: desk.set_trigger(source=index))
         self.slope = Switch(
             {"rising": ("↗", "Trigger on a rising edge"), "falling": ("↘", "Trigger on a falling edge")}
@@ -189,10 +191,14 @@ class TriggerSection(Section):
         )
         self.level, self.hysteresis, self.holdoff = (SettingKnob(desk, setting) for setting in settings)
         self.top.addWidget(self.modes)
-        self.top.addSpacing(6)
         self.top.addWidget(self.source)
-        self.top.addWidget(self.slope)
-        self.body.addLayout(row(self.level, self.hysteresis, self.holdoff, spacing=0), 1)
+        self.more = button("More", "Show the trigger's level, slope, hysteresis and holdoff", checkable=True)
+        self.top.addWidget(self.more)
+        folded = QWidget()
+        folded.setLayout(row(self.level, self.slope, self.hysteresis, self.holdoff, spacing=0))
+        self.body.addWidget(folded, 1)
+        folded.hide()
+        self.more.toggled.connect(folded.setVisible)
 
     def _level_scale(self) -> Scale:
         channel = _settings(self.desk.setup, self.desk.setup.scope.trigger.source)

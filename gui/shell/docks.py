@@ -1,144 +1,49 @@
-"""The screen with the panels docked around it."""
+"""The stage: the screen with the panels docked around it, or with one of them in the spotlight."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from PyQt6.QtCore import QSize, Qt, QTimer
-from PyQt6.QtGui import QPainter, QPaintEvent, QResizeEvent
-from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtCore import QEvent, Qt, QTimer
+from PyQt6.QtWidgets import QApplication, QMainWindow, QTabWidget, QWidget
 
-from gui.panels.catalogue import PANELS
 from gui.panels.common.base import Panel
+from gui.shell.berths import halves, spotlight_berths, usual_berths
+from gui.shell.dock import Dock
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, row
+from presets.arrangement import SCREEN, Arrangement, Berth, Side
 
-_MOST_TILES = 4  # side by side; more share the last place as tabs
-_TILE_SHARE = 0.34  # of the height
-_LARGE_SHARE = 0.56  # of the width
 _IDLE_SECONDS = 0.25
-_BOTTOM, _RIGHT = Qt.DockWidgetArea.BottomDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
-
-
-class _Heading(QWidget):
-    """A title that ends in an ellipsis when its panel's tools crowd it."""
-
-    def __init__(self, title: str, desk: Desk) -> None:
-        super().__init__()
-        self._title, self._desk = title, desk
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-
-    def sizeHint(self) -> QSize:
-        return QSize(0, self._desk.theme.px(24))
-
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        with QPainter(self) as painter:
-            painter.setFont(self._desk.theme.font(bold=True))
-            painter.setPen(self._desk.theme.color("text"))
-            text = painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, self.width())
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
-
-
-class _Dock(QDockWidget):
-    """Keeps its place while the panel in it is replaced."""
-
-    panel: Panel
-
-    def __init__(self, docks: "Docks", name: str) -> None:
-        super().__init__(docks)
-        self.name, self.kind = name, PANELS[name]
-        self.refreshed_at = 0.0
-        self._area, self._desk = docks, docks.desk
-        self.setObjectName(name)
-        self.setWindowTitle(self.kind.title)
-        strip = self.kind.place == "strip"
-        floater = self._tool("❐", "Float", "Float this panel, or dock it again")
-        floater.clicked.connect(lambda: self.setFloating(not self.isFloating()))
-        closer = self._tool("✕", "Close", "Close this panel; the Panels menu brings it back")
-        closer.clicked.connect(lambda: docks.hide_panel(name))
-        self._window_tools = floater, closer
-        bar = QWidget()
-        bar.setObjectName("dock-title")
-        bar.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._tools = row()
-        if strip:  # its title bar stands at its side, as height is scarce
-            self.setFeatures(self.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar)
-            policy = closer.sizePolicy()
-            policy.setRetainSizeWhenHidden(True)  # a strip lines up with the graticule in presenter view too
-            closer.setSizePolicy(policy)
-            column = QVBoxLayout(bar)
-            column.setContentsMargins(0, 0, 0, 0)
-            column.setSpacing(0)
-            column.addWidget(closer)
-            column.addWidget(floater)
-            column.addLayout(self._tools)
-        else:
-            heading = _Heading(self.kind.title, docks.desk)
-            layout = row(spacing=2)
-            layout.setContentsMargins(7, 1, 2, 1)
-            layout.addWidget(heading, 1)
-            layout.addLayout(self._tools)
-            layout.addWidget(floater)
-            layout.addWidget(closer)
-            bar.setLayout(layout)
-        self.setTitleBarWidget(bar)
-        self._build()
-
-    def _tool(self, text: str, verb: str, tip: str) -> QToolButton:
-        tool = QToolButton()
-        tool.setText(text)
-        tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        describe(tool, f"{verb} {self.kind.title}", tip)
-        return tool
-
-    def _build(self) -> None:
-        self.panel = self.kind(self._desk)
-        for tool in self.panel.tools:
-            self._tools.addWidget(tool)
-        self.setWidget(self.panel)
-        self.panel.show()
-        self.restyle()
-
-    def discard_panel(self) -> None:
-        self.panel.shutdown()
-        for widget in (self.panel, *self.panel.tools):
-            widget.hide()
-            widget.deleteLater()
-
-    def rebuild(self) -> None:
-        self.discard_panel()
-        self._build()
-
-    def restyle(self) -> None:
-        for tool in self._window_tools:
-            tool.setVisible(not self._desk.theme.presenting)
-        self.panel.restyle(self._desk.theme)
-        self.refresh()
-
-    def refresh(self) -> None:
-        self.refreshed_at = time.monotonic()
-        self.panel.refresh(self._desk.snapshot)
-
-    @property
-    def showing(self) -> bool:
-        # A tab behind another stays "visible", but is moved out of the window.
-        return self.isVisible() and (self.isFloating() or self.geometry().intersects(self._area.rect()))
+_AREAS: dict[Side, Qt.DockWidgetArea] = {
+    "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
+    "right": Qt.DockWidgetArea.RightDockWidgetArea,
+    "left": Qt.DockWidgetArea.LeftDockWidgetArea,
+    "top": Qt.DockWidgetArea.TopDockWidgetArea,
+}
+_SIDES = {area: side for side, area in _AREAS.items()}
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class Docks(QMainWindow):
+    """It stands as the Desk's `panels` and `arrangement` say, and writes back what the user changes."""
+
     def __init__(self, desk: Desk, screen: QWidget) -> None:
         super().__init__()
         self.desk = desk
         self.scope_screen = screen
-        self._docks: dict[str, _Dock] = {}
+        self._docks: dict[str, Dock] = {}
+        self._berths: dict[str, Berth] = {}  # as the docks stand
         self._system = desk.system
+        self._arranging = False
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         self.setCentralWidget(screen)
-        self._sizer = QTimer(self)
-        self._sizer.setSingleShot(True)
-        self._sizer.timeout.connect(self._share_space)
+        self._sizer, self._noter = QTimer(self), QTimer(self)
+        for timer, slot in ((self._sizer, self._arrange), (self._noter, self._note_berths)):
+            timer.setSingleShot(True)
+            timer.timeout.connect(slot)
         desk.run_changed.connect(self._follow_run)
         desk.theme_changed.connect(self._restyle)
 
@@ -147,71 +52,153 @@ class Docks(QMainWindow):
         """Those that are open, by name."""
         return {name: dock.panel for name, dock in self._docks.items()}
 
-    def show_panels(self, names: Sequence[str]) -> None:
-        """Exactly these, each in its usual place."""
+    def show_panels(self, names: Sequence[str], arrangement: Arrangement | None = None) -> None:
+        """Exactly these, and without an arrangement each in its usual place."""
         for name in [name for name in self._docks if name not in names]:
             self._remove(name)
-        self._docks = {name: self._docks.get(name) or _Dock(self, name) for name in names}
+        self._docks = {name: self._docks.get(name) or self._new_dock(name) for name in names}
         self.desk.panels = tuple(self._docks)
-        self._arrange(list(self._docks.values()))
+        self.desk.arrangement = (arrangement or Arrangement()).of(names)
+        self._arrange()
+        self._sizer.start(0)
 
     def show_panel(self, name: str) -> Panel:
+        """It takes the spotlight over, if that would hide it."""
         if name not in self._docks:
-            self._docks[name] = _Dock(self, name)
-            self.desk.panels = tuple(self._docks)
-            self._arrange([dock for dock in self._docks.values() if not dock.isFloating()])
-        self._docks[name].show()
+            self._open_only([*self._docks, name])
+        if name not in self._berths:
+            self.spotlight(name)
         self._docks[name].raise_()
         return self._docks[name].panel
 
     def hide_panel(self, name: str) -> None:
         if name in self._docks:
-            self._remove(name)
-            self.desk.panels = tuple(self._docks)
-            self._sizer.start(0)
+            self._open_only([other for other in self._docks if other != name])
+
+    def _open_only(self, names: Sequence[str]) -> None:
+        """Floating panels stay afloat, and the others share the stage anew."""
+        afloat = {name: berth for name, berth in self._berths.items() if berth.side == "floating" and name in names}
+        berths = afloat and usual_berths([name for name in names if name not in afloat], *self._size()) | afloat
+        self.show_panels(names, replace(self.desk.arrangement, berths=berths))
+
+    def spotlight(self, name: str) -> None:
+        """Fill the stage with an open panel or with "screen". An empty name goes back."""
+        self.show_panels(self.desk.panels, replace(self.desk.arrangement, spotlight=name))
+
+    def toggle_spotlight(self, name: str | None = None) -> None:
+        """Without a name, it is what is under the mouse, or else the first panel that is no strip."""
+        lit = self.desk.arrangement.spotlight
+        if name is None:
+            widgets: dict[str, QWidget] = {**self._docks, SCREEN: self.scope_screen}
+            name = lit or next((name for name, widget in widgets.items() if widget.underMouse()), self._turns()[0])
+        self.spotlight("" if name == lit else name)
+
+    def spotlight_next(self) -> None:
+        turns, lit = self._turns(), self.desk.arrangement.spotlight
+        self.spotlight(turns[(turns.index(lit) + 1) % len(turns) if lit in turns else 0])
+
+    def _turns(self) -> list[str]:
+        return [*(name for name, dock in self._docks.items() if dock.kind.place != "strip"), SCREEN]
+
+    def _new_dock(self, name: str) -> Dock:
+        dock = Dock(self, self.desk, name)
+        dock.spotlight_asked.connect(lambda: self.toggle_spotlight(name))
+        dock.close_asked.connect(lambda: self.hide_panel(name))
+        dock.topLevelChanged.connect(self._moved)
+        dock.dockLocationChanged.connect(self._moved)
+        return dock
 
     def _remove(self, name: str) -> None:
         dock = self._docks.pop(name)
+        self._berths.pop(name, None)
+        dock.blockSignals(True)
         dock.discard_panel()
         dock.setObjectName("")
         self.removeDockWidget(dock)
         dock.deleteLater()
 
-    def _placed(self, place: str) -> list[_Dock]:
-        return [dock for dock in self._docks.values() if dock.kind.place == place and not dock.isFloating()]
+    def _size(self) -> tuple[float, float]:
+        scale = self.desk.theme.scale
+        return max(self.width(), 1) / scale, max(self.height(), 1) / scale
 
-    def _arrange(self, docks: list[_Dock]) -> None:
-        for dock in docks:
-            dock.setFloating(False)
-            self.removeDockWidget(dock)
-        tiles, large = self._placed("tile"), self._placed("large")
-        for dock in self._placed("strip") + tiles[:1]:
-            self.addDockWidget(_BOTTOM, dock, Qt.Orientation.Vertical)
-        for count, (before, dock) in enumerate(zip(tiles, tiles[1:], strict=False), start=2):  # noqa: RUF007
-            self.addDockWidget(_RIGHT, dock)
-            if count <= _MOST_TILES:
-                self.splitDockWidget(before, dock, Qt.Orientation.Horizontal)
-            else:
-                self.tabifyDockWidget(before, dock)
-        for dock in large:
-            self.addDockWidget(_RIGHT, dock)
-            if dock is not large[0]:
-                self.tabifyDockWidget(large[0], dock)
-        for dock in docks:
-            dock.show()
-        self._share_space()
-        self._sizer.start(0)
+    def _wanted(self) -> dict[str, Berth]:
+        arrangement, names, (width, height) = self.desk.arrangement, list(self._docks), self._size()
+        berths, lit = dict(arrangement.berths) or usual_berths(names, width, height), arrangement.spotlight
+        if not lit:
+            return berths
+        afloat = {name: berth for name, berth in berths.items() if berth.side == "floating" and name != lit}
+        return spotlight_berths([name for name in names if name not in afloat], lit, height) | afloat
 
-    def _share_space(self) -> None:
-        strips, tiles, large = self._placed("strip"), self._placed("tile")[:_MOST_TILES], self._placed("large")
-        heights = [self.desk.theme.px(54)] * len(strips) + [round(self.height() * _TILE_SHARE)] * len(tiles)
-        self.resizeDocks(strips + tiles, heights, Qt.Orientation.Vertical)
-        self.resizeDocks(tiles, [self.width() // max(len(tiles), 1)] * len(tiles), Qt.Orientation.Horizontal)
-        self.resizeDocks(large, [round(self.width() * _LARGE_SHARE)] * len(large), Qt.Orientation.Horizontal)
+    def _arrange(self) -> None:
+        wanted, self._arranging = self._wanted(), True
+        if _outline(wanted) != _outline(self._berths):
+            self._place(wanted)
+        self._berths = wanted
+        docked = {self._docks[name]: berth for name, berth in wanted.items() if berth.side != "floating"}
+        self.resizeDocks(list(docked), [max(round(b.height * self.height()), 1) for b in docked.values()], _DOWN)
+        self.resizeDocks(list(docked), [max(round(b.width * self.width()), 1) for b in docked.values()], _ACROSS)
+        for name, dock in self._docks.items():
+            dock.spotlighter.setChecked(name == self.desk.arrangement.spotlight)
+        self._arranging = False
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        self._sizer.start(0)
+    def _place(self, berths: Mapping[str, Berth]) -> None:
+        for name, dock in self._docks.items():
+            if name not in berths or berths[name].side != "floating":
+                dock.setFloating(False)
+                self.removeDockWidget(dock)
+                dock.hide()
+            elif not dock.isFloating():
+                self.addDockWidget(_AREAS["right"], dock)
+                dock.setFloating(True)
+        for side, area in _AREAS.items():
+            if group := {name: berth for name, berth in berths.items() if berth.side == side}:
+                self.addDockWidget(area, self._docks[_first(group)])
+                self._docks[_first(group)].show()
+                self._divide(group)
+        for name in berths:
+            self._docks[name].show()
+
+    def _divide(self, group: Mapping[str, Berth]) -> None:
+        """The group's first dock holds the whole group's room, and shares it out."""
+        holder = self._docks[_first(group)]
+        if cut := halves(group):
+            parts = [{name: group[name] for name in names} for names in cut[1:]]
+            self.splitDockWidget(holder, self._docks[_first(parts[1])], _ACROSS if cut[0] else _DOWN)
+            self._docks[_first(parts[1])].show()
+            for part in parts:
+                self._divide(part)
+        else:
+            for dock in (self._docks[name] for name in group if name != holder.name):
+                self.tabifyDockWidget(holder, dock)
+
+    def event(self, event: QEvent | None) -> bool:
+        if event and event.type() == QEvent.Type.Resize:
+            self._sizer.start(0)
+        elif event and event.type() == QEvent.Type.MouseButtonRelease:  # of a separator
+            self._moved()
+        return super().event(event)
+
+    def _moved(self) -> None:
+        if not self._arranging:
+            self._noter.start(0)
+
+    def _note_berths(self) -> None:
+        """Once the hand has let go. What is moved in a spotlight lasts only as long as that does."""
+        if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
+            self._noter.start(100)
+            return
+        self._berths = {name: self._berth(self._docks[name]) for name in self._berths}
+        if not self.desk.arrangement.spotlight:
+            self.desk.arrangement = Arrangement("", dict(self._berths))
+
+    def _berth(self, dock: Dock) -> Berth:
+        if dock.isFloating():
+            return Berth("floating")
+        front = next((tab for tab in (dock, *self.tabifiedDockWidgets(dock)) if tab.geometry().right() > 0), dock)
+        box, width, height = front.geometry(), self.width(), self.height()
+        shares = box.x() / width, box.y() / height, box.width() / width, box.height() / height
+        side = _SIDES.get(self.dockWidgetArea(dock), "bottom")
+        return Berth(side, *(round(min(max(share, 0), 1), 3) for share in shares))
 
     def _follow_run(self) -> None:
         """The Desk already names a new preset's panels; another source keeps those that are open."""
@@ -222,12 +209,12 @@ class Docks(QMainWindow):
         for name, dock in list(self._docks.items()):
             if name in names:
                 dock.rebuild()
-        if names != tuple(self._docks):
-            self.show_panels(names)
+        self.show_panels(names, self.desk.arrangement)
 
     def _restyle(self) -> None:
         for dock in self._docks.values():
             dock.restyle()
+        self._sizer.start(0)
 
     def refresh(self) -> None:
         """One panel a frame, the most overdue, so that no frame is long."""
@@ -244,3 +231,17 @@ class Docks(QMainWindow):
     def shutdown(self) -> None:
         for name in list(self._docks):
             self._remove(name)
+
+
+def _first(group: Mapping[str, Berth]) -> str:
+    """The one that every cut leaves in its first part."""
+    cut = halves(group)
+    return _first({name: group[name] for name in cut[1]}) if cut else min(group)
+
+
+def _outline(berths: Mapping[str, Berth]) -> object:
+    """All but the sizes: while it stays the same, no dock need be moved."""
+    cut = halves(berths)
+    if cut is None:
+        return {name: berth.side for name, berth in berths.items()}
+    return cut[0], *(_outline({name: berths[name] for name in names}) for names in cut[1:])

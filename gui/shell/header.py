@@ -8,7 +8,8 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QWidget
 from engine.acquisition.source import Kind
 from engine.models.systems import SYSTEMS
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, Switch, label, row, set_role
+from gui.widgets.buttons import Selector, Switch, button, label, row, set_role
+from gui.widgets.menu_button import menu_button
 from presets.store import find_preset
 
 MenuName = Literal["File", "Edit", "Scope", "Panels", "View", "Help"]
@@ -28,7 +29,11 @@ class Header(QWidget):
         self.menu_bar = QMenuBar()
         self.menu_bar.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
         self.menus: dict[MenuName, QMenu] = {name: QMenu(f"&{name}", self) for name in get_args(MenuName)}
+        self._folded, folded_menu = menu_button("Menu", "File, Edit, Scope, Panels, View and Help")
+        self._panels = button("Panels ▾", "Open, close or spotlight a panel")
+        self._panels.setMenu(self.menus["Panels"])
         for menu in self.menus.values():
+            folded_menu.addMenu(menu)
             menu.setToolTipsVisible(True)
             self.menu_bar.addMenu(menu)
         self.systems = Selector("System", "Which model is on the bench", {n: s.title for n, s in SYSTEMS.items()})
@@ -37,8 +42,8 @@ class Header(QWidget):
         self.sources.chosen.connect(self.choose_source)
         self.lamp = label()
         self._sides = {"left": row(self.systems), "right": row()}
-        self._off_stage: list[QWidget] = [self.menu_bar, self.systems]
-        layout = row(self.menu_bar, spacing=10)
+        self._off_stage: list[QWidget] = [self.systems]
+        layout = row(self.menu_bar, self._folded, self._panels, spacing=6)
         layout.setContentsMargins(4, 4, 6, 2)
         layout.addLayout(self._sides["left"])
         layout.addWidget(self.sources)
@@ -57,9 +62,13 @@ class Header(QWidget):
             self._off_stage.append(widget := holder)
         self._sides[side].addWidget(widget)
 
-    def present(self, on: bool) -> None:
+    def fit(self, *, narrow: bool) -> None:
+        presenting = self._desk.theme.presenting
+        self.menu_bar.setVisible(not (narrow or presenting))
+        for widget in (self._folded, self._panels):
+            widget.setVisible(narrow or presenting)
         for widget in self._off_stage:
-            widget.setVisible(not on)
+            widget.setVisible(not presenting)
 
     def _load_system(self, name: str) -> None:
         self._desk.do(lambda: self._desk.load_preset(find_preset(SYSTEMS[name].default_preset)))

@@ -14,6 +14,7 @@ from engine.acquisition.source import Kind
 from gui.shell.docks import Docks
 from gui.shell.header import Header, MenuName
 from gui.shell.highlight import Highlight
+from gui.shell.shortcuts import GROUP
 from gui.state.desk import Desk
 
 Opener = Callable[[Sequence[Path]], object]
@@ -53,9 +54,18 @@ class Shell(QObject):
         return self._header.menus[name]
 
     def add_action(
-        self, menu: MenuName | QMenu | None, text: str, slot: Callable[[], object], shortcut: str = "", tip: str = ""
+        self,
+        menu: MenuName | QMenu | None,
+        text: str,
+        slot: Callable[[], object],
+        shortcut: str = "",
+        tip: str = "",
+        group: str = "",
     ) -> QAction:
-        """A menu entry, or with no menu a bare shortcut. Either is on the shortcut sheet. InputErrors are told."""
+        """A menu entry, or with no menu a bare shortcut. InputErrors are told.
+
+        The sheet of keys lists it under `group`, or else under its menu.
+        """
 
         def triggered() -> None:
             with self.desk.telling_errors():
@@ -63,6 +73,7 @@ class Shell(QObject):
 
         action = QAction(text, self.window)
         action.setShortcut(QKeySequence(shortcut))
+        action.setProperty(GROUP, group or (menu if isinstance(menu, str) else ""))
         action.setToolTip(tip or text)
         action.triggered.connect(triggered)
         self.window.addAction(action)  # so that it works in presenter view, where the menus are hidden

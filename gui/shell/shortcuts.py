@@ -1,50 +1,105 @@
-"""The sheet of keys, made from the window's own actions."""
+"""The sheet that F1 shows: the keys in groups, made from the window's own actions, and the glossary."""
+
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence
-from PyQt6.QtWidgets import QDialog, QGridLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QLineEdit, QTabWidget, QTextBrowser, QVBoxLayout, QWidget
 
-from gui.widgets.buttons import label
+from gui.widgets.buttons import describe
+from gui.widgets.lettering import subscripted
+from gui.widgets.theme import Theme
+from resources import FOLDER
 
+Rows = list[tuple[str, str]]
+GROUP = "group"  # the property that says under which heading an action is listed
 _COLUMNS = 3
-_ON_CONTROLS = (
-    ("Tab", "Next control"),
-    ("Space, Enter", "Press it"),
-    ("Arrows", "Turn the knob"),
-    ("Shift+Arrows", "… in fine steps"),
-    ("Ctrl+Arrows", "… ten steps at a time"),
-    ("Enter", "Type the knob's value"),
-    ("Shift+Enter", "Type its dimensionless value"),
-    ("Home", "Return the knob to the preset"),
-    ("+  −", "On the screen: time/div"),
-    ("Arrows", "On the screen: move a cursor, or pan"),
-    ("Enter", "On the screen: the other cursor"),
-)
+_SIZE = 1000, 620
+_HEADINGS = {"Edit": "Knobs", "Panels": "View", "Help": "View"}  # of menus that are not headings themselves
+_ON_CONTROLS = {
+    "Knobs": [
+        ("Arrows", "Turn the knob"),
+        ("Shift+Arrows", "Turn it in fine steps"),
+        ("Ctrl+Arrows", "Turn it ten steps"),
+        ("Enter", "Type its value"),
+        ("Shift+Enter", "Type its d, I or ε"),
+        ("Home", "Return it to the preset"),
+    ],
+    "On the screen": [("+  −", "Time/div"), ("Arrows", "Move a cursor, or pan"), ("Enter", "The other cursor")],
+    "On a plot": [("Wheel", "Zoom"), ("Drag", "Pan"), ("Double-click", "Reset, or spotlight")],
+    "Any control": [("Tab", "Go to the next"), ("Space, Enter", "Press it")],
+}
 
 
-def shortcut_rows(window: QWidget) -> list[tuple[str, str]]:
+def glossary() -> dict[str, str]:
+    terms: dict[str, str] = tomllib.loads((FOLDER / "glossary.toml").read_text(encoding="utf-8"))["terms"]
+    return terms
+
+
+def shortcut_groups(window: QWidget) -> dict[str, Rows]:
     """Runs of numbered keys, such as the quick slots, share one row."""
-    rows: dict[str, list[tuple[str, str]]] = {}
+    runs: dict[tuple[str, str], Rows] = {}
     for action in window.actions():
         if keys := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
-            text = action.text().replace("&", "").rstrip("…")
+            text, group = action.text().replace("&", "").rstrip("…"), action.property(GROUP) or "Other"
             numbered = keys[-1].isdigit() and text.endswith(f" {keys[-1]}")
-            rows.setdefault(text[:-2] if numbered else f"{keys} {text}", []).append((keys, text))
-    return [run[0] if len(run) == 1 else (f"{run[0][0]}…{run[-1][0][-1]}", name) for name, run in rows.items()]
+            name = text[:-2] if numbered else f"{keys} {text}"
+            runs.setdefault((_HEADINGS.get(group, group), name), []).append((keys, text))
+    groups: dict[str, Rows] = {name: [] for name in ("Scope", "Knobs", "View")}
+    for (group, name), run in runs.items():
+        groups.setdefault(group, []).append(run[0] if len(run) == 1 else (f"{run[0][0]}…{run[-1][0][-1]}", name))
+    for group, rows in _ON_CONTROLS.items():
+        groups.setdefault(group, []).extend(rows)
+    return groups
 
 
 class ShortcutSheet(QDialog):
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QWidget, theme: Theme) -> None:
         super().__init__(window)
-        self.setWindowTitle("Keys")
+        self.setWindowTitle("Keys and glossary")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.rows = [*shortcut_rows(window), *_ON_CONTROLS]
-        grid = QGridLayout(self)
-        grid.setHorizontalSpacing(14)
-        per_column = -(-len(self.rows) // _COLUMNS)
-        for place, (keys, text) in enumerate(self.rows):
-            column, line = divmod(place, per_column)
-            key = label(keys)
-            key.setStyleSheet("font-weight: bold")
-            grid.addWidget(key, line, 2 * column, Qt.AlignmentFlag.AlignRight)
-            grid.addWidget(label(text, "dim"), line, 2 * column + 1)
+        self._theme, self._terms = theme, glossary()
+        self.groups = shortcut_groups(window)
+        self.keys, self.words = QTextBrowser(), QTextBrowser()
+        self.keys.setAccessibleName("Keys")
+        self.words.setAccessibleName("Glossary")
+        self.keys.setHtml(self._columns(self.groups))
+        self.search = QLineEdit()
+        describe(self.search, "Find a word", "Show only the entries that hold this text")
+        self.search.setPlaceholderText("Find a word")
+        self.search.textChanged.connect(self._list_terms)
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.addWidget(self.search)
+        column.addWidget(self.words)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.keys, "Keys")
+        self.tabs.addTab(page, "Glossary")
+        QVBoxLayout(self).addWidget(self.tabs)
+        self._list_terms("")
+        self.resize(min(theme.px(_SIZE[0]), window.width() - 20), min(theme.px(_SIZE[1]), window.height() - 40))
+
+    def _columns(self, groups: Mapping[str, Rows]) -> str:
+        columns: list[list[str]] = [[] for _ in range(_COLUMNS)]
+        accent = self._theme.color("accent").name()
+        for name, rows in groups.items():
+            heading = f'<tr><td colspan="2"><b><font color="{accent}">{name.upper()}</font></b></td></tr>'
+            min(columns, key=len).extend([heading, *_lines(rows), "<tr><td></td></tr>"])
+        cells = "".join(f'<td valign="top">{_table(lines, 1)}</td>' for lines in columns)
+        return f'<table width="100%" cellspacing="6"><tr>{cells}</tr></table>'
+
+    def _list_terms(self, sought: str) -> None:
+        found = [entry for entry in self._terms.items() if sought.strip().casefold() in " ".join(entry).casefold()]
+        self.words.setHtml(_table(_lines(found), 4) if found else "No entry holds that.")
+
+
+def _lines(rows: Sequence[tuple[str, str]]) -> list[str]:
+    return [
+        f'<tr><td style="white-space: pre"><b>{subscripted(head)}</b>  </td><td>{subscripted(text)}</td></tr>'
+        for head, text in rows
+    ]
+
+
+def _table(lines: Iterable[str], padding: int) -> str:
+    return f'<table cellspacing="0" cellpadding="{padding}">{"".join(lines)}</table>'

@@ -63,7 +63,10 @@ class Desk(QObject):
     ticked = pyqtSignal()  # `snapshot` is new: once a frame, and a few times a second while stopped
     touched = pyqtSignal(str)  # the name of the knob under the mouse or being turned, or ""
     pointed_at = pyqtSignal(str)  # the name of the control that a lesson highlights, or ""
+    acted = pyqtSignal()  # a button of the system, such as Kick, has been pressed
     stirred = pyqtSignal()  # the Bench has been told something, so a new picture may be coming
+    refused = pyqtSignal()  # what was just said is a refusal of the user's input
+    accepted = pyqtSignal()  # a knob or a scope control has taken a value, perhaps the one that it had
     said = pyqtSignal(str, str)  # text, and its role in the theme
 
     def __init__(self, preset: Preset, theme: Theme | None = None) -> None:
@@ -72,11 +75,13 @@ class Desk(QObject):
         self.theme = theme or Theme()
         self.loaded = preset
         self.panels = preset.panels  # the names of those that are open; the window keeps this true
+        self.arrangement = preset.arrangement  # likewise
         self.snapshot: Snapshot = self.bench.snapshot
         self.undo_stack = QUndoStack(self)
         self.channel = 0  # the one that the vertical knobs and the voltage cursors serve
         self.grip: object = None  # a new object for each drag, while the mouse holds a knob
         self.fine = False  # knobs turn in fine steps
+        self.held = False  # a lesson has stopped the scope, and will run it again at the next move
         self._exponent = ExponentWatch(self.bench, self)
         self._seen = self._state()
 
@@ -109,8 +114,8 @@ class Desk(QObject):
         setup = self.setup
         setup = replace(setup, scope=replace(setup.scope, channels=setup.scope.channels[: len(setup.system.channels)]))
         if setup.system is not self.loaded.setup.system:
-            return Preset(setup.system.default_preset, "", "", setup, self.panels)
-        return replace(self.loaded, setup=setup, panels=self.panels)
+            return Preset(setup.system.default_preset, "", "", setup, self.panels, arrangement=self.arrangement)
+        return replace(self.loaded, setup=setup, panels=self.panels, arrangement=self.arrangement)
 
     def knob_preset(self) -> Preset:
         """The same with the values that the knobs show, so that a fitted twin can be saved."""
@@ -119,7 +124,8 @@ class Desk(QObject):
 
     def load_preset(self, preset: Preset) -> None:
         """Start the simulator with all that the preset says, panels included."""
-        self.loaded, self.panels = preset, preset.panels
+        self.loaded, self.panels, self.arrangement = preset, preset.panels, preset.arrangement
+        self.fine = False
         self.bench.load(preset.setup)
         self.undo_stack.clear()
         self.sync()
@@ -131,18 +137,21 @@ class Desk(QObject):
         with self.telling_errors():
             if moved := self.bench.set(changes, "sim" if twin_only else None):
                 self.undo_stack.push(_Move(self, {name: before[name] for name in moved}, moved, kind, merges=gesture))
+            self.accepted.emit()
             return True
         return False
 
     def act(self, name: str, arguments: Sequence[float] = ()) -> None:
         with self.telling_errors():
             self.bench.act(name, arguments)
-            if not self.snapshot.running:
+            if not self.snapshot.running and not self.held:
                 self.say("The scope is stopped: press Run to see the effect.")
+            self.acted.emit()
 
     def set_scope(self, *, about: float | None = None, **changes: Any) -> None:
         """Change fields of the ScopeSettings."""
         self.bench.set_scope(replace(self.setup.scope, **changes), about)
+        self.accepted.emit()
         self.sync()
 
     def set_trigger(self, **changes: Any) -> None:
@@ -166,6 +175,7 @@ class Desk(QObject):
         """Call the Bench, and bring the window up to date with it."""
         with self.telling_errors():
             command()
+            self.accepted.emit()
         self.sync()
 
     def say(self, text: str) -> None:
@@ -180,6 +190,7 @@ class Desk(QObject):
             yield
         except InputError as error:
             self.warn(str(error))
+            self.refused.emit()
 
     def set_theme(self, theme: Theme) -> None:
         if theme != self.theme:

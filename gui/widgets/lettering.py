@@ -1,10 +1,11 @@
 """Subscripts, as in R_c, and text that shrinks to fit its place."""
 
 import html
+import math
 import re
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QStaticText, QTransform
+from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QStaticText, QTextDocument, QTransform
 from PyQt6.QtWidgets import QLabel
 
 # One letter, then a short tail or one in braces. Longer words, and the names of files, keep their underscores.
@@ -44,6 +45,15 @@ class Prose(QLabel):
 
     def text(self) -> str:
         return self._plain
+
+    def height_at(self, width: int) -> int:
+        """That the text needs. A label's own `heightForWidth` never falls below a height that was fixed before."""
+        page = QTextDocument()
+        page.setDefaultFont(self.font())
+        page.setDocumentMargin(0)
+        page.setHtml(subscripted(self._plain))
+        page.setTextWidth(width)
+        return math.ceil(page.size().height())
 
 
 def draw_fitted(painter: QPainter, box: QRectF, text: str, font: QFont, color: QColor) -> None:

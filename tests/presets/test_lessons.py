@@ -25,7 +25,8 @@ def written(tmp_path):
 def test_the_engine_gives_what_each_step_says(path):
     lesson = load_lesson(path)
     assert check_lesson(lesson) == []
-    assert all(step.expect or step.goal for step in lesson.steps if step.restarts)
+    assert all(any(half.expect or half.goal for half in step.halves) for step in lesson.steps if step.restarts)
+    assert lesson.summary
     assert all(step.goal.has_answer for step in lesson.steps if step.goal)
 
 
@@ -75,7 +76,7 @@ def test_a_step_that_only_talks_keeps_the_kick_before_it(written):
     ("text", "told"),
     [
         (HEAD, "a lesson has from 1 to 200 steps"),
-        (HEAD.replace("1", "2"), "lesson format version 2 needs a newer"),
+        (HEAD.replace("1", "3"), "lesson format version 3 needs a newer"),
         (HEAD + '[[step]]\ntext = "x"', "step 1: the first step must name a preset"),
         (STEP + "[[step]]\n", "step 2: text is missing"),
         (STEP + '[[step]]\ntext = "x"\npreset = "lock65"', "step 2: unknown preset 'lock65': did you mean lock-6-5?"),

@@ -142,7 +142,7 @@ def test_a_short_file_takes_defaults_and_values_as_people_type_them():
         (HEAD + 'system = "circiut"', "did you mean circuit?"),
         (HEAD + "notes = 3", "notes must be a text"),
         (HEAD + "notes = " + "[" * 5000, "too deeply nested"),
-        ('format = "mfhn-scope preset"\nversion = 2\nnew_key = 1', "preset format version 2 needs a newer MFHN Scope"),
+        ('format = "mfhn-scope preset"\nversion = 3\nnew_key = 1', "preset format version 3 needs a newer MFHN Scope"),
         ('format = "mfhn-scope lesson"\nversion = 1', "not a preset: its format is 'mfhn-scope lesson'"),
         ("", "not a preset"),
     ],

@@ -1,11 +1,20 @@
 """The band that shows a lesson's step, in type that reads from the back of a room."""
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from functools import partial
+
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 
 from gui.features.lessons.player import Player
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, row, set_role
+from gui.widgets.buttons import button, describe, label, light, row, set_role
+from gui.widgets.lettering import Prose
+from presets.lesson import Question
+from presets.lesson_file import MOST_CHOICES
+
+_TYPE, _SMALL_TYPE = 17, 15  # pixels, in the smallest window
+_NARROW = 1200
+_LONGEST_NEXT = 40  # characters of the next lesson's title
 
 
 class LessonBar(QFrame):
@@ -14,58 +23,110 @@ class LessonBar(QFrame):
         self._desk, self._player = desk, player
         self.setObjectName("section")
         self.setAccessibleName("Lesson")
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        self.title, self.goal, self.text, self.count = label(), label(), label(), label("", "dim")
-        self.text.setWordWrap(True)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.title, self.text, self.goal, self.count = Prose(), Prose(), Prose(), label("", "dim")
         self.text.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
         self.count.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for line in (self.title, self.goal):
-            line.setMinimumWidth(1)  # a long title must not widen the window
+            line.setWordWrap(False)
+            line.setMinimumWidth(1)  # a long title must not push the buttons away
         self.back = button("◀", "The step before (PageUp)", player.previous)
-        self.forward = button("▶", "The next step (PageDown)", player.next)
+        self.forward = button("", "Go on (PageDown)", player.next)
         self.again = button("Again", "Set the bench up for this step once more", player.again)
         self.answer = button("Show me", "Make the moves that reach the goal", player.show_answer)
+        self.choices = [button("", "", partial(player.predict, n)) for n in range(MOST_CHOICES)]
+        self.sequel = button("Next lesson", "Open the lesson that follows this one (PageDown)", player.next)
         leave = button("✕", "Leave the lesson; the bench stays as it is", player.leave)
         for control, name in ((self.back, "Previous step"), (self.forward, "Next step"), (leave, "Leave the lesson")):
             describe(control, name, control.accessibleDescription())
         words = QVBoxLayout()
-        words.setSpacing(0)
-        words.addLayout(row(self.title, None, self.goal, spacing=16))
+        words.setSpacing(1)
+        words.addLayout(row(self.title, None))
         words.addWidget(self.text, 1)
+        words.addLayout(row(self.goal, *self.choices, self.answer, self.sequel, None, spacing=8))
         controls = QVBoxLayout()
         controls.setSpacing(4)
-        controls.addLayout(row(self.back, self.count, self.forward))
-        controls.addLayout(row(self.answer, self.again, leave))
+        controls.addLayout(row(self.count, self.again, leave))
+        controls.addLayout(row(self.back, self.forward))
+        controls.addStretch(1)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(12, 3, 8, 3)
-        layout.setSpacing(16)
+        layout.setContentsMargins(12, 3, 8, 4)
+        layout.setSpacing(12)
         layout.addLayout(words, 1)
         layout.addLayout(controls)
+        self.text.installEventFilter(self)
         player.changed.connect(self._mirror)
-        desk.theme_changed.connect(self._restyle)
-        self._restyle()
+        desk.theme_changed.connect(self._mirror)
 
-    def _restyle(self) -> None:
-        theme = self._desk.theme
-        size = f"font-size: {theme.px(17)}px;"
-        self.title.setStyleSheet(f"{size} font-weight: bold; color: {theme.color('accent').name()}")
-        self.goal.setStyleSheet(f"{size} font-weight: bold")
-        self.text.setStyleSheet(size)
-        # Room for two lines always, so that the screen does not jump from step to step.
-        self.text.setMinimumHeight(theme.px(42))
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event and event.type() == QEvent.Type.Resize:
+            self._fit_text()
+        return False
+
+    def _fit_text(self) -> None:
+        """Every line of it shows, and there is always room for two, so that the screen seldom jumps."""
+        theme, text = self._desk.theme, self.text
+        size = theme.px(_SMALL_TYPE if self.width() < theme.px(_NARROW) else _TYPE)
+        sheets = {
+            self.title: f"font-weight: bold; color: {theme.color('accent').name()}",
+            self.goal: "font-weight: bold",
+            text: "",
+        }
+        for line, sheet in sheets.items():
+            if line.styleSheet() != (sheet := f"font-size: {size}px; {sheet}"):
+                line.setStyleSheet(sheet)
+        self.forward.setMinimumWidth(theme.px(112))
+        needed = text.height_at(text.width())
+        text.setFixedHeight(max(needed, 2 * text.fontMetrics().lineSpacing() + 2))
 
     def _mirror(self) -> None:
-        player = self._player
+        player, theme = self._player, self._desk.theme
         lesson, step = player.lesson, player.step
         self.setVisible(lesson is not None)
         if lesson is None or step is None:
             return
-        goal = step.goal
-        self.title.setText(step.title or lesson.title)
-        self.text.setText(step.text)
-        self.count.setText(f"{player.index + 1} of {len(lesson.steps)}")
+        ended, goal = player.ended, None if player.ended else step.goal
+        self.title.setText(f"Summary: {lesson.title}" if ended else step.title or lesson.title)
+        self.text.setText(lesson.summary if ended else step.text)
+        self.count.setText("End" if ended else f"{player.index + 1} of {len(lesson.steps)}")
         self.goal.setText(f"{'✔ Done' if player.reached else 'Goal'}: {goal.text}" if goal else "")
         set_role(self.goal, "good" if player.reached else "warn")
-        self.answer.setEnabled(goal is not None and goal.has_answer)
-        self.back.setEnabled(player.index > 0)
-        self.forward.setEnabled(player.index + 1 < len(lesson.steps))
+        self._show_choices(None if ended else lesson.steps[player.index].question)
+        self.goal.setVisible(bool(self.goal.text()))
+        self.answer.setVisible(goal is not None and goal.has_answer)
+        sequel = player.sequel if ended else None
+        self.sequel.setVisible(sequel is not None)
+        if sequel:
+            _set_words(self.sequel, f"Next lesson: {sequel.title[:_LONGEST_NEXT]} ▶")
+        self.back.setEnabled(player.index > 0 or player.revealed or ended)
+        self.forward.setEnabled(player.can_go_on)
+        _set_words(self.forward, f"{self._next_move()} ▶")
+        light(self.forward, theme, "accent" if step.then and not ended else None)
+        light(self.sequel, theme, "accent")
+        self._fit_text()
+
+    def _next_move(self) -> str:
+        step = self._player.step
+        if step is None or step.then is None:
+            return "Next"
+        return step.preset.setup.system.action(step.then.press[0]).label if step.then.press else "Show"
+
+    def _show_choices(self, question: Question | None) -> None:
+        player, choices = self._player, question.choices if question else ()
+        for index, made in enumerate(self.choices):
+            made.setVisible(index < len(choices))
+        if question is None:
+            return
+        for index, (made, choice) in enumerate(zip(self.choices, choices, strict=False)):
+            mark, role = "ABCD"[index] + ":", "accent" if index == player.prediction else None
+            if player.revealed and (role or index == question.correct):
+                mark, role = ("✔", "good") if index == question.correct else ("✘", "bad")
+            _set_words(made, f"{mark} {choice}")
+            describe(made, f"Choice {index + 1}", f"{choice}. Choose your prediction; the next click shows the answer")
+            light(made, self._desk.theme, role)
+        if not self.goal.text():
+            self.goal.setText("Answer:" if player.revealed else "Predict:")
+
+
+def _set_words(made: QPushButton, text: str) -> None:
+    made.setText(text.replace("&", "&&"))

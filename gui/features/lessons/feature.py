@@ -26,8 +26,8 @@ class LessonMenu(QObject):
         self.button, self.menu = menu_button("Lesson", "Guided lessons, which set the bench up step by step (L)")
         self._open = shell.add_action(None, "Open a lesson file…", self._ask, tip="A lesson that a teacher has written")
         self._during = [
-            shell.add_action(None, "Next step of the lesson", player.next, "PgDown"),
-            shell.add_action(None, "Previous step of the lesson", player.previous, "PgUp"),
+            shell.add_action(None, "Next step of the lesson", player.next, "PgDown", group="Lessons"),
+            shell.add_action(None, "Previous step of the lesson", player.previous, "PgUp", group="Lessons"),
             shell.add_action(None, "Check the lesson", self.check, tip="Simulate every step, and test its claims"),
             shell.add_action(None, "Leave the lesson", player.leave),
         ]
@@ -79,7 +79,7 @@ class LessonMenu(QObject):
             raise InputError("No lesson is open.")
 
         def checked(faults: list[str]) -> None:
-            claims = sum(len(step.expect) + bool(step.goal) for step in lesson.steps)
+            claims = sum(len(half.expect) + bool(half.goal) for step in lesson.steps for half in step.halves)
             if faults:
                 desk.warn(f"{lesson.title}: {'; '.join(faults)}")
             else:
@@ -95,4 +95,4 @@ def install(shell: Shell) -> None:
     shell.add_bar(LessonBar(shell.desk, player), "top")
     menu = LessonMenu(shell, player)
     shell.add_header(menu.button, presents=True)
-    shell.add_action(None, "Choose a lesson", menu.button.showMenu, "L")
+    shell.add_action(None, "Choose a lesson", menu.button.showMenu, "L", group="Lessons")

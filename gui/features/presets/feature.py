@@ -35,16 +35,36 @@ class PresetMenus(QObject):
         shell.menu("File").addMenu(self.recent)
         add = shell.add_action
         self._commands = [
-            add("File", "Browse presets…", self.browse, "Ctrl+P", "Built-in presets and your own, with their notes"),
+            add(
+                "File",
+                "Browse presets…",
+                self.browse,
+                "Ctrl+P",
+                "Built-in presets and your own, with their notes",
+                "Presets",
+            ),
             add("File", "Open a preset or lesson…", self._ask_to_open, tip="A .toml file from anywhere"),
-            add("File", "Save preset", self.save, "Ctrl+S", "Keep the present state under its name"),
-            add("File", "Save preset as…", self.save_as, "Ctrl+Shift+S", "Keep the present state under a new name"),
+            add("File", "Save preset", self.save, "Ctrl+S", "Keep the present state under its name", "Presets"),
+            add(
+                "File",
+                "Save preset as…",
+                self.save_as,
+                "Ctrl+Shift+S",
+                "Keep the present state under a new name",
+                "Presets",
+            ),
             add("File", "Export the model…", self._ask_to_export, tip="As a preset file, or for XPPAUT or SPICE"),
-            add(None, "Back to the state before the last preset", library.go_back, "0"),
+            add(None, "Back to the state before the last preset", library.go_back, "0", group="Presets"),
         ]
         for key in KEYS:
-            add(None, f"Load the preset on key {key}", partial(library.recall, key), key)
-            add(None, f"Put the present state on key {key}", partial(library.store_in_slot, key), f"Ctrl+{key}")
+            add(None, f"Load the preset on key {key}", partial(library.recall, key), key, group="Presets")
+            add(
+                None,
+                f"Put the present state on key {key}",
+                partial(library.store_in_slot, key),
+                f"Ctrl+{key}",
+                group="Presets",
+            )
         self.menu.aboutToShow.connect(self._fill)
         self.menu.aboutToShow.connect(library.refresh)
         library.changed.connect(self._fill)
@@ -113,7 +133,7 @@ class PresetMenus(QObject):
 def install(shell: Shell) -> None:
     library = Library(shell.desk, shell)
     menus = PresetMenus(shell, library)
-    shell.add_header(menus.button, "left")
+    shell.add_header(menus.button, "left", presents=True)
     shell.add_opener(".toml", menus.open_files)
     shell.file_opened.connect(library.note_opened)
     shell.started.connect(library.refresh)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QFontMetrics, QKeyEvent
+from PyQt6.QtGui import QColor, QFontMetrics, QKeyEvent
 
 from engine.acquisition.snapshot import Snapshot
 from engine.models.circuit.cell import CELL, as_pair
@@ -16,13 +16,12 @@ from engine.theory.domain_picture import DomainPicture, Frame, domain_picture, f
 from engine.theory.domains import Domain
 from engine.theory.operating_points import OperatingPoint, capacitors_for, operating_points
 from gui.panels.common.following import Following, model_values
+from gui.panels.common.symbols import SYMBOLS
 from gui.panels.common.theory_plot import ARROWS, TheoryPlot, add_marker, draw
 from gui.state.desk import Desk
 from gui.widgets.theme import Theme
 
-_TIP = """Drag a marker to set that cell's E1 and C. Arrow keys move the master, and with Shift the slave.
-1 excitable, 2 bistable, 3 oscillating with three fixed points, 4 oscillating with one.
-The slave's marker stands at I + d·V₁, and its ring at its own I. The bar is its swing while the master fires."""
+_TIP = """Drag a marker to set that cell's E1 and C. Arrow keys move the master, and with Shift the slave."""
 _LOOKS = {  # role and opacity of the ground
     Domain.EXCITABLE: ("dim", 0.08),
     Domain.BISTABLE: ("warn", 0.40),
@@ -40,11 +39,20 @@ def _short_name(domain: Domain) -> str:
     return str(domain.value) if domain <= Domain.OSCILLATING_ONE_POINT else ""
 
 
+def _ground(domain: Domain, theme: Theme) -> QColor:
+    return theme.color(*_LOOKS[domain])
+
+
 class DomainsPanel(TheoryPlot):
     title = "Domains"
+    guide = (
+        "What one cell does for each bias I and each ε: 1 it rests until kicked, 2 it can either rest or fire, 3 and 4 "
+        "it fires by itself. A square is a cell's present setting, and dragging it sets the cell's E1 and C. The "
+        "master's drive shifts the slave's square by d·V₁, back and forth along the bar."
+    )
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "I", "ε", _TIP, self._key_pressed)
+        super().__init__(desk, "bias I", "ε", _TIP, self._key_pressed)
         self._alone = desk.system is CELL
         self.picture: Following[DomainPicture] = Following(self, self._draw_picture)
         self.points: Following[tuple[OperatingPoint, OperatingPoint]] = Following(self, self._draw_points)
@@ -53,11 +61,17 @@ class DomainsPanel(TheoryPlot):
         self._edges = self.curve("dim")
         self._names = {domain: self.text("text") for domain in Domain}
         self._swing = self.curve("ch2", 2)
-        self._own = self.dots("ch2", 8, hollow=True)
+        self._own = self.dots("ch2", 8, symbol=SYMBOLS["setting"].shape, hollow=True)
         self.markers = [self._marker(cell) for cell in range(1 if self._alone else 2)]
+        for cell, marker in enumerate(self.markers):
+            name = "this cell" if self._alone else ("master", "slave")[cell]
+            self.legend.add(name, marker, partial(Theme.channel, index=cell))
+        self.legend.add("slave undriven", self._own, brief="undriven")
+        self.legend.add("slave's swing", self._swing, brief="swing")
+        self._keyed = {domain: self.legend.add("", color=partial(_ground, domain)) for domain in Domain}
 
     def _style_ground(self, item: Any, theme: Theme) -> None:
-        colors = [(0, 0, 0, 0), *(theme.color(role, opacity).getRgb() for role, opacity in _LOOKS.values())]
+        colors = [(0, 0, 0, 0), *(_ground(domain, theme).getRgb() for domain in _LOOKS)]
         item.setLookupTable(np.array(colors + [(0, 0, 0, 0)] * (256 - len(colors)), np.uint8))
 
     def _marker(self, cell: int) -> Any:
@@ -102,13 +116,14 @@ class DomainsPanel(TheoryPlot):
     def _fit_names(self) -> None:
         picture, metrics = self.picture.result, QFontMetrics(self.desk.theme.font(0.9))
         for domain, item in self._names.items():
-            text = ""
+            text = name = ""
             if picture and domain in picture.places:
                 bias, eps, width = picture.places[domain]
-                pixels, name = self.plot.vb.width() * width / (picture.frame[1] - picture.frame[0]), domain.brief
+                pixels, name = width / self.box.viewPixelSize()[0], domain.brief
                 text = name if metrics.horizontalAdvance(name) < pixels else _short_name(domain)
                 item.setPos(bias, eps)
             item.setText(text)
+            self._keyed[domain].name = "" if text == name else name
 
     def _draw_points(self) -> None:
         points = self.points.result

@@ -1,9 +1,6 @@
 """The (V, W) plane: live trajectories over one cell's portrait."""
 
-from typing import Any
-
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGraphicsItem
@@ -18,11 +15,8 @@ from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import ARROWS, TheoryPlot, draw
 from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, button
-from gui.widgets.theme import Theme
 
-_TIP = """Click, or move the cross with the arrow keys and press Enter, to put the cell there.
-Grey: the nullclines and the direction of flow. Red: the saddle's incoming separatrices, which are the threshold.
-Dashed: its outgoing ones. Green: the limit cycle. ● stable, ○ unstable, ✕ saddle."""
+_TIP = "Click, or move the cross with the arrow keys and press Enter, to put the cell there. Scroll to zoom"
 _NAMES = ("Master", "Slave")
 _ARROW_PITCH = 34  # pixels
 _KEY_STEPS = 60  # across the view
@@ -30,15 +24,20 @@ _KEY_STEPS = 60  # across the view
 
 class PhasePlanePanel(TheoryPlot):
     title = "Phase plane"
+    guide = (
+        "A cell's state is one point: its voltage V across and its recovery current W up, and it follows the arrows. "
+        "Where the two nullclines cross, nothing changes. A cell pushed over the red threshold goes the long way "
+        "round, which is a spike; click anywhere to put it there."
+    )
     refresh_seconds = 0.05
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "V = γU", "W", _TIP, self._key_pressed)
+        super().__init__(desk, "voltage V = γU", "recovery W", _TIP, self._key_pressed)
         self._alone = desk.system is CELL
         self.cell = 0 if self._alone else 1  # whose portrait is drawn, and who is launched
         self.portrait: Following[Portrait] = Following(self, self._draw_portrait)
         self._drawn: Portrait | None = None
-        self._bounds: Bounds = USUAL_BOUNDS
+        self._frame(USUAL_BOUNDS)
         self._laid_out_for: object = None
         self._tail: Block | None = None
         self._pulse = LastPulse()
@@ -49,18 +48,20 @@ class PhasePlanePanel(TheoryPlot):
             self.chooser.show_choice(self.cell)
             self.chooser.chosen.connect(self._choose)
             self.lead_caption(self.chooser)
-        self.zoom = button("Zoom", "Look closely at the rest point and the threshold", self._lay_out, checkable=True)
+        self.zoom = button(
+            "Near rest", "Look closely at the rest point and the threshold", self._reframe, checkable=True
+        )
+        self.zoom.setObjectName("near-rest")
         self.tools.append(self.zoom)
-        self.view.scene().sigMouseClicked.connect(self._clicked)
-        self.view.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        self.on_click(self._launch)
 
     def _add_items(self) -> None:
         self._field = self.curve("dim", opacity=0.35)
         self._curves = {
             "v_nullcline": self.curve("dim"),
-            "w_nullcline": self.curve("dim"),
+            "w_nullcline": self.curve("ch4"),
             "outgoing": self.curve("bad", dashed=True, opacity=0.7),
-            "incoming": self.curve("bad"),
+            "incoming": self.curve("bad", 2),
             "cycle": self.curve("good", 6, opacity=0.4),
         }
         self.ghost = self.curve("ch1", 2)
@@ -68,22 +69,25 @@ class PhasePlanePanel(TheoryPlot):
             still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         cells = range(1 if self._alone else 2)
         self.trails = [self.curve(f"ch{cell + 1}", 2 if self._alone else 1) for cell in cells]
-        self.points = {
-            "stable": self.dots("text", 9),
-            "unstable": self.dots("text", 8, hollow=True),
-            "saddle": self.dots("text", 12, symbol="x"),
-        }
-        self._heads = [self.dots(f"ch{cell + 1}", 8) for cell in cells]
-        self._point_names = [self.text("text", anchor=anchor) for anchor in ((1, 0), (0, 0.3), (0, 0.3))]
-        self._key = self.styled(pg.TextItem(anchor=(0, 0)), self._style_key)
-        self._cross = self.dots("accent", 16, symbol="+")
+        self.points = {kind: self.mark(kind, name="") for kind in ("stable", "unstable", "saddle")}
+        self._heads = [self.mark("live", f"ch{cell + 1}", name="") for cell in cells]
+        self._rest_name = self.text("text", "rest", anchor=(1.15, -0.05))
+        self._cross = self.mark("aim", "accent", name="")
         self._cross_at = np.array([-0.5, -0.7])
-
-    def _style_key(self, item: Any, theme: Theme) -> None:
-        entries = (("dim", "— nullclines"), ("bad", "— separatrices"), ("good", "━ limit cycle"))
-        item.setHtml("<br>".join(f'<font color="{theme.color(role).name()}">{text}</font>' for role, text in entries))
-        item.setFont(theme.font(0.9))
-        item.fill = pg.mkBrush(theme.color("screen", 0.85))
+        for name, head in zip(("the cell now",) if self._alone else ("master", "slave"), self._heads, strict=True):
+            self.legend.add(name, head, brief="now" if self._alone else None)
+        if self._alone:
+            self.legend.add("its path", self.trails[0], brief="")
+        for key, name, brief in (
+            ("v_nullcline", "V nullcline", "V′=0"),
+            ("w_nullcline", "W nullcline", "W′=0"),
+            ("incoming", "threshold", None),
+            ("outgoing", "out of the saddle", ""),
+            ("cycle", "limit cycle", "cycle"),
+        ):
+            self.legend.add(name, self._curves[key], brief=brief)
+        for kind, dots in self.points.items():
+            self.legend.add(kind, dots)
 
     def refresh(self, snapshot: Snapshot) -> None:
         pair, cell = model_values(snapshot), self.cell
@@ -130,38 +134,45 @@ class PhasePlanePanel(TheoryPlot):
         points = portrait.points if portrait else ()
         for kind, dots in self.points.items():
             draw(dots, np.array([(point.v, point.w) for point in points if point.kind.startswith(kind)]))
-        for index, name in enumerate(self._point_names):
-            name.setText(points[index].kind if index < len(points) else "")
-            if index < len(points):
-                name.setPos(points[index].v, points[index].w)
+        rests = [point for point in points if point.kind.startswith("stable")]
+        self._rest_name.setText("rest" if rests else "")
+        if rests:
+            self._rest_name.setPos(rests[0].v, rests[0].w)
         self._laid_out_for = None
         self._lay_out()
 
     def _lay_out(self) -> None:
         """All that depends on the view's size and range."""
-        portrait, box, pitch = self.portrait.result, self.plot.vb.size(), self.desk.theme.px(_ARROW_PITCH)
-        grid = max(round(box.width() / pitch), 1), max(round(box.height() / pitch), 1)
-        layout = grid, self.zoom.isChecked(), self.roomy
+        portrait, size, pitch = self.portrait.result, self.box.size(), self.desk.theme.px(_ARROW_PITCH)
+        if portrait:
+            bounds = portrait.close_up if self.zoom.isChecked() else portrait.bounds
+            if bounds != self._bounds:
+                self._frame(bounds)
+        grid = max(round(size.width() / pitch), 1), max(round(size.height() / pitch), 1)
+        (left, right), (bottom, top) = self.box.viewRange()
+        layout = grid, (left, right, bottom, top), self.roomy
         if layout == self._laid_out_for:
             return
         self._laid_out_for = layout
-        if portrait:
-            self._bounds = portrait.close_up if self.zoom.isChecked() else portrait.bounds
-        self.plot.setRange(xRange=self._bounds[:2], yRange=self._bounds[2:], padding=0)
-        draw(self._field, portrait.arrows(self._bounds, *grid) if portrait else None)
-        self._key.setPos(self._bounds[0], self._bounds[3])
-        for item in (self._key, *self._point_names):
-            item.setVisible(self.roomy)
-        # In a small panel, two trajectories leave no room for curves that mostly run beneath them.
-        self._curves["outgoing"].setVisible(self.roomy or self._alone or self.zoom.isChecked())
+        draw(self._field, portrait.arrows(layout[1], *grid) if portrait else None)
+        # In a small panel, the paths leave no room for curves that mostly run beneath them.
+        self._curves["outgoing"].setVisible(self.roomy)
         self._move_cross(0, 0)
+
+    def _frame(self, bounds: Bounds) -> None:
+        self._bounds = bounds
+        self.plot.setRange(xRange=bounds[:2], yRange=bounds[2:], padding=0)
+
+    def _reframe(self) -> None:
+        self.box.reset()
+        self._lay_out()
 
     def _choose(self, cell: int) -> None:
         self.cell = cell
         self.refresh(self.desk.snapshot)
 
     def _move_cross(self, across: int, up: int) -> None:
-        low, high = np.array(self._bounds[::2]), np.array(self._bounds[1::2])
+        low, high = np.array(self.box.viewRange()).T
         self._cross_at = np.clip(self._cross_at + np.array([across, up]) * (high - low) / _KEY_STEPS, low, high)
         draw(self._cross, self._cross_at[None])
 
@@ -174,11 +185,6 @@ class PhasePlanePanel(TheoryPlot):
         else:
             return False
         return True
-
-    def _clicked(self, event: Any) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and self.plot.vb.sceneBoundingRect().contains(event.scenePos()):
-            place = self.plot.vb.mapSceneToView(event.scenePos())
-            self._launch(place.x(), place.y())
 
     def _launch(self, v: float, w: float) -> None:
         self.desk.act("place" if self._alone else f"place_{self.cell + 1}", (v, w))

@@ -11,24 +11,30 @@ from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import TheoryPlot, draw
 from gui.state.desk import Desk
 
-_TIP = """Start x to the right of the rest point: Φ(x) is where the cell next crosses that half-line.
-Φ jumps at the threshold, beyond which the cell fires before it returns.
-F is the coupled maps' stand-in for Φ, at their usual α and b, scaled to the same threshold."""
+_TIP = "Scroll to zoom, drag to pan, and double-click for the whole"
 
 
 class PoincarePanel(TheoryPlot):
     title = "Poincaré map"
+    guide = (
+        "Push the cell a distance x to the right of its rest point: Φ(x) is how far from rest it is when it next comes "
+        "round. Φ lies below the diagonal, so every push dies away, but it jumps at the threshold, beyond which the "
+        "cell fires on the way. F is the straight-line stand-in for Φ that the coupled maps use."
+    )
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "x = V − V<sub>rest</sub>", "next x", _TIP)
         self.map: Following[PoincareMap] = Following(self, self._draw_map)
         self._gamma, self._kick = 1.0, 0.0
-        self._diagonal = self.curve("dim", opacity=0.6)
-        self._threshold = self.curve("bad", dashed=True)
+        self._diagonal = self.curve("dim", dashed=True)
+        self._threshold = self.curve("bad")
         self._linear = self.curve("accent", 2, dashed=True)
         self.branches = [self.curve("ch1", 2) for _ in range(2)]
-        self._kick_mark = self.dots("text", 11, symbol="t1")
-        self._kick_name = self.text("text", "kick", anchor=(-0.15, 0.8))
+        self._kick_mark = self.mark("start", name="")
+        self.legend.add("Φ: the cell", self.branches[0], brief="")
+        self.legend.add("F: its stand-in", self._linear, brief="")
+        for name, item in (("threshold", self._threshold), ("diagonal", self._diagonal), ("kick", self._kick_mark)):
+            self.legend.add(name, item)
         self._map_name = self.text("ch1", "Φ", anchor=(1, 1), size=1.1)
         self._linear_name = self.text("accent", "F", anchor=(0, 0), size=1.1)
         self._draw_map()
@@ -61,7 +67,6 @@ class PoincarePanel(TheoryPlot):
         self._map_name.setVisible(bool(np.isfinite(found.above[-1, 1])))
         self._map_name.setPos(*np.nan_to_num(found.above[-1]))
         draw(self._kick_mark, np.array([(self._gamma * self._kick, 0)]))
-        self._kick_name.setPos(self._gamma * self._kick, 0)
 
     def _caption(self, found: PoincareMap) -> str:
         kick = format_quantity(found.threshold / self._gamma, "V", 3)

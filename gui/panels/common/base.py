@@ -18,6 +18,8 @@ from gui.widgets.theme import Theme
 
 T = TypeVar("T")
 _MARGINS = 4, 6, 8, 1  # left, top, right, bottom
+_MOST_BAND = 0.17  # of the height, from which the legend is brief
+_WIDEST = 2.2  # times the height
 _LEAST_SQUARE = 150  # pixels, in the smallest window
 
 
@@ -27,7 +29,8 @@ class Panel(QWidget):
     title: ClassVar[str]
     guide: ClassVar[str] = ""  # for its "?": two or three plain sentences on how to read it
     # A "tile" stands in the row under the screen, a "strip" is a low band across, and "large" is beside the screen.
-    place: ClassVar[Literal["tile", "strip", "large"]] = "tile"
+    # So is a "chief" where there is room, and elsewhere it is a tile.
+    place: ClassVar[Literal["tile", "strip", "large", "chief"]] = "tile"
     refresh_seconds: ClassVar[float] = 0.1
 
     def __init__(self, desk: Desk) -> None:
@@ -89,7 +92,7 @@ class PlotPanel(Panel):
         self.view.scene().addItem(self.legend)
         self._zoom_hint = self.legend.add("")
         self._fitted: tuple[object, ...] = ()
-        self._band = 0.0  # the height kept for the legend
+        self._band = self._flank = 0.0  # the height or the width kept for the legend
         self.box.zoom_changed.connect(self._fit_legend)
         self.box.sigResized.connect(self._place_note)
         self.view.sigDeviceRangeChanged.connect(self._fit_legend)
@@ -206,32 +209,41 @@ class PlotPanel(Panel):
         self._fit_legend()
 
     def _fit_legend(self) -> None:
-        """Above the plot's area, or at its right where a square area leaves room there."""
-        self._zoom_hint.name = "Zoomed: double-click to reset" if self.box.zoomed else ""
+        """Above the plot's area or at its right, whichever leaves the better area."""
+        self._zoom_hint.name = "zoomed: double-click resets" if self.box.zoomed else ""
         theme, width, height = self.legend.theme, self.view.width(), self.view.height()
         axes = self.plot.getAxis("left").width(), self.plot.getAxis("bottom").height()
         fitted = (theme, width, height), self.legend.names, axes
         if fitted == self._fitted:
             return
         if fitted[:1] != self._fitted[:1]:
-            self._band = 0.0  # otherwise it only grows, so that the plot does not jump as entries come and go
+            self._band = self._flank = 0.0  # otherwise they only grow: the plot must not jump as entries come and go
         self._fitted = fitted
         left, top, right, bottom = _MARGINS
-        across, up = width - left - right - axes[0], height - top - bottom - axes[1]
+        across, up, gap = width - left - right - axes[0], height - top - bottom - axes[1], theme.px(12)
+        brief = self.legend.arrange(width - 2 * right).height() > _MOST_BAND * height
+        band = self._band = max(self._band, self.legend.arrange(width - 2 * right, brief=brief).height())
         column = self.legend.arrange(0)
-        spare = across - column.width() - theme.px(12)
-        if self.square and spare >= up >= max(column.height() - axes[1], theme.px(_LEAST_SQUARE)):
-            left += min((across - up) / 2, spare - up)
-            right = width - left - axes[0] - up
-            self.legend.setPos(QPointF(width - right + theme.px(12), top))
+        flank = self._flank = max(self._flank, column.width() + gap)
+        beside = (
+            band > 0
+            and column.height() <= height - top
+            and self._worth(across - flank, up) >= self._worth(across, up - band)
+        )
+        if beside:
+            across, right = across - flank, right + flank
         else:
-            self._band = max(self._band, self.legend.arrange(width - 2 * right).height())
-            self.legend.setPos(QPointF(right, 2))
-            top, up = top + self._band, up - self._band
-            if self.square and min(across, up) >= theme.px(_LEAST_SQUARE):
-                sides, below = max(across - up, 0) / 2, max(up - across, 0)
-                left, right, bottom = left + sides, right + sides, bottom + below
+            self.legend.arrange(width - 2 * right, brief=brief)
+            up, top = up - band, top + band
+        if self.square and min(across, up) >= theme.px(_LEAST_SQUARE):
+            sides, below = max(across - up, 0) / 2, max(up - across, 0)
+            left, right, bottom = left + sides, right + sides, bottom + below
+        self.legend.setPos(QPointF(width - right + gap, top) if beside else QPointF(_MARGINS[2], 2))
         self.plot.layout.setContentsMargins(left, top, right, bottom)
+
+    def _worth(self, across: float, up: float) -> float:
+        """Of an area of this size. Width beyond the shape that suits the plot adds nothing."""
+        return min(across, up) if self.square else min(across, _WIDEST * up) * max(up, 0)
 
     def _place_note(self) -> None:
         """In the middle of the plot's own area, on a ground that hides any curve behind it."""

@@ -18,11 +18,12 @@ _SWATCH, _GAP = 18, 9  # pixels, in the smallest window
 
 @dataclass(eq=False)
 class LegendEntry:
-    """Change `name` at any time; an empty name hides the entry."""
+    """Change `name` at any time; an empty name hides the entry. A small plot shows `brief`, if there is one."""
 
     name: str
     item: Any = None
     color: Callable[[Theme], QColor] | None = None
+    brief: str | None = None
 
     @property
     def showing(self) -> bool:
@@ -40,12 +41,14 @@ class Legend(pg.GraphicsObject):  # type: ignore[misc]
         self._placed: list[tuple[LegendEntry, QStaticText, QRectF]] = []
         self._size = QSizeF()
 
-    def add(self, name: str, item: Any = None, color: Callable[[Theme], QColor] | None = None) -> LegendEntry:
+    def add(
+        self, name: str, item: Any = None, color: Callable[[Theme], QColor] | None = None, *, brief: str | None = None
+    ) -> LegendEntry:
         """Name a curve or a set of dots, for as long as it is visible and has data.
 
         With `color` the swatch is a patch of that colour, which suits any other item. With neither, it is words alone.
         """
-        self.entries.append(entry := LegendEntry(name, item, color))
+        self.entries.append(entry := LegendEntry(name, item, color, brief))
         return entry
 
     @property
@@ -53,13 +56,15 @@ class Legend(pg.GraphicsObject):  # type: ignore[misc]
         """Of the entries that apply now."""
         return [entry.name for entry in self.entries if entry.showing]
 
-    def arrange(self, width: float) -> QSizeF:
+    def arrange(self, width: float, *, brief: bool = False) -> QSizeF:
         """Fill lines of this width, or with 0 put each entry on a line of its own, and return the size taken."""
         px, font = self.theme.px, self.theme.font(_TYPE)
-        pitch = px(16 if width else 20)
+        pitch = px(16 if width else 18)
         self._placed, x, y = [], 0.0, 0.0
         for entry in (entry for entry in self.entries if entry.showing):
-            text = static_text(entry.name, font)
+            if not (name := entry.brief if brief and entry.brief is not None else entry.name):
+                continue
+            text = static_text(name, font)
             length = text.size().width() + (0 if entry.item is None and entry.color is None else px(_SWATCH))
             if x and x + length > width:
                 x, y = 0.0, y + pitch

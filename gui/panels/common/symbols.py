@@ -14,8 +14,8 @@ class PointSymbol(NamedTuple):
 
 
 SYMBOLS: dict[PointKind, PointSymbol] = {
-    "stable": PointSymbol("o", 12, "●", "stable"),
-    "unstable": PointSymbol("o", 10, "○", "unstable", hollow=True),
+    "stable": PointSymbol("o", 14, "●", "stable"),
+    "unstable": PointSymbol("o", 11, "○", "unstable", hollow=True),
     "saddle": PointSymbol("x", 13, "✕", "saddle"),
     "live": PointSymbol("d", 14, "◆", "now"),
     "setting": PointSymbol("s", 11, "■", "the knobs"),  # where the knobs stand, in a plot of parameters

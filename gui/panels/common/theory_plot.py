@@ -11,8 +11,10 @@ from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from engine.arrays import Floats
 from gui.panels.common.base import PlotPanel
+from gui.panels.common.symbols import SYMBOLS
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, label, row
+from gui.widgets.buttons import describe, row
+from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
@@ -26,7 +28,7 @@ def draw(item: Any, rows: Floats | None) -> None:
 
 
 def add_marker(panel: PlotPanel, role: str) -> Any:
-    """A disc that can be dragged: a TargetItem."""
+    """A setting that can be dragged: a TargetItem."""
 
     def style(item: Any, theme: Theme) -> None:
         item.scale = theme.px(14)
@@ -36,7 +38,7 @@ def add_marker(panel: PlotPanel, role: str) -> Any:
         item.setHoverPen(pg.mkPen(theme.color("text"), width=2))
         item.viewTransformChanged()
 
-    marker = panel.styled(pg.TargetItem(symbol="o"), style)
+    marker = panel.styled(pg.TargetItem(symbol=SYMBOLS["setting"].shape), style)
     marker.setCursor(Qt.CursorShape.SizeAllCursor)
     return marker
 
@@ -49,9 +51,8 @@ class TheoryPlot(PlotPanel):
     ) -> None:
         super().__init__(desk, x_label, y_label)
         describe(self.view, self.title, tip)
-        self.caption = label("", "dim")
+        self.caption = Prose("", "dim")
         self.caption.setContentsMargins(6, 0, 4, 2)
-        self.caption.setWordWrap(True)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._foot_row = row(spacing=0)
         self._foot_row.addWidget(self.caption, 1)

@@ -52,6 +52,11 @@ class _Routes(Canvas):
 
 class ResetPhasePanel(Panel):
     title = "Reset to phase"
+    guide = (
+        "The first row is the string of digits that the model writes when the slave starts at the phase φ₀. The second "
+        "starts a tiny Δ away, and fades from where it differs: in chaos that happens soon, however small Δ is. Reset "
+        "starts the running pair from φ₀, and the third row shows that the same start repeats the same digits."
+    )
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

@@ -3,37 +3,35 @@
 import math
 
 import numpy as np
-from PyQt6.QtCore import Qt
 
 from engine.acquisition.snapshot import Snapshot
 from engine.theory.cells import equations_of
 from engine.theory.response_curve import PhaseFixedPoint, ResponseCurve, response_curve
+from gui.panels.common.base import PlotPanel
 from gui.panels.common.following import Following
-from gui.panels.common.theory_plot import TheoryPlot, draw
+from gui.panels.common.theory_plot import draw
 from gui.widgets.buttons import button
 
-_TIP = """Draw the noise-free model's phase response curve. It is faint where it leads to digits that have not come.
-◆ is a stable fixed point and ◇ an unstable one, and μ is the curve's slope there."""
-_PIXELS_PER_NAME = 72  # of the caption, for each multiplier that it gives
+_TIP = "Draw the noise-free model's phase response curve Π(φ). It is faint where it leads to digits that have not come"
+_MOST_SLOPES = 2  # named for each kind of fixed point
 _STEEPEST = 30  # a fixed point beyond this lies on what looks like a jump
 _MOST_DIGITS = 12
 
 
 class ResponseCurveOverlay:
-    """Shows the model's curve for the simulator, and in compare mode for the twin. It writes the panel's caption."""
+    """Shows the model's curve for the simulator, and in compare mode for the twin. The legend says why not."""
 
-    def __init__(self, panel: TheoryPlot) -> None:
+    def __init__(self, panel: PlotPanel) -> None:
         self._panel = panel
         self.curve: Following[ResponseCurve | None] = Following(panel, self._draw, grace=0, settle=0.15)
-        self.switch = button("Π(φ)", _TIP, checkable=True)
+        self.switch = button("Π", _TIP, checkable=True)
         self.switch.setChecked(True)
-        panel.lead_caption(self.switch)
-        panel.caption.setTextFormat(Qt.TextFormat.RichText)  # our own words only
-        panel.caption.setWordWrap(False)
         self.line = panel.curve("accent", opacity=0.9)
         self.unvisited = panel.curve("accent", opacity=0.3)
-        self.stable = panel.dots("good", 17, symbol="d")
-        self.unstable = panel.dots("bad", 12, symbol="d", hollow=True)
+        self.stable, self.unstable = panel.mark("stable", name=""), panel.mark("unstable", name="")
+        panel.legend.add("Π(φ): the model's curve", self.line, brief="Π")
+        self._point_names = panel.legend.add("", self.stable), panel.legend.add("", self.unstable)
+        self.remark = panel.legend.add("")
         for item in (self.line, self.unvisited, self.stable, self.unstable):
             item.setZValue(-1)
         self._wrapped, self._highest, self._absent = True, 0, ""
@@ -44,9 +42,9 @@ class ResponseCurveOverlay:
         panel, model = self._panel, snapshot.twin or snapshot
         pair, digits = model.setup.values, model.statistics.symbols
         if model.info.kind != "sim":
-            self._absent = "needs Compare"
+            self._absent = "Π needs Compare"
         elif pair["coupling"] in ("mutual", "open"):
-            self._absent = "needs one-way drive"
+            self._absent = "Π needs one-way drive"
         else:
             self._absent = "" if self.switch.isChecked() else " "
         if self._absent:
@@ -54,7 +52,7 @@ class ResponseCurveOverlay:
         else:
             self.curve.follow(equations_of(pair), lambda task: response_curve(pair, task.cancelled))
         self._wrapped, self._highest = wrapped, int(digits.max()) if len(digits) else _MOST_DIGITS
-        key = wrapped, self._highest, self._absent, panel.plot.viewRange()[0], panel.caption.width(), panel.desk.theme
+        key = wrapped, self._highest, self._absent, panel.plot.viewRange()[0]
         if key != self._drawn_for:
             self._drawn_for = key
             self._draw()
@@ -73,24 +71,25 @@ class ResponseCurveOverlay:
             self.unvisited.setData(phase, response, connect=joins & ~visited)
         placed = [(point.phase % 1 if wrapped else point.phase, point) for point in curve.fixed_points] if curve else []
         placed = [(at, point) for at, point in placed if abs(point.multiplier) < _STEEPEST and low <= at <= high]
-        for dots, stable in ((self.stable, True), (self.unstable, False)):
-            draw(dots, np.array([(at, at) for at, point in placed if point.stable == stable]))
-        self._panel.caption.setText(self._caption(placed))
-        self._panel.caption.setToolTip(self.curve.problem)
+        for dots, entry, stable in zip((self.stable, self.unstable), self._point_names, (True, False), strict=True):
+            points = [(at, point) for at, point in placed if point.stable == stable]
+            draw(dots, np.array([(at, at) for at, _ in points]))
+            # The least steep matter most. They are named as they stand on the diagonal, from left to right.
+            named = sorted(points[:_MOST_SLOPES], key=lambda pair: pair[0])
+            slopes = ", ".join(_slope(point) for _, point in named) + ", …" * (len(points) > _MOST_SLOPES)
+            entry.name, entry.brief = f"{'stable' if stable else 'unstable'}: slope μ = {slopes}", f"μ = {slopes}"
+        self.switch.setToolTip(self.curve.problem or _TIP)
+        self.remark.name = self._remark(found=bool(placed)).strip()
 
-    def _caption(self, placed: list[tuple[float, PhaseFixedPoint]]) -> str:
-        curve, panel = self.curve.result, self._panel
+    def _remark(self, *, found: bool) -> str:
+        curve = self.curve.result
         if self._absent or curve is None:
-            return self._absent or ("cannot be drawn here" if self.curve.problem else "computing…")
-        if not placed:
-            return "no fixed point here" if np.isfinite(curve.response).any() else "no answer at any phase"
-        fitting = max(panel.caption.width() // panel.desk.theme.px(_PIXELS_PER_NAME), 1)
-        # The least steep matter most. They are named as they stand on the diagonal, from left to right.
-        return "&nbsp; ".join(self._name(point) for _, point in sorted(placed[:fitting], key=lambda entry: entry[0]))
+            return self._absent or ("Π cannot be drawn here" if self.curve.problem else "computing Π…")
+        if found:
+            return ""
+        return "no fixed point here" if np.isfinite(curve.response).any() else "no answer at any phase"
 
-    def _name(self, point: PhaseFixedPoint) -> str:
-        role, mark = ("good", "◆") if point.stable else ("bad", "◇")
-        color = self._panel.desk.theme.color(role).name()
-        places = 3 if abs(point.multiplier) < 1.1 else 2 if abs(point.multiplier) < 10 else 1
-        value = f"{point.multiplier:z.{places}f}".replace("-", "−")
-        return f'<font color="{color}">{mark}</font>μ&nbsp;{value}'
+
+def _slope(point: PhaseFixedPoint) -> str:
+    places = 3 if abs(point.multiplier) < 1.1 else 2 if abs(point.multiplier) < 10 else 1
+    return f"{point.multiplier:z.{places}f}".replace("-", "−")

@@ -1,65 +1,75 @@
 """The spiking phase against the one before it."""
 
+from functools import partial
+
 import numpy as np
-from PyQt6.QtGui import QResizeEvent
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Successive, phase_range, successive
 from engine.analysis.statistics import Statistics
+from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import why_empty
 from gui.panels.common.point_cloud import PointCloud
-from gui.panels.common.theory_plot import TheoryPlot
 from gui.panels.spikes.response_curve import ResponseCurveOverlay
 from gui.state.desk import Desk
-from gui.widgets.buttons import button
+from gui.widgets.buttons import button, describe
 from gui.widgets.theme import Theme
 
-_TIP = """Each slave spike's phase against the one before, in the colour of its z digit.
-Once the slave is locked, the older half of the points is small and grey."""
 _COBWEB_STEPS = 6
 _DIGIT_COLORS = 8
-_WIDE = 400  # pixels, in the smallest window
+_LARGE = 330  # pixels across the area, in the smallest window, from which the dots are larger
 
 
-class ReturnMapPanel(TheoryPlot):
+class ReturnMapPanel(PlotPanel):
     title = "Return map"
+    guide = (
+        "Each dot is one slave spike: its phase φ_{n+1} against the phase φ_n of the spike before, in the colour of "
+        "its digit z. A few dots mean locking, and dots spread along curves mean chaos. Where the model's curve Π "
+        "crosses the diagonal the phase repeats, and that is stable if the slope μ is between −1 and 1."
+    )
+    place = "chief"
+    square = True
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "", "", _TIP)
+        super().__init__(desk)
+        describe(self.view, self.title, "Scroll to zoom, drag to pan, and double-click for the whole")
         tip = "Show only the lag behind the last master spike, without the whole periods"
         self.wrap = button("mod 1", tip, checkable=True)
+        self.wrap.setObjectName("mod-1")
         self.wrap.setChecked(True)  # the whole periods scatter the curve into specks on a small panel
-        self.wrap.toggled.connect(lambda: self.refresh(desk.snapshot))
-        self.tools.append(self.wrap)
-        self.diagonal = self.curve("dim", dashed=True, opacity=0.7)
-        self.overlay = ResponseCurveOverlay(self)
+        self.wrap.toggled.connect(self._rewrap)
         self.cobweb = self.curve("text", opacity=0.55)
         self.twin_points = self.styled(PointCloud(), _style_twin)
         self.transient = self.styled(PointCloud(), _style_transient)
-        self.points = self.styled(PointCloud(), _style_points)
-        self.latest = self.dots("text", 9)
-        self.remark = self.text("dim", anchor=(1, 1), size=0.85)
+        self.points = self.styled(PointCloud(), self._style_points)
+        self.diagonal = self.curve("dim", dashed=True)
+        self.latest = self.mark("live", name="")
+        self._digit_names = [
+            self.legend.add("", color=partial(Theme.digit, symbol=digit)) for digit in range(_DIGIT_COLORS)
+        ]
+        self._grey_name = self.legend.add("", color=lambda theme: theme.color("dim"))
+        self.legend.add("latest spike", self.latest, brief="")
+        self.legend.add("path of the last few", self.cobweb, brief="")
+        self.legend.add("diagonal: φ repeats", self.diagonal, brief="diagonal")
+        self.overlay = ResponseCurveOverlay(self)
+        self._beyond = self.legend.add("")
+        self.tools += [self.overlay.switch, self.wrap]
         self._shown: object = None
         self._axes: tuple[bool, float, float] | None = None
+        self.box.zoom_changed.connect(self._set_ticks)
+        self.box.sigResized.connect(lambda: self._style_points(self.points, desk.theme))
+
+    def _style_points(self, cloud: PointCloud, theme: Theme) -> None:
+        radius = 3.2 if self.box.width() >= theme.px(_LARGE) else 2.3
+        cloud.set_style([theme.digit(digit) for digit in range(_DIGIT_COLORS)], radius * theme.scale)
 
     def restyle(self, theme: Theme) -> None:
         super().restyle(theme)
-        self.plot.getAxis("left").setWidth(theme.px(42))
         self._shown = self._axes = None
-        self._place_foot()
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        self._place_foot()
-
-    def _place_foot(self) -> None:
-        """A wide panel is a low one, so there the caption stands beside the axis title and not under it."""
-        px, height = self.desk.theme.px, self.overlay.switch.sizeHint().height() + 2
-        if self.width() >= px(_WIDE):
-            self.column.removeWidget(self.foot)
-            self.foot.setGeometry(0, self.height() - height, self.width() // 2 - px(20), height)
-        elif self.column.indexOf(self.foot) < 0:
-            self.column.addWidget(self.foot)
+    def _rewrap(self) -> None:
+        self.box.reset()
+        self.refresh(self.desk.snapshot)
 
     def refresh(self, snapshot: Snapshot) -> None:
         wrapped = self.wrap.isChecked()
@@ -84,21 +94,33 @@ class ReturnMapPanel(TheoryPlot):
         self.latest.setData(own.now[-1:], own.following[-1:])
         low, top = phase_range(np.concatenate([own.following, twins.following]), wrapped=wrapped)
         self._set_axes(wrapped, low, top)
+        counts = np.bincount(own.digits[settled:].clip(0, _DIGIT_COLORS - 1), minlength=_DIGIT_COLORS)
+        for digit, entry in enumerate(self._digit_names):
+            last = digit == _DIGIT_COLORS - 1
+            entry.name = f"z {'≥' if last else '='} {digit}" if counts[digit] else ""
+            entry.brief = entry.name if digit == counts.astype(bool).argmax() else f"{digit}{'+' * last}"
+        self._grey_name.name = "the twin" if twin else "on the way there" if settled else ""
+        self._grey_name.brief = "twin" if twin else "earlier"
         beyond = np.count_nonzero(own.following > top)
-        self.remark.setText("   ".join(["grey: twin"] * bool(twin) + [f"{beyond} beyond"] * bool(beyond)))
+        self._beyond.name = f"{beyond} beyond the top" if beyond else ""
 
     def _set_axes(self, wrapped: bool, low: float, top: float) -> None:
         if (wrapped, low, top) == self._axes:
             return
         self._axes = wrapped, low, top
         self.plot.setRange(xRange=(low, top), yRange=(low, top), padding=0.025)
-        self.diagonal.setData([low, top], [low, top])
-        self.remark.setPos(top, low)
+        self.diagonal.setData([0, max(top, 1)], [0, max(top, 1)])
         suffix = " mod 1" if wrapped else ""
-        self.set_labels(f"φ<sub>n</sub>{suffix}", f"φ<sub>n+1</sub>{suffix}")
+        self.set_labels(f"phase φ<sub>n</sub>{suffix}", f"next φ<sub>n+1</sub>{suffix}")
+        self._set_ticks()
+
+    def _set_ticks(self) -> None:
+        _, low, top = self._axes or (True, 0, 1)
         tenths = [(n / 10, f"{n / 10:g}") for n in range(0, 11, 1 if top - low < 0.55 else 2)]
+        ticks = None if self.box.zoomed else [whole_ticks(int(top)) if top > 1 else tenths]
         for side in ("bottom", "left"):
-            self.plot.getAxis(side).setTicks([whole_ticks(int(top)) if top > 1 else tenths])
+            self.plot.getAxis(side).setTicks(ticks)
+        self.plot.getAxis("left").setWidth(self.desk.theme.px(62 if self.box.zoomed else 42))
 
 
 def whole_ticks(top: int) -> list[tuple[float, str]]:
@@ -110,10 +132,6 @@ def whole_ticks(top: int) -> list[tuple[float, str]]:
 
 def _pairs(found: Statistics, wrapped: bool) -> Successive:
     return successive(found, found.phase % 1 if wrapped else found.phase)
-
-
-def _style_points(cloud: PointCloud, theme: Theme) -> None:
-    cloud.set_style([theme.digit(digit) for digit in range(_DIGIT_COLORS)], 2.3 * theme.scale)
 
 
 def _style_transient(cloud: PointCloud, theme: Theme) -> None:

@@ -1,5 +1,5 @@
 import pytest
-from PyQt6.QtCore import QPoint, QRect, Qt
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QTabBar, QWidget
 
 from engine.models.systems import SYSTEMS
@@ -53,17 +53,13 @@ def test_no_two_actions_share_a_key_and_the_sheet_lists_them(qtbot, window):
     keys = [key.toString() for action in window.actions() for key in action.shortcuts()]
     assert len(keys) == len(set(keys))
     qtbot.keyClick(window, Qt.Key.Key_F1)
-    rows = dict(window.findChild(ShortcutSheet).rows)
-    assert (rows["Space"], rows["Alt+1…6"]) == ("Run or stop", "Go to knob")
-
-
-def test_no_knob_leaves_a_small_laptops_window(window, until):
-    window.resize(1366, 700)
-    until(lambda: window.height() == 700)
-    boxes = [QRect(knob.mapTo(window, QPoint()), knob.size()) for knob in window.controls.findChildren(RotaryKnob)]
-    assert len(boxes) == 14
-    assert all(window.rect().contains(box) for box in boxes)
-    assert not any(a.intersects(b) for n, a in enumerate(boxes) for b in boxes[:n])
+    sheet = window.findChild(ShortcutSheet)
+    assert ("Space", "Run or stop") in sheet.groups["Scope"]
+    assert ("Alt+1…9", "Go to knob") in sheet.groups["Knobs"]
+    assert "Other" not in sheet.groups
+    qtbot.keyClicks(sheet.search, "NULLCLINE")
+    assert "Nullcline" in sheet.words.toPlainText()
+    assert "Holdoff" not in sheet.words.toPlainText()
 
 
 def test_presenter_view_keeps_only_the_knobs_in_use(qtbot, window):

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QTextDocumentFragment
+from PyQt6.QtWidgets import QLabel
 
 from gui.features.lessons.bar import LessonBar
 from gui.features.lessons.feature import LessonMenu
@@ -24,7 +26,8 @@ def test_a_clicker_steps_through_and_every_step_has_its_own_state(window, player
     run = desk.snapshot.run
     qtbot.keyClick(window, Qt.Key.Key_PageDown)
     assert (player.index, desk.snapshot.run, desk.panels) == (1, run, ("digits", "schematic"))
-    assert (bar.text.text(), bar.text.textFormat()) == ("Only <b>talk</b>, and another panel.", Qt.TextFormat.PlainText)
+    assert QTextDocumentFragment.fromHtml(QLabel.text(bar.text)).toPlainText() == "Only <b>talk</b>, and another panel."
+    assert desk.arrangement.spotlight == ""
     player.go(3)
     assert desk.values["coupling"] == "mutual"
     qtbot.keyClick(window, Qt.Key.Key_PageUp)
@@ -64,7 +67,7 @@ def test_every_step_finds_what_it_highlights(window, until, path):
     window.desk.pointed_at.connect(pointed.append)
     player.open(path)
     until(lambda: player.lesson)
-    for step in player.lesson.steps:
+    for step in [half for whole in player.lesson.steps for half in whole.halves]:
         assert (pointed[-1], window.desk.setup, window.desk.panels) == (
             step.highlight,
             step.preset.setup,

@@ -179,7 +179,7 @@ def test_the_response_curve_is_never_stale(open_window, until):
 
     until(shown)
     assert np.ravel(overlay.stable.getData()) == pytest.approx([0.2804, 0.2804], abs=1e-4)
-    assert panel.caption.text().endswith("◆</font>μ&nbsp;−0.225")
+    assert "stable: slope μ = −0.225" in panel.legend.names
     panel.wrap.click()
     assert np.ravel(overlay.stable.getData()) == pytest.approx([1.2804, 1.2804], abs=1e-4)
     desk.set({"d": 0.1})
@@ -193,8 +193,8 @@ def test_the_response_curve_is_never_stale(open_window, until):
     overlay.switch.click()
     until(shown)
     desk.set({"coupling": "mutual"})
-    until(lambda: not shown() and "one-way" in panel.caption.text())
+    until(lambda: not shown() and "Π needs one-way drive" in panel.legend.names)
     show_voltages_only(window, until)
     panel = window.docks.panels["return-map"]
     assert not drawn(panel.overlay.line)
-    assert "Compare" in panel.caption.text()
+    assert "Π needs Compare" in panel.legend.names
