@@ -108,7 +108,7 @@ class Dock(QDockWidget):
 
     def show_guide(self) -> None:
         """Under the "?", and within the window, until the next click or key."""
-        px, window = self._desk.theme.px, self.window()
+        px, window = self._desk.theme.px, self.window() or self
         guide = Prose(self.panel.guide)
         guide.setParent(self, Qt.WindowType.Popup)
         guide.setObjectName("guide")

@@ -65,8 +65,8 @@ class Header(QWidget):
     def fit(self, *, narrow: bool) -> None:
         presenting = self._desk.theme.presenting
         self.menu_bar.setVisible(not (narrow or presenting))
-        for widget in (self._folded, self._panels):
-            widget.setVisible(narrow or presenting)
+        for opener in (self._folded, self._panels):
+            opener.setVisible(narrow or presenting)
         for widget in self._off_stage:
             widget.setVisible(not presenting)
 

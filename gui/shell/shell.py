@@ -73,7 +73,7 @@ class Shell(QObject):
 
         action = QAction(text, self.window)
         action.setShortcut(QKeySequence(shortcut))
-        action.setProperty(GROUP, group or (menu if isinstance(menu, str) else ""))
+        action.setProperty(GROUP, group or (menu if isinstance(menu, str) else "File" if menu else ""))
         action.setToolTip(tip or text)
         action.triggered.connect(triggered)
         self.window.addAction(action)  # so that it works in presenter view, where the menus are hidden

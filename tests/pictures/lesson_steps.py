@@ -45,7 +45,11 @@ def photograph(window, path, folder):
 
     def still():
         snapshot, sweep = window.desk.snapshot, window.docks.panels.get("sweep")
-        computing = jit.compiling() or any(thread.is_alive() for thread in list(background._workers)) or (sweep and sweep.job.working)
+        computing = (
+            jit.compiling()
+            or any(thread.is_alive() for thread in list(background._workers))
+            or (sweep and sweep.job.working)
+        )
         return snapshot.frame is not None and not (snapshot.hurrying or player.busy or computing)
 
     def take(name):

@@ -17,7 +17,7 @@ from gui.widgets.lettering import Prose, subscripted
 from gui.widgets.theme import Theme
 
 T = TypeVar("T")
-_MARGINS = 4, 6, 8, 1  # left, top, right, bottom
+_MARGINS = 4.0, 6.0, 8.0, 1.0  # left, top, right, bottom
 _MOST_BAND = 0.17  # of the height, from which the legend is brief
 _WIDEST = 2.2  # times the height
 _LEAST_SQUARE = 150  # pixels, in the smallest window
