@@ -127,7 +127,8 @@ def _limited(arriving: Iterator[Block], source: Source, count: int, duration: fl
 def _summary(source: Source, out: Path, tally: _Tally) -> str:
     info, dropped = source.info, source.status.dropped_samples
     stretches = ("capture" if info.bursts else "stream") + "s" * (tally.captures != 1)
-    remarks = [f"{dropped} samples lost" if dropped else "", tally.cut_short]
+    nominal = "AC-coupled and uncalibrated" if info.uncalibrated else ""
+    remarks = [nominal, f"{dropped} samples lost" if dropped else "", tally.cut_short]
     return (
         f"{out}: {tally.captures} {stretches}, {tally.samples} samples a channel, "
         f"{format_quantity(tally.seconds, 's', trim=True)} of {info.origin} signal from {info.identity}"

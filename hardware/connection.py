@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from engine.errors import InputError
 
 PYTHON_VISA = "@py"  # pyvisa-py, which needs no vendor library
+AUDIO = "audio:"  # begins the address of a sound input; alone, it is the default one
 DEPTHS = (1_000, 1_000_000)  # least and most points in a record
 
 
@@ -50,7 +51,7 @@ class Supply:
 
 @dataclass(frozen=True)
 class Connection:
-    address: str  # a VISA resource, a serial port or a pyserial URL
+    address: str  # a VISA resource, a serial port, a pyserial URL or a sound input
     probes: tuple[Probe, ...] = (Probe(1), Probe(2))  # the master, then the slave if there is one
     library: str = PYTHON_VISA  # or "@ivi", or the path of a vendor's VISA library
     depth: int = 60_000  # points in a scope's record; it takes the nearest depth that it has
@@ -61,7 +62,7 @@ class Connection:
     def __post_init__(self) -> None:
         channels = {probe.channel for probe in self.probes}
         least, most = DEPTHS
-        _require(bool(self.address.strip()), "no address given: name a VISA resource, a serial port or a pyserial URL")
+        _require(bool(self.address.strip()), "no address given: name a scope, a serial port or a sound input")
         _require(len(self.probes) in (1, 2), "probe the master, or the master and the slave")
         _require(len(channels) == len(self.probes), "master and slave need different channels")
         _require(least <= self.depth <= most, f"the record depth must be from {least} to {most}, not {self.depth}")

@@ -18,7 +18,7 @@ from engine.stream import Block, Event
 from hardware import clock
 from hardware.connection import Connection, Probe
 from hardware.device import Device, origin_of
-from hardware.signal_quality import SignalQuality
+from hardware.signal_quality import LEAST_SAMPLES_PER_SPIKE, SignalQuality
 
 _QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropped and counted
 _CLOSE_SECONDS = 0.9
@@ -32,6 +32,7 @@ class DeviceSource(Device, Source):
 
     clipping_remedy = "scale the signal down, or shift it into the input's range"
     sampling_remedy = "sample faster, or slow the circuit with larger L1, L2 and C"
+    least_samples_per_spike: float = LEAST_SAMPLES_PER_SPIKE
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection.address)
@@ -42,7 +43,7 @@ class DeviceSource(Device, Source):
             None  # sets an emulated circuit's parts, as the user would a real one's
         )
         self.info = SourceInfo("real", "measured", connection.address, CIRCUIT.channels[: len(connection.probes)])
-        self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy)
+        self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy, self.least_samples_per_spike)
         self._lock = threading.RLock()
         self._queue: deque[Block] = deque()
         self._restart_before: float | None = None  # the start of the queued block from which statistics are to count
@@ -58,7 +59,7 @@ class DeviceSource(Device, Source):
     def devices(self) -> tuple[Device, ...]:
         return (self,) if self.supply is None else (self, self.supply)
 
-    def identify(self, identity: str, *, inputs: int, bursts: bool) -> None:
+    def identify(self, identity: str, *, inputs: int, bursts: bool, uncalibrated: bool = False) -> None:
         """Name the device, which has `inputs` channels. With only one, the default slave probe is left out."""
         probes = self.connection.probes
         if inputs == 1 and [probe.channel for probe in probes] == [1, 2]:
@@ -66,7 +67,7 @@ class DeviceSource(Device, Source):
         if (highest := max(probe.channel for probe in probes)) > inputs:
             raise InputError(f"{identity} has no channel {highest}: it has {inputs}")
         channels = CIRCUIT.channels[: len(probes)]
-        self.info = SourceInfo("real", origin_of(identity), identity, channels, bursts)
+        self.info = SourceInfo("real", origin_of(identity), identity, channels, bursts, uncalibrated)
         self._quality.forget()
         self._broken = True
 

@@ -24,6 +24,7 @@ class SourceInfo:
     identity: str  # an instrument's *IDN? or a file's name
     channels: tuple[Channel, ...]  # one for each row of a Block
     bursts: bool = False  # every block is a whole capture, with a gap before it
+    uncalibrated: bool = False  # AC-coupled and of unknown gain, as a sound card is: the volts are only nominal
 
 
 @dataclass(frozen=True)

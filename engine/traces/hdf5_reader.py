@@ -61,8 +61,9 @@ def _trace(path: Path, file: h5py.File) -> Trace:
             raise _damaged(path, f"a sample between {first} and {stop} is not a number")
         return rows
 
+    identity, uncalibrated = f"{path.name} ({about['identity']})", bool(about.get("uncalibrated", 0))
     return Trace(
-        SourceInfo("file", about["origin"], f"{path.name} ({about['identity']})", channels, bool(about["bursts"])),
+        SourceInfo("file", about["origin"], identity, channels, bool(about["bursts"]), uncalibrated),
         count,
         _runs(file["runs"][:], count),
         samples,

@@ -136,6 +136,7 @@ def _describe(file: h5py.File, info: SourceInfo, setup: Setup, preset_text: str)
         origin=info.origin,
         identity=_storable(info.identity),
         bursts=int(info.bursts),
+        uncalibrated=int(info.uncalibrated),
         system=setup.system.name,
         time_unit=setup.system.time_unit,
         discrete=int(setup.system.discrete),

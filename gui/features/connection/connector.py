@@ -26,6 +26,10 @@ class _Made:
     emulator: Emulator | None = None
 
 
+def greeting(source: DeviceSource) -> str:
+    return " · ".join(filter(None, [f"Connected to {source.info.identity}", source.details]))
+
+
 class Connector(QObject):
     """Its work runs off the GUI thread, as it imports pyvisa, reads a file or waits for the compiler."""
 
@@ -143,6 +147,6 @@ class Connector(QObject):
             return
         self._greeted = source
         if not (self._warned or source.status.message):  # which this would hide
-            self._desk.say(f"Connected to {source.info.identity}")
+            self._desk.say(greeting(source))
         if self.emulator is None:
             self._saving.run(lambda _: remember(source.connection), lambda _: None)

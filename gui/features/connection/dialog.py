@@ -6,18 +6,26 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QDialog, QLayout, QVBoxLayout, QWidget
 
 from engine.errors import InputError
-from gui.features.connection.connector import Connector
+from gui.features.connection.connector import Connector, greeting
 from gui.features.connection.form import ConnectionForm, heading
-from gui.state.background import Background
+from gui.state.background import Background, Task
 from gui.widgets.buttons import Selector, button, label, row, set_role
 from hardware import discovery
 from hardware.board import ports
-from hardware.connection import Connection
+from hardware.connection import AUDIO, Connection
 from hardware.emulators.serve import MODELS
 from hardware.remembered import remembered
-from hardware.sources import is_visa
+from hardware.sources import is_audio, is_visa
 
 _PORTS = "Socket ports: Rigol 5555, Keysight and Siglent 5025, Tektronix 4000"
+_LISTED = "Type a scope's address, or open the list for serial ports and sound cards"
+_SOUND = "A sound card is AC-coupled and uncalibrated. CH1 is left, CH2 is right"
+
+
+def _sound_inputs(_: Task) -> list[str]:
+    from hardware.audio import cards  # here, to load the library off the GUI thread
+
+    return cards.sound_inputs()
 
 
 class ConnectionDialog(QDialog):
@@ -25,9 +33,10 @@ class ConnectionDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Connect a circuit")
         self._connector = connector
-        self._listing, self._scanning = Background(self), Background(self)
+        self._listing, self._listing_sound, self._scanning = Background(self), Background(self), Background(self)
         self._known: dict[str, Connection] = {}
         self._ports: dict[str, str] = {}
+        self._sound_inputs: list[str] = []
         self._scanned: list[str] = []
 
         self.scan_button = button("Scan", "Look for VISA instruments. This broadcasts on your networks", self._scan)
@@ -61,12 +70,13 @@ class ConnectionDialog(QDialog):
             return
         if source := self._connector.source:
             self.form.show_connection(source.connection)
-            self._say(source.status.message or f"Connected to {source.info.identity}")
+            self._say(source.status.message or greeting(source))
         else:
             self._say("")
         self._show_hint()
         self.form.address.setFocus()
         self._listing.run(lambda _: (remembered(), ports.serial_ports()), self._listed)
+        self._listing_sound.run(_sound_inputs, self._listed_sound)  # apart, as a sound server can hang
 
     def _listed(self, found: tuple[list[Connection], list[ports.SerialPort]]) -> None:
         self._known = {connection.address: connection for connection in found[0]}
@@ -75,9 +85,13 @@ class ConnectionDialog(QDialog):
         if self._known and not self.form.address.currentText():
             self.form.show_connection(found[0][0])
 
+    def _listed_sound(self, names: list[str]) -> None:
+        self._sound_inputs = [AUDIO + name for name in names]
+        self._offer()
+
     def _offer(self) -> None:
         supplies = [known.supply.address for known in self._known.values() if known.supply]
-        self.form.address.offer(list(dict.fromkeys([*self._known, *self._scanned, *self._ports])))
+        self.form.address.offer(list(dict.fromkeys([*self._known, *self._scanned, *self._ports, *self._sound_inputs])))
         self.form.supply_address.offer(list(dict.fromkeys([*supplies, *self._scanned])))
         self._show_hint()
 
@@ -95,7 +109,8 @@ class ConnectionDialog(QDialog):
 
     def _show_hint(self) -> None:
         address = self.form.address.currentText().strip()
-        self.form.hint.setText(self._ports.get(address, _PORTS if is_visa(address) or not address else ""))
+        general = _PORTS if is_visa(address) else _SOUND if is_audio(address) else "" if address else _LISTED
+        self.form.hint.setText(self._ports.get(address, general))
 
     def _scan(self) -> None:
         library = self.form.library_name()

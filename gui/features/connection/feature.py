@@ -26,7 +26,9 @@ def install(shell: Shell) -> None:
         dialog().open()
 
     shell.on_missing_source("real", show_dialog)
-    shell.add_action("Scope", "Connect a circuit…", show_dialog, "Ctrl+K", "Choose a scope, a board or an emulator")
+    shell.add_action(
+        "Scope", "Connect a circuit…", show_dialog, "Ctrl+K", "Choose a scope, a board, a sound card or an emulator"
+    )
     disarm = shell.add_action("Scope", "Disarm outputs", bar.disarm, "Ctrl+Shift+K", "Switch off what we drive")
     disconnect = shell.add_action("Scope", "Disconnect", connector.disconnect_circuit, tip="Let go of the real circuit")
 

@@ -6,7 +6,7 @@ from engine.errors import InputError
 from engine.units import format_exact, parse_quantity
 from gui.widgets.buttons import Selector, describe, label, row
 from hardware.connection import PYTHON_VISA, Connection, Probe, Supply
-from hardware.sources import is_visa
+from hardware.sources import is_audio, is_visa
 
 _CELLS = ("Master", "Slave")
 _DEFAULT_SUPPLY = Supply("")
@@ -80,13 +80,13 @@ class ConnectionForm(QWidget):
         super().__init__()
         self.address = AddressField(
             "Address",
-            "Where the scope or board is: a VISA resource, a serial port or a pyserial URL",
-            "TCPIP::192.168.1.20::5555::SOCKET, /dev/ttyACM0 or COM3",
+            "A VISA resource, a serial port, a pyserial URL, or audio: and the name of a sound input",
+            "TCPIP::192.168.1.20::5555::SOCKET, COM3 or audio:",
         )
         self.hint = label(role="dim")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(heading("Real scope or board"))
+        layout.addWidget(heading("Real scope, board or sound card"))
         layout.addLayout(row(self.address, beside_address))
         layout.addWidget(self.hint)
         layout.addLayout(self._make_transfer())
@@ -168,8 +168,10 @@ class ConnectionForm(QWidget):
 
     def _show_what_applies(self) -> None:
         address = self.address.currentText().strip()
-        serial = bool(address) and not is_visa(address)
-        self._transfer.setRowVisible(self.library, not serial or self.has_supply.isChecked())
+        scope, audio = is_visa(address) or not address, is_audio(address)
+        serial = not (scope or audio)
+        self._transfer.setRowVisible(self.record_depth, not audio)
+        self._transfer.setRowVisible(self.library, scope or self.has_supply.isChecked())
         self._transfer.setRowVisible(self.baud, serial)
         self._transfer.setRowVisible(self.sample_rate, serial)
         self._supply.setVisible(self.has_supply.isChecked())
@@ -212,7 +214,10 @@ class ConnectionForm(QWidget):
             outputs = self.outputs[0].number(), self.outputs[1].number()
             limits = self.divider.value(), self.max_volts.value(), self.max_amps.value()
             supply = Supply(self.supply_address.currentText().strip(), outputs, *limits)
-        address, depth = self.address.currentText().strip(), round(self.record_depth.value())
+        address = self.address.currentText().strip()
+        if is_audio(address):
+            return Connection(address, probes, self.library_name(), supply=supply)
+        depth = round(self.record_depth.value())
         if is_visa(address):
             return Connection(address, probes, self.library_name(), depth, supply)
         rate = self.sample_rate.value() if self.sample_rate.text().strip() else None

@@ -23,6 +23,7 @@ def scans(monkeypatch):
     asked = []
     monkeypatch.setattr("hardware.discovery.scan_visa", lambda library: asked.append(library) or ["GPIB0::7::INSTR"])
     monkeypatch.setattr("hardware.board.ports.serial_ports", lambda: [SerialPort("COM7", "Arduino Uno")])
+    monkeypatch.setattr("hardware.audio.cards.sound_inputs", lambda: ["USB Audio"])
     return asked
 
 
@@ -81,6 +82,18 @@ def test_trying_without_hardware_drives_e1_only_while_armed(window, until):
     assert remembered() == []
 
 
+@pytest.mark.parametrize("model", ["rigol", "board"])
+def test_a_knob_marked_by_hand_turns_the_emulated_circuit(window, until, model):
+    dialog, desk = dialog_of(window), window.desk
+    dialog.models.setCurrentIndex(list(MODELS).index(model))
+    dialog.try_button.click()
+    until(lambda: has_spikes(window))
+    assert (desk.bench.control("R_c"), desk.snapshot.statistics.locking) == ("manual", None)
+    desk.set({"R_c": "39k"})
+    until(lambda: desk.snapshot.statistics.locking == (1, 1))
+    assert window.findChild(Connector).emulator.rig.values["R_c"] == 39e3
+
+
 def test_a_supply_lost_while_armed_stays_in_sight_until_it_is_off(window, until):
     bar = window.findChild(OutputsBar)
     dialog_of(window).try_button.click()
@@ -128,12 +141,16 @@ def test_the_dialog_lists_ports_scans_only_on_a_press_and_names_bad_input(window
     remember(Connection("COM3", baud=9600))
     dialog = dialog_of(window)
     form = dialog.form
-    until(lambda: offered(form.address) == ["COM3", "COM7"])
+    until(lambda: offered(form.address) == ["COM3", "COM7", "audio:USB Audio"])
     assert (form.connection(), form.baud.isVisible(), scans) == (Connection("COM3", baud=9600), True, [])
 
     dialog.scan_button.click()
     until(lambda: "GPIB0::7::INSTR" in offered(form.address))
     assert (scans, form.address.currentText()) == (["@py"], "COM3")
+
+    form.address.setEditText("audio:USB Audio")
+    assert (form.connection(), form.baud.isVisible()) == (Connection("audio:USB Audio"), False)
+    assert "uncalibrated" in form.hint.text()
 
     form.gains[0].setText("lots")
     dialog.connect_button.click()

@@ -1,0 +1,3 @@
+"""A sound card as a source."""
+
+__all__: list[str] = []
