@@ -18,7 +18,7 @@ class OverrunFinder:
         self._punctual = math.inf  # the lateness of samples that were not delayed
         self._held: list[Samples] = []
         self._late_since = self._least_late = math.inf
-        self._missing = 0
+        self.missing = 0  # written off since the last samples that were passed on
 
     def feed(self, arrival: float, samples: Samples) -> tuple[int, list[Samples]]:
         """The samples now known to be unbroken, and how many are missing before them."""
@@ -28,7 +28,7 @@ class OverrunFinder:
         lateness = arrival - self._count * self._interval
         if lateness < self._punctual + _JITTER:
             self._punctual = min(lateness, self._punctual + _DRIFT * duration)
-            found, self._missing = (self._missing, self._held), 0
+            found, self.missing = (self.missing, self._held), 0
             self._let_go()
             return found
         if lateness > self._least_late + _CATCH_UP:  # another stall: the wait begins again
@@ -37,7 +37,7 @@ class OverrunFinder:
         if arrival - self._late_since > _CATCH_UP:
             # The hole is somewhere among the held samples, so they go too.
             lost = round((self._least_late - self._punctual) / self._interval)
-            self._missing += lost + sum(held.shape[1] for held in self._held)
+            self.missing += lost + sum(held.shape[1] for held in self._held)
             self._punctual = self._least_late
             self._let_go()
         return 0, []

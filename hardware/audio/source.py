@@ -21,6 +21,7 @@ _WINDOW = 0.2  # s of samples from which the wiring is judged
 _AGREEING = 3  # windows in a row that it takes to change the polarity; a plug's click spoils one or two
 _RAIL = 0.999
 _LOSS_SHOWN = 5.0  # s
+_OVERRUN = "The sound input overran, which left a gap: close other busy programs"
 
 
 class AudioSource(DeviceSource):
@@ -71,6 +72,8 @@ class AudioSource(DeviceSource):
                 run, missing, self._lost_at = [], lost, clock.elapsed()
             run += parts
         self._deliver(card, run, missing)
+        if self._overruns.missing:  # in case it never catches up
+            self.report("waiting", _OVERRUN)
 
     def _deliver(self, card: SoundInput, run: list[Samples], missing: int) -> None:
         if not run:
@@ -85,7 +88,7 @@ class AudioSource(DeviceSource):
                 self.start_afresh()
         volts = dict(enumerate(samples.astype(np.float64) * (self._sign * NOMINAL_VOLTS), 1))
         clipped = [int(row) + 1 for row in np.flatnonzero(np.abs(samples).max(axis=1) >= _RAIL)]
-        self.deliver(volts, 1 / card.rate, missing=missing, clipped=clipped, warning=self._warning())
+        self.deliver(volts, 1 / card.rate, missing=missing, clipped=clipped, warning=self._warning(card))
 
     def _judge(self, samples: Samples) -> int:
         """Note any fault of the wiring, and return its polarity. A negative gain is the user's own word on that."""
@@ -93,9 +96,11 @@ class AudioSource(DeviceSource):
         self._fault = wiring.fault(probed)
         return 1 if any(probe.gain < 0 for probe in self.probes) else wiring.polarity(probed)
 
-    def _warning(self) -> str:
+    def _warning(self, card: SoundInput) -> str:
         if clock.elapsed() - self._lost_at < _LOSS_SHOWN:
-            return "The sound input overran, which left a gap: close other busy programs"
+            return _OVERRUN
+        if self.connection.sample_rate not in (None, card.rate):
+            return f"The input runs at {card.rate} S/s, not the rate given: change it in the system's sound settings"
         return self._fault or ("The sound input inverts, so the traces are turned back over" if self._sign < 0 else "")
 
     def disconnect(self, healthy: bool) -> None:

@@ -5,6 +5,7 @@ import signal
 import time
 from contextlib import contextmanager
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -129,6 +130,20 @@ def test_a_negative_gain_is_not_undone(server):
     assert master.max() > -1.3 * master.min()
 
 
+def test_a_rate_that_the_input_does_not_have_is_pointed_out(server):
+    playing(server)
+    with listening(sample_rate=96_000) as watcher:
+        watcher.hears("runs at 48000 S/s, not the rate given")
+
+
+def test_an_input_that_never_keeps_up_says_so(server, monkeypatch):
+    playing(server)
+    elapsed = cards.clock.elapsed
+    monkeypatch.setattr(cards, "clock", SimpleNamespace(elapsed=lambda: 1.5 * elapsed()))
+    with listening() as watcher:
+        watcher.hears("overran")
+
+
 def test_a_mono_input_shows_the_master_alone(server):
     playing(server, VOLTS[:1])
     with listening() as watcher:
@@ -148,14 +163,11 @@ def test_an_overrun_is_a_gap(server, monkeypatch):
     playing(server)
     stalls, elapsed = [], cards.clock.elapsed
 
-    class StallingClock:
-        """Holds up miniaudio's thread for longer than the server buffers."""
+    def stalling():  # holds up miniaudio's thread for longer than the server buffers
+        time.sleep(stalls.pop() if stalls else 0)
+        return elapsed()
 
-        def elapsed(self):
-            time.sleep(stalls.pop() if stalls else 0)
-            return elapsed()
-
-    monkeypatch.setattr(cards, "clock", StallingClock())
+    monkeypatch.setattr(cards, "clock", SimpleNamespace(elapsed=stalling))
     with listening() as watcher:
         unbroken_signal(watcher, LOOP)
         stalls.append(1.5)
