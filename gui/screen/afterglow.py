@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PyQt6.QtCore import QRectF, QSize
-from PyQt6.QtGui import QImage, QPainter
+from PyQt6.QtGui import QColor, QImage, QPainter
 
 from gui.screen.ink import Polyline, draw_hairline
 from gui.widgets.theme import Theme
@@ -20,6 +20,7 @@ class Afterglow:
         self.image: QImage | None = None
         self._key: object = None
         self._faded_at = 0.0
+        self._drawn_in = ""  # the theme's name
 
     def hold_for(self, key: object, size: QSize, ratio: float) -> None:
         """What was drawn under another key, or at another size, would now be a wrong picture."""
@@ -44,10 +45,25 @@ class Afterglow:
             floor = np.full(pixels.shape[1], fade, np.uint8)  # a row, as numpy vectorises that and not a scalar
             np.maximum(pixels, floor, out=pixels)
             pixels -= floor
+        self._drawn_in = theme.name
         with QPainter(self.image) as painter:
             painter.setClipRect(box)
             for curve in curves:
                 draw_hairline(painter, *curve.path(), theme.channel(curve.channel))
+
+    def paint_onto(self, painter: QPainter, box: QRectF, target: QRectF, theme: Theme) -> None:
+        """For a figure: the part within `box`, stretched to `target`."""
+        if self.image is None:
+            return
+        image, ratio = self.image.copy(), self.image.devicePixelRatio()
+        if (self._drawn_in, theme.name) == ("dark", "light"):  # the dark theme's colours are too pale for paper
+            with QPainter(image) as tinter:
+                tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
+                tinter.fillRect(image.rect(), QColor(0, 0, 0, 90))
+        painter.setOpacity(_OPACITY)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(target, image, QRectF(box.topLeft() * ratio, box.size() * ratio))
+        painter.setOpacity(1.0)
 
     def paint(self, painter: QPainter) -> None:
         if self.image is not None:

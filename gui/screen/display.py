@@ -64,7 +64,7 @@ class Display(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.setMinimumSize(200, 76)
+        self.setMinimumSize(200, 60)
 
     @property
     def face(self) -> Face:

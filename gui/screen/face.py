@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QFontMetricsF, QPainter
+from PyQt6.QtCore import QLineF, QRectF, Qt
+from PyQt6.QtGui import QFontMetricsF, QPainter, QPen
 
 from engine.acquisition.settings import DIVISIONS_ACROSS, DIVISIONS_UP
 from engine.acquisition.snapshot import Snapshot
@@ -51,7 +51,7 @@ class _Number(NamedTuple):
 
 
 class Face:
-    """Laid out in `area`. With `bare` numbers, the caller writes the `units` in the axes' titles."""
+    """Laid out in `area`. A `bare` one is a plot's: the caller writes the `units` in the axes' titles."""
 
     def __init__(self, area: QRectF, contents: FaceContents, theme: Theme, *, bare: bool = False) -> None:
         self.contents, self._theme, self._bare = contents, theme, bare
@@ -59,6 +59,8 @@ class Face:
         self._metrics = QFontMetricsF(self._font)
         self.units: dict[ScreenAxis, str] = {}
         self.numbers: list[_Number] = []
+        self._rules: list[QLineF] = []  # right across the graticule, at each number of the first axes
+        self._ticks: list[QLineF] = []
         px, line = theme.px, math.ceil(self._metrics.height())
         sides = [self._widest(self._marks(axis, -TOP, TOP)) + px(8) for axis in contents.up] + [0, 0]
         left, right = max(sides[0], 2 * px(TAG_SIZE) + 2), max(sides[1], px(TAG_SIZE) + 3)
@@ -83,6 +85,9 @@ class Face:
         every = next((n for n in (1, 2) if n * box.height() / DIVISIONS_UP >= 1.15 * line), 3)
         role = f"ch{axis.channels[0] % 4 + 1}" if len(self.contents.up) > 1 and axis.channels else "dim"
         for up, text in self._marks(axis, -TOP, TOP, every):
+            edge, y = box.right() if side else box.left(), self.grid.y(up)
+            self._ticks.append(QLineF(edge, y, edge + (gap - 2 if side else 2 - gap), y))
+            self._rules += [] if side else [self.grid.level(up)]
             width = self._metrics.horizontalAdvance(text)
             left = box.right() + gap if side else box.left() - gap - width
             place = QRectF(left, self.grid.y(up) - line / 2, width, line)
@@ -94,6 +99,8 @@ class Face:
         room = self._widest(self._marks(axis, 0, DIVISIONS_ACROSS)) + px(12)
         every = next((n for n in (1, 2) if n * box.width() / DIVISIONS_ACROSS >= room), 5)
         for across, text in self._marks(axis, 0, DIVISIONS_ACROSS, every):
+            self._rules.append(rule := self.grid.upright(across))
+            self._ticks.append(QLineF(rule.x2(), rule.y2(), rule.x2(), rule.y2() + px(3)))
             width = self._metrics.horizontalAdvance(text)
             place = QRectF(self.grid.x(across) - width / 2, box.bottom() + px(3), width, line)
             clear = self._bare or not any(place.intersects(other.box) for other in self.numbers)
@@ -103,7 +110,17 @@ class Face:
     def paint(self, painter: QPainter, covered: Sequence[QRectF] = ()) -> None:
         """A number that would be partly `covered` is left out: part of a number is a wrong number."""
         theme = self._theme
-        self.grid.paint(painter, theme)
+        if self._bare:  # a plot is ruled at its numbers, and a scope at its divisions
+            painter.setPen(QPen(theme.color("grid"), 0.6))
+            for rule in self._rules:
+                painter.drawLine(rule)
+            painter.setPen(QPen(theme.color("dim"), 1))
+            painter.drawRect(self.grid.box)
+        else:
+            self.grid.paint(painter, theme)
+        painter.setPen(QPen(theme.color("dim"), 1))
+        for tick in self._ticks:
+            painter.drawLine(tick)
         painter.setFont(self._font)
         for number in self.numbers:
             if not any(number.box.adjusted(0, 2, 0, -2).intersects(zone) for zone in covered):

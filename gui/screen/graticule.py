@@ -41,12 +41,12 @@ class Graticule:
         return QLineF(self.box.left(), self.y(up), self.box.right(), self.y(up))
 
     def paint(self, painter: QPainter, theme: Theme) -> None:
-        painter.setPen(QPen(theme.color("grid"), 0))
+        painter.setPen(QPen(theme.color("grid"), 1))
         for across in range(1, DIVISIONS_ACROSS):
             painter.drawLine(self.upright(across))
         for up in np.arange(1 - TOP, TOP):
             painter.drawLine(self.level(float(up)))
-        painter.setPen(QPen(theme.color("edge"), 0))
+        painter.setPen(QPen(theme.color("edge"), 1))
         centre, reach = self.box.center(), theme.px(3)
         for x in self.x(np.linspace(0, DIVISIONS_ACROSS, DIVISIONS_ACROSS * _TICKS_PER_DIVISION + 1)):
             painter.drawLine(QLineF(x, centre.y() - reach, x, centre.y() + reach))

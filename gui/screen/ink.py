@@ -12,13 +12,14 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6 import sip
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPen
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from engine.arrays import Floats
 
 _BEND = 1.3  # √(turn · length) between kept points: the line then strays by about a fifth of a pixel
 _MOST_LINES = 1800
 _MOST_INK, _MOST_HAIRLINE_INK = 55, 180  # screen heights of line
+_STROKED = 100  # points in one wide polyline, whose cost grows with the square of their number
 _LEAST_SHARE = 0.08
 _BAND_OPACITY = 0.75  # so that the master shows through the slave
 
@@ -89,6 +90,23 @@ def draw_faded(painter: QPainter, curve: Polyline, color: QColor, box: QRectF, e
         draw_hairline(painter, x[near], y[near], color)
 
 
+def draw_for_print(painter: QPainter, curve: Polyline, color: QColor, width: float, box: QRectF) -> None:
+    """Every point, as shapes that stay sharp when enlarged."""
+    x, y = curve.path()
+    ink = _ink(x, y, box, doubles_back=curve.doubles_back)
+    painter.setPen(
+        QPen(color, width / (1 + (ink > _MOST_INK)), cap=Qt.PenCapStyle.RoundCap, join=Qt.PenJoinStyle.RoundJoin)
+    )
+    if curve.bottom is not None and ink > _MOST_HAIRLINE_INK:
+        painter.setOpacity(_BAND_OPACITY)
+        painter.setBrush(color)
+        painter.drawPolygon(_polygon(np.append(curve.x, curve.x[::-1]), np.append(curve.y, curve.bottom[::-1])))
+        painter.setOpacity(1.0)
+        return
+    for first in range(0, len(x), _STROKED):
+        painter.drawPolyline(_polygon(x[first : first + _STROKED + 1], y[first : first + _STROKED + 1]))
+
+
 def _ink(x: Floats, y: Floats, box: QRectF, *, doubles_back: bool) -> float:
     """Screen heights of line, were the curve as wide as the screen: one that is still growing keeps its look."""
     share = 1.0 if doubles_back else min(max((x[-1] - x[0]) / box.width(), _LEAST_SHARE), 1.0)
@@ -111,11 +129,15 @@ def _draw_lines(painter: QPainter, ends: Floats, color: QColor, width: float) ->
         painter.drawLines(lines)
 
 
-def draw_hairline(painter: QPainter, x: Floats, y: Floats, color: QColor) -> None:
-    polygon = pg.functions.create_qpolygonf(len(x))
+def _polygon(x: Floats, y: Floats) -> QPolygonF:
+    polygon: QPolygonF = pg.functions.create_qpolygonf(len(x))
     pg.functions.ndarray_from_qpolygonf(polygon).T[:] = x, y
+    return polygon
+
+
+def draw_hairline(painter: QPainter, x: Floats, y: Floats, color: QColor) -> None:
     painter.setPen(QPen(color, 0))
-    painter.drawPolyline(polygon)
+    painter.drawPolyline(_polygon(x, y))
 
 
 def _draw_band(painter: QPainter, curve: Polyline, color: QColor, width: float, box: QRectF) -> None:

@@ -138,7 +138,7 @@ def _cursor_handles(desk: Desk, grid: Graticule, cursors: Cursors) -> list[Handl
 def paint_handle(painter: QPainter, handle: Handle, theme: Theme, *, held: bool) -> None:
     painter.setFont(theme.font(0.85, bold=True))
     if handle.line is not None and (held or handle.line_always):
-        painter.setPen(QPen(handle.color, 0, Qt.PenStyle.DashLine))
+        painter.setPen(QPen(handle.color, 1, Qt.PenStyle.DashLine))
         painter.drawLine(handle.line)
         if handle.tip is None:
             upright = handle.line.dx() == 0  # its letter goes below φ's value and above the readings

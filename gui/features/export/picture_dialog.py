@@ -1,5 +1,6 @@
 """Choosing what to picture, and how large."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -8,12 +9,14 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
-from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QSpinBox, QWidget
+from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QSpinBox
 
 from engine.errors import InputError
 from engine.files import replacing
 from gui.features.export import pictures
+from gui.features.export.figures import panel_figure, screen_figure
 from gui.features.export.portable_svg import portable
+from gui.screen.display import Display
 from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.shell import Shell
 from gui.state.background import Background
@@ -22,12 +25,13 @@ from gui.widgets.buttons import Selector, button, describe, label, row
 
 _FORMATS = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
 _WIDTHS = 200, 8000  # pixels
+_STOPPING_SECONDS = 1.0
 _USUAL_WIDTH = 2400  # 300 dots an inch across a page
 
 
-def _subjects(shell: Shell) -> dict[str, tuple[str, QWidget]]:
-    panels = {name: (panel.title, panel) for name, panel in shell.docks.panels.items()}
-    return {"screen": ("Screen", shell.docks.scope_screen), **panels, "window": ("Whole window", shell.window)}
+def _subjects(shell: Shell) -> dict[str, str]:
+    panels = {name: panel.title for name, panel in shell.docks.panels.items()}
+    return {"screen": "Screen", **panels, "window": "Whole window"}
 
 
 @dataclass(frozen=True)
@@ -38,33 +42,37 @@ class Picture:
     on_white: bool = True
 
     @contextmanager
-    def _posed(self) -> Iterator[tuple[QWidget, str, Qt.GlobalColor | None]]:
-        """The widget, its title and the ground to draw it on."""
-        subjects = _subjects(self.shell)
-        if self.subject not in subjects:
+    def drawing(self) -> Iterator[pictures.Drawing]:
+        """A figure, but for the whole window, which is shown as it looks."""
+        shell = self.shell
+        if self.subject not in _subjects(shell):
             raise InputError(f"the panel {self.subject} is no longer open")
-        title, widget = subjects[self.subject]
-        with self.shell.on_paper() if self.on_white else nullcontext():
-            ground = Qt.GlobalColor.white if self.on_white else None
-            yield widget, f"{title} ({self.shell.desk.snapshot.info.origin})", ground
+        with shell.on_paper() if self.on_white else nullcontext():
+            if self.subject == "window":
+                yield pictures.widget_drawing(shell.window, f"Whole window ({shell.desk.snapshot.info.origin})")
+            elif self.subject == "screen":
+                yield screen_figure(shell.window.findChild(Display))
+            else:
+                with panel_figure(shell.docks.panels[self.subject]) as figure:
+                    yield figure
 
     def copy(self) -> None:
-        with self._posed() as (widget, title, ground):
-            image = pictures.bitmap(widget, self.width, ground)
+        with self.drawing() as drawing:
+            image = pictures.bitmap(drawing, self.width)
         if clipboard := QGuiApplication.clipboard():
             clipboard.setImage(image)
-            self.shell.desk.say(f"Copied: {title}, {image.width()} × {image.height()} pixels.")
+            self.shell.desk.say(f"Copied: {drawing.title}, {image.width()} × {image.height()} pixels.")
 
     def save(self, path: Path) -> None:
         """Draws now, and leaves compressing and writing to another thread."""
         content: Callable[[], bytes]
-        with self._posed() as (widget, title, ground):
+        with self.drawing() as drawing:
             if path.suffix.lower() == ".png":
-                content = partial(pictures.png, pictures.bitmap(widget, self.width, ground), title)
+                content = partial(pictures.png, pictures.bitmap(drawing, self.width))
             elif path.suffix.lower() == ".svg":
-                content = partial(portable, pictures.svg(widget, title, ground), widget.fontInfo().family())
+                content = partial(portable, pictures.svg(drawing), self.shell.window.fontInfo().family())
             else:
-                content = partial(bytes, pictures.pdf(widget, title, ground))
+                content = partial(bytes, pictures.pdf(drawing))
 
         def write() -> None:
             with replacing(path) as scratch:
@@ -72,13 +80,28 @@ class Picture:
 
         desk = self.shell.desk
         Background(self.shell).run(
-            lambda _: write(), lambda _: desk.say(f"Exported {title} to {path}"), failed=tell(desk.warn)
+            lambda _: write(), lambda _: desk.say(f"Exported {drawing.title} to {path}"), failed=tell(desk.warn)
         )
 
 
 def copy_pointed_at(shell: Shell) -> None:
     pointed_at = (name for name, panel in shell.docks.panels.items() if panel.underMouse())
-    Picture(shell, next(pointed_at, "screen")).copy()
+    picture, desk = Picture(shell, next(pointed_at, "screen")), shell.desk
+    if picture.subject != "screen" or not (desk.snapshot.frame and desk.snapshot.frame.older):
+        picture.copy()
+        return
+
+    def once_stopped() -> None:
+        if not desk.snapshot.running or time.monotonic() > deadline:
+            desk.ticked.disconnect(once_stopped)
+            with desk.telling_errors():
+                picture.copy()
+            desk.bench.set_running(True)
+
+    # Half way through a slow acquisition. Stopping for a moment gives the last whole screen instead.
+    deadline = time.monotonic() + _STOPPING_SECONDS
+    desk.bench.set_running(False)
+    desk.ticked.connect(once_stopped)
 
 
 class PictureDialog(QDialog):
@@ -92,7 +115,7 @@ class PictureDialog(QDialog):
         self._resume = partial(shell.desk.bench.set_running, shell.desk.snapshot.running)
         shell.desk.bench.set_running(False)
         self.rejected.connect(self._resume)
-        titles = {name: title for name, (title, _) in _subjects(shell).items()}
+        titles = _subjects(shell)
         self._names = list(titles)
         self.subject = Selector("Picture of", "The scope's screen, an open panel, or the whole window", titles)
         self.file_format = Selector("Format", "PNG is a bitmap; SVG and PDF stay sharp at any size", _FORMATS)
@@ -104,19 +127,16 @@ class PictureDialog(QDialog):
         self.on_white = QCheckBox("On &white, for a report")
         self.on_white.setChecked(True)
         describe(self.on_white, "On white", "Draw in the light theme, whichever is on screen")
-        self._height = label("", "dim")
         self.copy_button = button("Copy", "Put the picture on the clipboard", self._copy)
         self.save_button = button("Save…", "Choose a file for the picture", self._save)
         self.save_button.setDefault(True)
         form = QFormLayout(self)
         form.addRow("&Picture of", self.subject)
         form.addRow("&Format", self.file_format)
-        form.addRow("Width", row(self.pixels, self._height, None))
+        form.addRow("Width", row(self.pixels, label("pixels", "dim"), None))
         form.addRow(self.on_white)
         form.addRow(row(None, button("Cancel", "Close this dialog", self.reject), self.copy_button, self.save_button))
         self.subject.chosen.connect(self._bring_forward)
-        self.pixels.valueChanged.connect(self._show_height)
-        self._show_height()
 
     def _picture(self) -> Picture:
         name = self._names[self.subject.currentIndex()]
@@ -125,12 +145,6 @@ class PictureDialog(QDialog):
     def _bring_forward(self, name: str) -> None:
         if name in self._shell.docks.panels:
             self._shell.docks.show_panel(name)  # a tab behind another is neither laid out nor up to date
-        self._show_height()
-
-    def _show_height(self) -> None:
-        picture = self._picture()
-        if subject := _subjects(self._shell).get(picture.subject):
-            self._height.setText(f"× {pictures.size_at(subject[1], picture.width).height()} pixels")
 
     def _copy(self) -> None:
         self._shell.desk.do(self._picture().copy)

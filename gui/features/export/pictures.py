@@ -1,6 +1,10 @@
-"""A widget as a bitmap or a vector drawing."""
+"""A drawing as a bitmap or a vector file."""
 
-from PyQt6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QSize, QSizeF, Qt
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PyQt6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QSize, QSizeF
 from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPicture, QRegion
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
@@ -8,40 +12,54 @@ from PyQt6.QtWidgets import QWidget
 from engine.errors import InputError
 from gui.features.export.print_quality import print_quality
 
-_PRINTED_DOTS_PER_INCH = 96  # of the widget's own pixels, so that a finer PNG prints at the same size
+_PRINTED_DOTS_PER_INCH = (
+    96  # of a drawing's own pixels at the smallest type, so that a finer PNG prints at the same size
+)
 _INCH = 0.0254  # m
 
 
-def size_at(widget: QWidget, width: int) -> QSize:
-    return QSize(width, max(round(widget.height() * width / widget.width()), 1))
+@dataclass(frozen=True)
+class Drawing:
+    title: str
+    description: str
+    size: QSize  # pixels
+    scale: float  # of its type; it prints at the same size whatever that is
+    paint: Callable[[QPainter], None]
+
+    @property
+    def dots_per_inch(self) -> int:
+        return round(_PRINTED_DOTS_PER_INCH * self.scale)
+
+    def paint_on(self, device: QPaintDevice) -> None:
+        with QPainter(device) as painter:
+            self.paint(painter)
 
 
-def _paint(widget: QWidget, device: QPaintDevice, ground: Qt.GlobalColor | None) -> None:
-    painter = QPainter(device)
-    try:
-        flags = QWidget.RenderFlag.DrawChildren
-        if ground is None:
-            flags |= QWidget.RenderFlag.DrawWindowBackground
-        else:
-            painter.fillRect(widget.rect(), ground)
-        with print_quality(widget, device.devicePixelRatioF()):
-            widget.render(painter, QPoint(), QRegion(), flags)
-    finally:
-        painter.end()
+def paint_widget(widget: QWidget, painter: QPainter, corner: QPoint) -> None:
+    device = painter.device()
+    with print_quality(widget, device.devicePixelRatioF() if device else 1.0):
+        widget.render(painter, corner, QRegion())
 
 
-def bitmap(widget: QWidget, width: int, ground: Qt.GlobalColor | None) -> QImage:
+def widget_drawing(widget: QWidget, title: str) -> Drawing:
+    """As it looks."""
+    return Drawing(title, "", widget.size(), 1.0, partial(paint_widget, widget, corner=QPoint()))
+
+
+def bitmap(drawing: Drawing, width: int) -> QImage:
     """Drawn anew at `width` pixels across, not enlarged."""
-    image = QImage(size_at(widget, width), QImage.Format.Format_RGB32)
+    scale = width / drawing.size.width()
+    image = QImage(width, max(round(drawing.size.height() * scale), 1), QImage.Format.Format_RGB32)
     if image.isNull():
         raise InputError(f"a picture {width} pixels wide does not fit in memory")
-    scale = width / widget.width()
-    image.fill(ground or widget.palette().window().color())
+    image.fill(0xFFFFFFFF)
     image.setDevicePixelRatio(scale)
-    _paint(widget, image, ground)
+    drawing.paint_on(image)
     image.setDevicePixelRatio(1.0)
-    image.setDotsPerMeterX(round(scale * _PRINTED_DOTS_PER_INCH / _INCH))
+    image.setDotsPerMeterX(round(scale * drawing.dots_per_inch / _INCH))
     image.setDotsPerMeterY(image.dotsPerMeterX())
+    image.setText("Title", drawing.title)
+    image.setText("Description", drawing.description)
     return image
 
 
@@ -51,41 +69,40 @@ def _memory() -> QBuffer:
     return buffer
 
 
-def png(image: QImage, title: str) -> bytes:
+def png(image: QImage) -> bytes:
     """Safe off the GUI thread, where it belongs: a large picture takes a second to compress."""
     buffer = _memory()
-    image.setText("Title", title)
     if not image.save(buffer, "PNG"):
         raise InputError("the picture could not be encoded as PNG")
     return buffer.data().data()
 
 
-def svg(widget: QWidget, title: str, ground: Qt.GlobalColor | None) -> bytes:
+def svg(drawing: Drawing) -> bytes:
     """Qt's own SVG, for `portable_svg.portable` to finish."""
     # Drawn straight into an SVG, a child widget's clipping lands where it would if the child were at the origin.
     recorded = QPicture()
-    _paint(widget, recorded, ground)
+    drawing.paint_on(recorded)
     buffer = _memory()
-    drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default, SVG Tiny, cannot clip
-    drawing.setOutputDevice(buffer)
-    drawing.setSize(widget.size())
-    drawing.setViewBox(QRect(QPoint(), widget.size()))
-    drawing.setResolution(recorded.logicalDpiX())  # any other would scale it
-    drawing.setTitle(title)
-    painter = QPainter(drawing)
-    recorded.play(painter)
-    painter.end()
+    generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default, SVG Tiny, cannot clip
+    generator.setOutputDevice(buffer)
+    generator.setSize(drawing.size * (recorded.logicalDpiX() / drawing.dots_per_inch))
+    generator.setViewBox(QRect(QPoint(), drawing.size))
+    generator.setResolution(recorded.logicalDpiX())  # any other would scale it
+    generator.setTitle(drawing.title)
+    generator.setDescription(drawing.description)
+    with QPainter(generator) as painter:
+        recorded.play(painter)
     return buffer.data().data()
 
 
-def pdf(widget: QWidget, title: str, ground: Qt.GlobalColor | None) -> bytes:
+def pdf(drawing: Drawing) -> bytes:
     buffer = _memory()
     page = QPdfWriter(buffer)
-    page.setResolution(_PRINTED_DOTS_PER_INCH)
-    inches = QSizeF(widget.size()) / _PRINTED_DOTS_PER_INCH
+    page.setResolution(drawing.dots_per_inch)
+    inches = QSizeF(drawing.size) / drawing.dots_per_inch
     page.setPageSize(QPageSize(inches, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch))
     page.setPageMargins(QMarginsF())
-    page.setTitle(title)
+    page.setTitle(drawing.title)
     page.setCreator("MFHN Scope")
-    _paint(widget, page, ground)
+    drawing.paint_on(page)
     return buffer.data().data()
