@@ -124,7 +124,7 @@ class Pipeline:
             return False
         self.pace.tick(now, self.setup.speed)
         while self.pace.owed > 0 and self.scope.running:
-            # A single shot must not run far past its sweep, even in a hurry.
+            # A single shot must not run far past its acquisition, even in a hurry.
             single = self.setup.scope.trigger.mode == "single"
             covered = self.read(min(self.pace.owed, 1000 * self.setup.scope.window) if single else self.pace.owed)
             if not covered:
@@ -152,6 +152,8 @@ class Pipeline:
         if self.source.info.channels != self._channels:
             self._new_analyser()
         self._analyser.feed(block)
+        if self.source.info.bursts:  # nothing more will come of this capture, so nothing need be held back
+            self._analyser.finish()
         self.scope.feed(block, self.speed, whole_capture=self.source.info.bursts)
         if (
             self._unseen
@@ -257,10 +259,12 @@ class Pipeline:
     def publish(self, *, at_once: bool = False) -> Snapshot:
         now, last = time.monotonic(), self.snapshot
         settled = at_once or not self.scope.running
-        if self._statistics is None or settled or now - self._statistics_at > _STATISTICS_SECONDS:
-            self._statistics, self._statistics_at = self._analyser.statistics(), now
         self.scope.glide(max(-self.pace.owed, 0.0))
         frame = self.scope.frame(self.speed)
+        # An acquisition that comes whole must come with its digits.
+        whole = frame is not last.frame and frame is not None and frame.head is None and frame.lamp != "Roll"
+        if self._statistics is None or settled or whole or now - self._statistics_at > _STATISTICS_SECONDS:
+            self._statistics, self._statistics_at = self._analyser.statistics(), now
         self.scope.update_readouts()
         self.snapshot = Snapshot(
             self.setup,

@@ -75,7 +75,7 @@ def shares(counts: Ints) -> tuple[Floats, Floats]:
     return p, np.sqrt(p * (1 - p) * n + 0.25) / (n + 1)
 
 
-def _pool(counts: Ints, most: int | None) -> tuple[tuple[int, ...], bool, Ints]:
+def _pool(counts: Ints, most: int | None, rare: float = _RARE) -> tuple[tuple[int, ...], bool, Ints]:
     """Drop symbols that never occur, and merge the highest ones until at most `most` are left and none is rare."""
     axes = range(counts.ndim)
     weight = np.sum([counts.sum(axis=tuple(other for other in axes if other != axis)) for axis in axes], axis=0)
@@ -84,7 +84,7 @@ def _pool(counts: Ints, most: int | None) -> tuple[tuple[int, ...], bool, Ints]:
     if most is not None:
         tails = np.cumsum(weight[seen][::-1])[::-1]
         # Three symbols always stay apart: that is all a map has.
-        size = min(size, most, max(int(np.count_nonzero(tails >= _RARE * weight.sum())), 3))
+        size = min(size, most, max(int(np.count_nonzero(tails >= rare * weight.sum())), 3))
     counts = counts[np.ix_(*[seen] * counts.ndim)]
     if size < len(seen):
         for axis in axes:
@@ -92,9 +92,9 @@ def _pool(counts: Ints, most: int | None) -> tuple[tuple[int, ...], bool, Ints]:
     return tuple(map(int, seen[:size])), size < len(seen) or HIGHEST_COUNTED in seen, counts
 
 
-def transitions(pairs: Ints, most: int | None = 6) -> Transitions:
+def transitions(pairs: Ints, most: int | None = 6, *, keep_rare: bool = False) -> Transitions:
     """The table for `Statistics.pairs`, with at most `most` rows. None pools nothing."""
-    symbols, pooled, counts = _pool(pairs, most)
+    symbols, pooled, counts = _pool(pairs, most, 0 if keep_rare else _RARE)
     return Transitions(symbols, pooled, counts, *shares(counts))
 
 

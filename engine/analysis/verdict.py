@@ -4,6 +4,7 @@ from engine.analysis.statistics import Statistics
 
 IRREGULAR = "irregular"
 TOO_FEW = "too few spikes"
+_OUTLASTED = 3  # times the longest wait so far, before a slave that fires rarely is called silent
 _ENOUGH = 24  # digits; fewer may be a transient
 
 
@@ -20,4 +21,10 @@ def verdict(statistics: Statistics) -> str:
         return "slave silent"
     if statistics.symbol_count < _ENOUGH:
         return TOO_FEW
-    return "slave silent" if slave.silent else IRREGULAR
+    waited = len(master.times) - master.times.searchsorted(statistics.symbol_times[-1])
+    return "slave silent" if slave.silent and waited > _OUTLASTED * (statistics.symbols.max() + 1) else IRREGULAR
+
+
+def died_out(statistics: Statistics) -> bool:
+    """There are digits, but they were a transient on the way to silence."""
+    return bool(len(statistics.phase)) and verdict(statistics).endswith("silent")

@@ -1,13 +1,13 @@
 """What the panels of spike statistics share: a painted ground, a digit's chip, and the reason for being empty."""
 
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
-from PyQt6.QtGui import QHelpEvent, QPainter, QPaintEvent
+from PyQt6.QtGui import QHelpEvent, QPainter, QPaintEvent, QStaticText, QTextOption, QTransform
 from PyQt6.QtWidgets import QToolTip, QVBoxLayout, QWidget
 
 from engine.acquisition.snapshot import Snapshot
-from engine.analysis.verdict import verdict
+from engine.analysis.verdict import died_out, verdict
 from gui.state.desk import Desk
-from gui.widgets.lettering import draw_fitted
+from gui.widgets.lettering import draw_fitted, subscripted
 from gui.widgets.theme import Theme
 
 # What starts a silent master depends on the values; the status line tries the remedies on the model and names one.
@@ -16,6 +16,7 @@ _REASONS = {
     "master silent": "The master is silent.",
     "slave silent": "The slave does not answer. Lower R_c, or raise its E1.",
 }
+FAINT = 0.4  # the opacity of what belongs to a transient
 
 
 def uncoupled(snapshot: Snapshot) -> bool:
@@ -40,6 +41,11 @@ def why_empty(snapshot: Snapshot) -> str:
     return "Waiting for spikes." if snapshot.running else "Stopped. Press Run to collect spikes."
 
 
+def why_past(snapshot: Snapshot) -> str:
+    """A heading for counts that no longer describe the signal. Empty while they do."""
+    return f"Transient; now {verdict(snapshot.statistics)}" if died_out(snapshot.statistics) else ""
+
+
 def draw_chip(painter: QPainter, box: QRectF, text: str, symbol: int, theme: Theme, *, faint: bool = False) -> None:
     """A symbol on its own colour, as large as the box allows. A faint one steps back, and can still be read."""
     painter.setPen(Qt.PenStyle.NoPen)
@@ -52,16 +58,28 @@ def draw_chip(painter: QPainter, box: QRectF, text: str, symbol: int, theme: The
     draw_fitted(painter, box.adjusted(1, 0, -1, 0), text, font, theme.color("dim" if faint else "on_light"))
 
 
+def _draw_note(painter: QPainter, box: QRectF, note: str, theme: Theme) -> None:
+    text = QStaticText(subscripted(note))
+    text.setTextFormat(Qt.TextFormat.RichText)
+    text.setTextOption(QTextOption(Qt.AlignmentFlag.AlignHCenter))
+    text.setTextWidth(box.width())
+    text.prepare(QTransform(), theme.font())
+    painter.setFont(theme.font())
+    painter.setPen(theme.color("dim"))
+    painter.drawStaticText(QPointF(box.left(), box.center().y() - text.size().height() / 2), text)
+
+
 class Canvas(QWidget):
-    """A picture on the screen's ground, or a note in its place."""
+    """A picture on the screen's ground, or a note in its place. Under a caveat, the picture is faint."""
 
     def __init__(self, desk: Desk, name: str, tip: str) -> None:
         super().__init__()
         self.desk = desk
         self.note = ""
+        self.caveat = ""
         self.tips: list[tuple[QRectF, str]] = []  # for parts of the picture, listed anew by each `draw`
         self.setAccessibleName(name)
-        self.setToolTip(f"<p>{tip}</p>")
+        self.setToolTip(f"<p>{subscripted(tip)}</p>")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def fill(self, panel: QWidget) -> None:
@@ -69,9 +87,9 @@ class Canvas(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self)
 
-    def show_note(self, note: str) -> None:
-        if note != self.note:
-            self.note = note
+    def show_note(self, note: str, caveat: str = "") -> None:
+        if (note, caveat) != (self.note, self.caveat):
+            self.note, self.caveat = note, caveat
             self.update()
 
     def draw(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
@@ -86,11 +104,14 @@ class Canvas(QWidget):
             painter.fillRect(self.rect(), theme.color("screen"))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.note:
-                painter.setFont(theme.font())
-                painter.setPen(theme.color("dim"))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.note)
-            else:
-                self.draw(painter, box, theme)
+                _draw_note(painter, box, self.note, theme)
+                return
+            if self.caveat:
+                line = QRectF(box.left(), box.top(), box.width(), theme.px(18))
+                draw_fitted(painter, line, self.caveat, theme.font(bold=True), theme.color("warn"))
+                box.setTop(line.bottom())
+                painter.setOpacity(FAINT)
+            self.draw(painter, box, theme)
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:

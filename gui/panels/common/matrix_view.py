@@ -1,6 +1,7 @@
 """A table of transition probabilities, with as much detail in each cell as there is room for."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 from PyQt6.QtCore import QRectF, Qt
@@ -8,14 +9,17 @@ from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from engine.analysis.symbols import Transitions
 from engine.arrays import Floats
-from gui.panels.common.counting import Canvas, draw_chip
+from gui.panels.common.counting import FAINT, Canvas, draw_chip
 from gui.state.desk import Desk
 from gui.widgets.lettering import draw_fitted
 from gui.widgets.theme import Theme
 
 _HEADER = 20  # pixels, in the smallest window
-_LEAST_ROW = 31
-_MOST_ROWS = 7
+_LEAST_ROW, _LEAST_BARE_ROW = 31, 21  # with and without details
+_MOST_ROWS = 9
+_TITLED = 360, 240  # the size from which the rows and columns have titles
+_FEW = 10  # counts in a row, below which it shows fractions: 1/1 is not a probability of 1.00
+_PLENTY = 100  # from which a row has its full brightness
 _LEVELS = 3  # of detail; all cells show the same
 _CLEAR = 3  # uncertainties by which two probabilities must differ to be marked
 
@@ -32,22 +36,51 @@ class MatrixView(Canvas):
         super().__init__(desk, name, "The probability that the row's digit is followed by the column's")
         self.table: Transitions | None = None
         self._latest: tuple[int, int] | None = None
+        self._steady: Collection[tuple[int, int]] | None = None
 
     @property
     def rows_that_fit(self) -> int:
+        """A wide view is there to show many digits, and gives up the details for them."""
         px = self.desk.theme.px
-        fitting = min((self.height() - px(_HEADER + 8)) // px(_LEAST_ROW), (self.width() - px(36)) // px(46))
+        row = px(_LEAST_BARE_ROW if self.width() >= px(_TITLED[0] + 100) else _LEAST_ROW)
+        fitting = min((self.height() - px(_HEADER + 8) - self._title) // row, (self.width() - px(36)) // px(46))
         return min(max(fitting, 3), _MOST_ROWS)
 
-    def show_table(self, table: Transitions, latest: tuple[int, int] | None = None) -> None:
-        """`latest` is the row and column to outline."""
-        self.table, self._latest = table, latest
+    @property
+    def _title(self) -> int:
+        """The room that each of the two titles takes."""
+        px = self.desk.theme.px
+        return px(18) if self.width() >= px(_TITLED[0]) and self.height() >= px(_TITLED[1]) else 0
+
+    def show_table(
+        self,
+        table: Transitions,
+        latest: tuple[int, int] | None = None,
+        steady: Collection[tuple[int, int]] | None = None,
+    ) -> None:
+        """`latest` is the row and column to outline. Any cell that is not among the `steady` was a transient's."""
+        self.table, self._latest, self._steady = table, latest, steady
         self.update()
+
+    def _draw_titles(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
+        font, color, title = theme.font(), theme.color("text"), self._title
+        thing = "symbol" if self.desk.system.discrete else "digit"
+        draw_fitted(
+            painter, QRectF(box.left(), box.top(), box.width(), title), f"chance of the next {thing}", font, color
+        )
+        painter.save()
+        painter.translate(box.bottomLeft())
+        painter.rotate(-90)
+        draw_fitted(painter, QRectF(0, 0, box.height() - title, title - 2), f"after this {thing}", font, color)
+        painter.restore()
 
     def draw(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
         table = self.table
         if table is None or not table.symbols:
             return
+        if title := self._title:
+            self._draw_titles(painter, box, theme)
+            box = box.adjusted(title, title, 0, 0)
         size, header, side = len(table.symbols), theme.px(_HEADER), theme.px(_HEADER + 8)
         width, height = (box.width() - side) / size, (box.height() - header) / size
         draw_fitted(painter, QRectF(box.left(), box.top(), side, header), "→", theme.font(), theme.color("dim"))
@@ -65,11 +98,28 @@ class MatrixView(Canvas):
         widest = (max(measure(cell.details[level]) for cell in cells.values()) for level in range(_LEVELS))
         fitting = (level for level, needed in enumerate(widest) if 0 < needed <= width - 4)
         level = next(fitting, None) if height >= theme.px(_LEAST_ROW - 1) else None
-        for (row, column), cell in cells.items():
-            place = QRectF(box.left() + side + column * width, box.top() + header + row * height, width, height)
-            self.tips.append((place, f"{table.labels[row]} → {table.labels[column]}: {cell.number} {cell.details[0]}"))
-            painter.setPen(QPen(theme.color("text"), 1.5) if (row, column) == self._latest else QPen(Qt.PenStyle.NoPen))
-            _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
+        opacity = painter.opacity()
+        for row in range(size):
+            line = QRectF(box.left() + side, box.top() + header + row * height, size * width, height)
+            if self._steady is not None and not any(steady == row for steady, _ in self._steady):
+                painter.setOpacity(opacity)
+                words = f"only in the transient ({table.counts[row].sum()}×)"
+                draw_fitted(painter, line, words, theme.font(), theme.color("dim"))
+                continue
+            for column in range(size):
+                place, cell = QRectF(line.left() + column * width, line.top(), width, height), cells[row, column]
+                self.tips.append(
+                    (place, f"{table.labels[row]} → {table.labels[column]}: {cell.number} {cell.details[0]}")
+                )
+                passed = self._steady is not None and (row, column) not in self._steady
+                painter.setOpacity(min(opacity, FAINT if passed else self._weight(table, row)))
+                outlined = (row, column) == self._latest
+                painter.setPen(QPen(theme.color("text"), 1.5) if outlined else QPen(Qt.PenStyle.NoPen))
+                _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
+
+    def _weight(self, table: Transitions, row: int) -> float:
+        """A row is the fainter, the fewer counts it rests on."""
+        return FAINT + (1 - FAINT) * min(math.log(max(table.counts[row].sum(), 1), _PLENTY), 1.0)
 
     def _cell(self, table: Transitions, at: tuple[int, int], theme: Theme) -> _Entry:
         number, details, ground = self._wording(table, at, theme)
@@ -83,6 +133,8 @@ class MatrixView(Canvas):
             return "—", [], theme.color("grid", 0.3)
         ground = theme.digit(table.symbols[at[1]])
         ground.setAlphaF(0.06 + 0.46 * float(p))
+        if (total := table.counts[at[0]].sum()) < _FEW and error > 0:
+            return f"{count}/{total}", ["too few"], ground
         places = 3 if table.errors[at[0]].max() < 0.01 else 2
         spread = f"±{max(error, 10.0**-places):.{places}f}"
         details = [f"{spread}  ({count})", f"±{spread[2:]} ({_brief(count)})", spread]
@@ -95,7 +147,7 @@ def _draw_cell(painter: QPainter, box: QRectF, cell: _Entry, level: int | None, 
     below = 0 if level is None else 1.2 * small.pixelSize()
     large = theme.font(bold=True)
     # Sized for the longest number, so that all cells have the same type.
-    fitting = min(0.62 * (box.height() - below), box.width() / 3.5, theme.px(30))
+    fitting = min(0.62 * (box.height() - below), box.width() / 3.5, theme.px(44))
     large.setPixelSize(round(max(fitting, theme.px(11))))
     upper = QRectF(box.left() + 1, 0, box.width() - 2, 1.15 * large.pixelSize())
     upper.moveTop(box.center().y() - (upper.height() + below) / 2)

@@ -1,6 +1,7 @@
 """Which cycle the delay-coupled pair is on, with the signals that are on their way between the cells."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,11 +15,10 @@ from engine.units import format_quantity
 from gui.panels.common.base import Panel
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe
 from gui.widgets.lettering import draw_fitted
 
 _HEADINGS = {
-    "unknown": "Waiting for spikes",
+    "unknown": "Timing the next trip…",
     "rest": "At rest",
     "long": "Long cycle",
     "short": "Short cycle",
@@ -42,17 +42,15 @@ def _heading(cycle: DelayCycle) -> str:
 
 class CyclePanel(Panel):
     title = "Cycle"
+    guide = (
+        "A pulse takes τ₁ + τ₂, and a little more, to go round the loop: one pulse makes the long cycle, and two the "
+        "short. T is timed over the latest trip, and Least C is the weakest coupling that keeps each cycle running. "
+        "The two traces are the signals that are on their way between the cells."
+    )
     refresh_seconds = 0.03
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        describe(
-            self,
-            self.title,
-            "The period against the loop's delay, and the lag from a spike of cell 1 to the next of cell 2.\n"
-            "Least C is the weakest coupling at which the Long or the Short button leaves that cycle running.\n"
-            "The two bands show the signals that are on their way between the cells.",
-        )
         self.setMinimumSize(150, 110)
         self.heading = ""
         self.readings: list[tuple[str, str]] = []
@@ -65,6 +63,8 @@ class CyclePanel(Panel):
         values = snapshot.setup.values
         self._search(values)
         cycle = classify(snapshot.statistics.trains, values)
+        if cycle.pulses:  # the period creeps for many trips after a change, and a mean of several would trail it
+            cycle = replace(cycle, period=float(snapshot.statistics.trains[0].intervals[-cycle.pulses :].mean()))
         share = f"(τ₁ + τ₂)/{cycle.pulses}" if cycle.pulses > 1 else "τ₁ + τ₂"
         excess = f" = T {'+' if cycle.excess < 0 else '−'} {abs(cycle.excess):.4f}" if cycle.pulses else ""
         turns = f" = {_fixed(cycle.lag / cycle.period, 2)} T" if math.isfinite(cycle.lag) else ""
@@ -101,7 +101,7 @@ class CyclePanel(Panel):
         painter.fillRect(self.rect(), theme.color("screen"))
         box = QRectF(self.rect()).adjusted(theme.px(8), theme.px(4), -theme.px(8), -theme.px(4))
         words, loop = QRectF(box), QRectF(box)
-        if box.width() > theme.px(420) and box.width() > 1.6 * box.height():
+        if box.width() > theme.px(360) and box.width() > 1.6 * box.height():
             words.setWidth(0.52 * box.width())
             loop.setLeft(words.right() + theme.px(12))
         else:
@@ -113,7 +113,7 @@ class CyclePanel(Panel):
 
     def _paint_words(self, painter: QPainter, box: QRectF) -> None:
         theme, line = self.desk.theme, box.height() / (len(self.readings) + 1.3)
-        size = min(line / theme.px(19), box.width() / theme.px(225))
+        size = min(line / theme.px(19), box.width() / theme.px(225), 2.0)
         heading = QRectF(box.left(), box.top(), box.width(), 1.3 * line)
         draw_fitted(painter, heading, self.heading, theme.font(1.35 * size, bold=True), theme.color("accent"))
         for index, (name, value) in enumerate(self.readings):
@@ -134,7 +134,7 @@ class CyclePanel(Panel):
             painter.setBrush(theme.channel(cell))
             painter.drawRoundedRect(body, 5, 5)
             draw_fitted(painter, body, str(cell + 1), theme.font(1.1, bold=True), theme.color("on_light"))
-        for cell, name in enumerate(("τ₁ = {} →", "← τ₂ = {}")):
+        for cell, name in enumerate(("x₁ on its way, τ₁ = {} →", "← x₂ on its way, τ₂ = {}")):
             delay = self._snapshot.setup.values[f"tau_{cell + 1}"]
             band = QRectF(box.left() + side, middle + (cell - 1) * half, box.width() - 2 * side, half)
             caption = QRectF(band.left(), band.top(), band.width(), theme.px(14))

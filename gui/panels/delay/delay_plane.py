@@ -8,7 +8,6 @@ from engine.stream import Block
 from engine.theory.delay_cycles import nullcline
 from gui.panels.common.base import PlotPanel
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe
 
 _POINTS = 700  # of each trail
 _REACH = 2.5  # of x
@@ -16,18 +15,21 @@ _REACH = 2.5  # of x
 
 class DelayPlanePanel(PlotPanel):
     title = "Phase plane"
+    guide = (
+        "Each diamond is a cell's state now, with its path behind it. On a nullcline one variable of an uncoupled cell "
+        "stands still, and the two cross at rest. A spike is one loop: fast across, and slow along the cubic."
+    )
     refresh_seconds = 0.04
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "x", "y")
-        describe(self.view, self.title, "Each cell's path in (x, y). The dashed nullclines cross at rest, the ring.")
         x = np.linspace(-_REACH, _REACH, 101)
-        self.curve("dim", dashed=True).setData(x, nullcline(x))
-        self._upright = self.curve("dim", dashed=True)
+        self.curve("dim", name="x′ = 0").setData(x, nullcline(x))
+        self._upright = self.curve("dim", dashed=True, name="y′ = 0")
         # On a cycle both cells take one path, so the first is drawn wider, to show beside the second.
-        self.trails = self.curve("ch1", 4), self.curve("ch2", 2)
-        self._rest = self.dots("text", 8, hollow=True)
-        self._heads = self.dots("ch1", 13), self.dots("ch2", 10)
+        self.trails = self.curve("ch1", 5), self.curve("ch2", 2)
+        self._rests = self.mark("stable", name="rest"), self.mark("unstable", name="rest, unstable when alone")
+        self._heads = self.mark("live", "ch1", name="cell 1"), self.mark("live", "ch2", name="cell 2")
         self._tail: Block | None = None
         self._a: float | None = None
         self._height = 0.0
@@ -36,7 +38,9 @@ class DelayPlanePanel(PlotPanel):
         if (a := snapshot.setup.values["a"]) != self._a:
             self._a = a
             self._upright.setData([-a, -a], [-9.0, 9.0])
-            self._rest.setData(pos=[rest_point(a)])
+            for rest, applies in zip(self._rests, (a >= 1, a < 1), strict=True):
+                rest.setData(pos=[rest_point(a)])
+                rest.setVisible(applies)
         tail, height = snapshot.tail, 1.0
         if tail is not None and len(tail.samples) < 4:
             self.show_note("This source has no recovery variables")

@@ -1,9 +1,6 @@
 """The coupled maps' attractor in (y₁, y₂), with the thresholds Γ, the rectangle Π and the saddles O and Q."""
 
-from typing import Any
-
 import numpy as np
-from PyQt6.QtCore import Qt
 
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Floats
@@ -14,7 +11,6 @@ from engine.theory.map_density import DensityGrid
 from engine.theory.map_orbit import from_plane, orbit, to_plane
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe
 
 _STEPS = 300_000
 _TRAIL = 5  # live points
@@ -23,21 +19,20 @@ _WIDEST = 4.0  # of the view: Q comes in from infinity at the onset of chaos
 
 class AttractorPanel(MapPlot):
     title = "Attractor"
+    guide = (
+        "The shading is a long orbit, and the diamond the live one. Cell 1 fires beyond the line Γ₁ and cell 2 beyond "
+        "Γ₂, and the rectangle Π between the saddles O and Q holds the attractor. A click starts the orbit there."
+    )
     refresh_seconds = 0.06
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "y₁ = x₂ − x₁", "y₂ = x₂ + x₁")
-        describe(
-            self.view,
-            self.title,
-            "A long orbit, with the live one as dots. A cell fires beyond its line Γ. The rectangle Π, between the "
-            "saddle O and the period-two saddle Q, holds the attractor.\nClick to start the orbit from a point.",
-        )
-        self.image = self.shading(0.7)
-        self._frame = self.curve("good", dashed=True)
+        self.image = self.shading(0.7, "orbit")
+        self._frame = self.curve("good", dashed=True, name="Π")
         self._lines = self.curve("ch1", 2), self.curve("ch2", 2)
-        self._saddles = self.dots("good", 8, hollow=True)
-        self._trail, self.head = self.dots("text", 5), self.dots("text", 10)
+        self.legend.add("Γ: a cell's threshold")
+        self._saddles = self.mark("saddle", "good")
+        self._trail, self.head = self.dots("text", 5), self.mark("live")
         self._names = {
             "Γ₁": self.text("ch1", "Γ₁", anchor=(0, 0.1), size=1),
             "Γ₂": self.text("ch2", "Γ₂", anchor=(1, 0.1), size=1),
@@ -47,14 +42,16 @@ class AttractorPanel(MapPlot):
         }
         self._tail: Block | None = None
         self._shape = (0, 0)
-        self.view.scene().sigMouseClicked.connect(self._clicked)
+        self.on_click(lambda across, up: desk.act("place", from_plane(across, up)))
 
     def refresh(self, snapshot: Snapshot) -> None:
         # Boxes are larger than a pixel, or the picture would lose whole leaves of the attractor.
         box = self.desk.theme.px(2)
         shape = max(int(self.plot.vb.width() / box), 32), max(int(self.plot.vb.height() / box), 32)
         if shape != self._shape:
-            self._shape, self.numbers = shape, None
+            self._shape = shape
+            if self.numbers:  # the picture so far is still true
+                self._compute(self.numbers)
         super().refresh(snapshot)
         if (tail := snapshot.tail) is not self._tail and tail is not None and len(tail.samples) > 1:
             self._tail = tail
@@ -64,9 +61,12 @@ class AttractorPanel(MapPlot):
             self.head.setData(*y[:, -1:])
 
     def follow(self, numbers: MapNumbers) -> None:
-        shape = self._shape
         self.image.setOpacity(STALE)
         self._outline(numbers, None)
+        self._compute(numbers)
+
+    def _compute(self, numbers: MapNumbers) -> None:
+        shape = self._shape
         if numbers.monostable and not numbers.invariant:
             self.background.cancel()
             self._show(None)
@@ -109,9 +109,3 @@ class AttractorPanel(MapPlot):
         for name, side in (("Q", 1), ("Π", -1)):
             self._names[name].setVisible(framed)
             self._names[name].setPos(side * min(q_1, _WIDEST), q_2)
-
-    def _clicked(self, event: Any) -> None:
-        box = self.plot.vb
-        if event.button() == Qt.MouseButton.LeftButton and box.sceneBoundingRect().contains(event.scenePos()):
-            point = box.mapSceneToView(event.scenePos())
-            self.desk.act("place", from_plane(point.x(), point.y()))

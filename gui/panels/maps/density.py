@@ -11,33 +11,29 @@ from engine.theory.map_density import Density, DensityGrid, overlap, ulam_densit
 from engine.theory.map_orbit import orbit
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, label
 
 _BOXES = 160, 64
 
 
 class DensityPanel(MapPlot):
     title = "Density"
+    guide = (
+        "The shading shows where the pair spends its time, over two decades of probability. The left half is computed "
+        f"on {_BOXES[0]} × {_BOXES[1]} boxes by Ulam's method, and the right half is counted along a million steps. "
+        "The density is symmetric, so the halves should mirror each other; the overlap says how well they do."
+    )
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "y₁", "y₂")
-        describe(
-            self.view,
-            self.title,
-            f"Left: the Perron-Frobenius operator's fixed point on {_BOXES[0]} × {_BOXES[1]} boxes (Ulam's method).\n"
-            "Right: where one orbit of a million steps spends its time. Both are symmetric in y₁.\n"
-            "Shades span two decades of probability. Overlap is the probability that the two have in common.",
-        )
         self.plot.setRange(xRange=(-2.5, 2.5), yRange=(0, 1.2))
-        self.image = self.shading(0.25)
+        self.image = self.shading(0.25, "visited")
         self._divider = self.curve("dim", dashed=True)
         self._divider.setData([0.0, 0.0], [-1.0, 99.0])
         self._halves = self.text("text", "Ulam", anchor=(0.5, 1)), self.text("text", "orbit", anchor=(0.5, 1))
-        self.verdict = label("", "dim")
-        self.tools.append(self.verdict)
+        self.verdict = self.legend.add("")
 
     def follow(self, numbers: MapNumbers) -> None:
-        self.verdict.setText("")
+        self.verdict.name = ""
         self.show_note(why_no_attractor(numbers))
         for item in (*self._halves, self._divider):
             item.setVisible(numbers.invariant)
@@ -63,4 +59,4 @@ class DensityPanel(MapPlot):
         grid, ulam, visits = found
         middle = _BOXES[0] // 2
         shade(self.image, np.vstack([ulam.shares[:middle], visits[middle:]]), grid)
-        self.verdict.setText(f"overlap {100 * overlap(ulam.shares, visits):.0f} %" if ulam.converged else "not settled")
+        self.verdict.name = f"overlap {100 * overlap(ulam.shares, visits):.0f} %" if ulam.converged else "not settled"

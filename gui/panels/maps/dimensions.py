@@ -11,7 +11,7 @@ from engine.theory.map_orbit import box_dimension, dimension_curves, exponents, 
 from gui.panels.maps.map_plot import MapPlot, why_no_attractor
 from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, label
+from gui.widgets.buttons import label
 
 
 def _signed(value: float) -> str:
@@ -20,22 +20,21 @@ def _signed(value: float) -> str:
 
 class DimensionsPanel(MapPlot):
     title = "Dimensions"
+    guide = (
+        "A positive exponent λ₁ = ln|α − 2d| means chaos, and λ₂ = ln α squeezes the orbit onto a fractal. The "
+        "Lyapunov dimension follows from the two. The box dimension is an estimate, from a million points in boxes of "
+        "side 2⁻⁴ to 2⁻¹⁰."
+    )
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "d", "dimension")
-        describe(
-            self.view,
-            self.title,
-            "The exponents are ln|α − 2d| and ln α per step. The Lyapunov dimension follows from them.\n"
-            "The box dimension is fitted to a million points in boxes of side 2⁻⁴ to 2⁻¹⁰, so it is an estimate.",
-        )
         self.readout = label()
         self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.column.insertWidget(0, self.readout)
-        self._lyapunov, self.boxes = self.curve("accent", 2, dashed=True), self.dots("warn", 7)
-        self._now = self.curve("dim")
-        self._keys = self.text("warn", "● box", anchor=(0, 0)), self.text("accent", "- - Lyapunov", anchor=(1, 1))
+        self._lyapunov = self.curve("accent", 2, dashed=True, name="Lyapunov")
+        self.boxes = self.dots("warn", 7, name="box")
+        self._now = self.curve("text", name="the knob")
         self.plot.setRange(xRange=(0.6, 0.75), yRange=(1, 1.2))
         self._curves = Background(self)
         self._curves_for: tuple[float, float] | None = None
@@ -45,7 +44,7 @@ class DimensionsPanel(MapPlot):
         self._now.setVisible(numbers.monostable)
         if (numbers.alpha, numbers.b) != self._curves_for:
             self._curves_for = numbers.alpha, numbers.b
-            self._lyapunov.clear()
+            self._lyapunov.setData([], [])
             self.boxes.clear()
             self.show_note("" if numbers.monostable else why_no_attractor(numbers))
             self._curves.run(lambda _: dimension_curves(numbers.alpha, numbers.b), self._show_curves)
@@ -69,13 +68,9 @@ class DimensionsPanel(MapPlot):
 
     def _show_curves(self, curves: Floats) -> None:
         assert self.numbers
-        for key in self._keys:
-            key.setVisible(bool(curves.size))
         if curves.size:
             self._lyapunov.setData(curves[0], curves[1])
             self.boxes.setData(curves[0], curves[2])
             left, right = self.numbers.d_onset, self.numbers.d_h
             low, high = float(curves[1:].min()) - 0.03, float(curves[1:].max()) + 0.03
             self.plot.setRange(xRange=(left, right), yRange=(low, high), padding=0.02)
-            self._keys[0].setPos(left, high)
-            self._keys[1].setPos(right, low)

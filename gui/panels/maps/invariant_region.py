@@ -7,10 +7,10 @@ from PyQt6.QtGui import QKeyEvent
 
 from engine.models.maps.numbers import MapNumbers
 from engine.theory.map_orbit import invariant_region
+from gui.panels.common.symbols import SYMBOLS
 from gui.panels.common.theory_plot import ARROWS, add_marker
 from gui.panels.maps.map_plot import MapPlot
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe
 
 _ALPHA = 0.01, 0.9  # the parameter's limits
 _KEY_STEP = 0.002
@@ -18,18 +18,16 @@ _KEY_STEP = 0.002
 
 class InvariantRegionPanel(MapPlot):
     title = "Invariant region"
+    guide = (
+        "Below the green line the pair comes to rest, and above the red line orbits escape. Between them the rectangle "
+        "Π is invariant, and the pair bursts chaotically. Drag the marker, or use the arrow keys, to set α and d."
+    )
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "α", "d")
-        describe(
-            self.view,
-            self.title,
-            "Chaos lies between d = (1 + α)/2 and d_h, while α is below a/b.\n"
-            "Drag the marker, or use the arrow keys, to set α and d.",
-        )
         self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._onset, self._leak = self.curve("good", 2), self.curve("bad", 2)
+        self._onset, self._leak = self.curve("good", 2, name="(1 + α)/2"), self.curve("bad", 2, name="d_h")
         self.styled(pg.FillBetweenItem(self._onset, self._leak), lambda i, t: i.setBrush(t.color("good", 0.25)))
         self._bistable = self.curve("dim", dashed=True)
         self._rests = self.text("dim", "rest", anchor=(1, 0))
@@ -37,6 +35,7 @@ class InvariantRegionPanel(MapPlot):
         self._escapes = self.text("bad", "escape", anchor=(1, 1))
         self._beyond = self.text("dim", "α > a/b", anchor=(0, 0.5))
         self.marker = add_marker(self, "warn")
+        self.legend.add(SYMBOLS["setting"].name, color=lambda theme: theme.color("warn"))
         self.marker.sigPositionChanged.connect(self._dragged)
         self.marker.sigPositionChangeFinished.connect(self._dropped)
 

@@ -44,7 +44,7 @@ class MapPlot(PlotPanel):
     def follow(self, numbers: MapNumbers) -> None:
         raise NotImplementedError
 
-    def shading(self, faintest: float) -> Any:
+    def shading(self, faintest: float, name: str) -> Any:
         """An ImageItem for `shade`. `faintest` is the opacity of the least probability that is not zero."""
 
         def style(item: Any, theme: Theme) -> None:
@@ -53,6 +53,8 @@ class MapPlot(PlotPanel):
             table[0] = 0
             item.setLookupTable(table)
 
+        self.legend.add(f"{name}: seldom", color=lambda theme: theme.color("accent", faintest))
+        self.legend.add("often", color=lambda theme: theme.color("warn"))
         return self.styled(pg.ImageItem(axisOrder="col-major"), style)
 
 

@@ -37,6 +37,9 @@ class _AreaView(MatrixView):
         number, _, ground = super()._wording(table, at, theme)
         return number, [], ground
 
+    def _weight(self, table: Transitions, row: int) -> float:
+        return 1.0
+
 
 def _centred(text: str = "") -> QLabel:
     made = label(text)
@@ -53,6 +56,11 @@ def _after_burst(probability: float, error: float = 0.0) -> str:
 
 class MapTransitionsPanel(Panel):
     title = "Transitions"
+    guide = (
+        "A cell is the chance that the row's symbol is followed by the column's: 0 is rest, and 1 or 2 the cell that "
+        "fires. The left table is counted along the orbit, as an experiment would; the right weighs all of the "
+        "rectangle Π alike, as the paper does. Without memory, 2, 1 → 2 would equal 1 → 2."
+    )
     refresh_seconds = 0.15
 
     def __init__(self, desk: Desk) -> None:

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from engine.acquisition.snapshot import Snapshot
-from engine.analysis.verdict import IRREGULAR, TOO_FEW, verdict
+from engine.analysis.verdict import IRREGULAR, TOO_FEW, died_out, verdict
 from engine.theory.lyapunov import Exponent
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
@@ -45,6 +45,10 @@ class _Verdict(Canvas):
 
 class DigitsPanel(Panel):
     title = "Digits"
+    guide = (
+        "Each slave spike writes a digit z: how many master spikes went unanswered before it. A map writes 0 at rest, "
+        "and 1 or 2 for the cell that fires. The newest is at the right, and a pattern that repeats means locking."
+    )
     place = "strip"
     refresh_seconds = 0.05
 
@@ -52,10 +56,14 @@ class DigitsPanel(Panel):
         super().__init__(desk)
         self.strip = DigitStrip(desk, "Symbols" if desk.system.discrete else "z digits")
         self.verdict = _Verdict(desk)
-        self.setLayout(row(self.strip, self.verdict, spacing=0))
+        line = row(self.strip, self.verdict, spacing=0)
+        line.setStretch(0, 2)
+        line.setStretch(1, 1)
+        self.setLayout(line)
 
     def restyle(self, theme: Theme) -> None:
-        self.verdict.setFixedWidth(theme.px(250))
+        self.verdict.setMinimumWidth(theme.px(150))
+        self.verdict.setMaximumWidth(theme.px(250))
         self.setMinimumHeight(theme.px(44))
         self.update()
 
@@ -65,7 +73,7 @@ class DigitsPanel(Panel):
         exponent = self.desk.exponent if snapshot.info.kind == "sim" else None
         word = _word(snapshot, exponent)
         details = []
-        if found.ratio >= 0 and not snapshot.setup.system.discrete:
+        if found.ratio >= 0 and not snapshot.setup.system.discrete and not died_out(found):
             details.append(f"ratio {found.settled_ratio:.3f}")
         if exponent and not math.isnan(exponent.value):
             value = format_quantity(exponent.value, digits=2)

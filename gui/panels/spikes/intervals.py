@@ -1,14 +1,17 @@
 """A histogram of interspike intervals: as f_s/f_m where a master sets the pace, and otherwise as times."""
 
+import math
+
 import numpy as np
 import pyqtgraph as pg
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Histogram, frequency_ratios, interval_lengths
+from engine.analysis.verdict import died_out
 from engine.models.circuit.pair import CIRCUIT
 from engine.units import ceil_125, format_quantity
 from gui.panels.common.base import PlotPanel
-from gui.panels.common.counting import why_empty
+from gui.panels.common.counting import FAINT, why_empty
 from gui.state.desk import Desk
 from gui.widgets.buttons import button
 from gui.widgets.theme import Theme
@@ -18,6 +21,11 @@ _FRACTIONS = [(0, "0"), (1 / 3, "⅓"), (1 / 2, "½"), (2 / 3, "⅔"), (1, "1")]
 
 class IntervalsPanel(PlotPanel):
     title = "Intervals"
+    guide = (
+        "The bars show how the intervals between spikes are spread. f_s/f_m is the master's period divided by one of "
+        "the slave's intervals, so 1 is every spike answered and ½ every second. Locking makes a few sharp lines, and "
+        "chaos broad humps."
+    )
     refresh_seconds = 0.2
 
     def __init__(self, desk: Desk) -> None:
@@ -27,12 +35,13 @@ class IntervalsPanel(PlotPanel):
         self.in_time.toggled.connect(lambda: self.refresh(desk.snapshot))
         if desk.system is CIRCUIT and sum(not channel.recovery for channel in desk.snapshot.info.channels) > 1:
             self.tools.append(self.in_time)
-        self.view.setToolTip("<p>How the intervals between spikes are spread. Locking makes sharp lines</p>")
         self.bars = self.styled(pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None)), self._outdate)
-        self.count = self.text("dim", anchor=(0, 0), size=0.85)
+        self._cell = 0
+        self.key = self.legend.add("", color=lambda theme: theme.channel(self._cell))
+        self.box.zoom_changed.connect(self._place_ticks)
         self.histogram: Histogram | None = None
         self._shown: object = None
-        self._axis: object = None
+        self._axis = 0.0, False
         if self.in_time.isChecked():
             self._set_axis(10 * desk.system.time_per_div, as_ratio=False)
         else:
@@ -52,14 +61,16 @@ class IntervalsPanel(PlotPanel):
                 cell = 0
             intervals = found.trains[cell].intervals if found.trains else np.empty(0)
             self.histogram = ratios or (interval_lengths(intervals) if len(intervals) else None)
-            self._draw(cell, as_ratio=ratios is not None)
+            past = bool(found.trains) and found.trains[cell].silent and (cell == 0 or died_out(found))
+            self._draw(cell, as_ratio=ratios is not None, past=past)
         waiting = why_empty(snapshot) if self.tools else "Waiting for two spikes."
         self.show_note("" if self.histogram else waiting)
 
-    def _draw(self, cell: int, *, as_ratio: bool) -> None:
+    def _draw(self, cell: int, *, as_ratio: bool, past: bool) -> None:
         histogram = self.histogram
         self.bars.setVisible(histogram is not None)
-        self.count.setVisible(histogram is not None)
+        self.bars.setOpacity(FAINT if past else 1)
+        self._cell, self.key.name = cell, ""
         if histogram is None:
             return
         filled = np.flatnonzero(histogram.shares)
@@ -68,15 +79,24 @@ class IntervalsPanel(PlotPanel):
         self._set_axis(float(edges[-1]), as_ratio=as_ratio)
         ceiling = min(10 * np.ceil(heights.max() / 9) + 4, 115)
         self.plot.setYRange(0, ceiling, padding=0)
-        self.count.setText(f"CH{cell + 1}, last {histogram.count}")
-        self.count.setPos(0, ceiling)
+        name = self.desk.snapshot.info.channels[cell].label
+        self.key.name = (
+            f"{name}: {histogram.count} before it fell silent" if past else f"{name}, last {histogram.count}"
+        )
 
     def _set_axis(self, top: float, *, as_ratio: bool) -> None:
         if (top, as_ratio) == self._axis:
             return
+        if as_ratio != self._axis[1]:
+            self.box.reset()
         self._axis = top, as_ratio
         self.plot.setXRange(0, top, padding=0.01)
-        unit, step = "" if as_ratio else self.desk.system.time_unit, ceil_125(top / (5 if as_ratio else 3.7))
-        ticks = [(n * step, format_quantity(n * step, unit * bool(n), trim=True)) for n in range(int(top / step) + 1)]
-        self.plot.getAxis("bottom").setTicks([_FRACTIONS if as_ratio and top < 1.3 else ticks])
-        self.set_labels("f<sub>s</sub> / f<sub>m</sub>" if as_ratio else "interval", "%")
+        self._place_ticks()
+        self.set_labels("f<sub>s</sub> / f<sub>m</sub>" if as_ratio else "interval", "share (%)")
+
+    def _place_ticks(self) -> None:
+        (low, high), (top, as_ratio) = self.box.viewRange()[0], self._axis
+        unit, step = "" if as_ratio else self.desk.system.time_unit, ceil_125((high - low) / (5.1 if as_ratio else 3.8))
+        places = (n * step for n in range(max(math.ceil(low / step), 0), math.floor(high / step) + 1))
+        ticks = [(at, format_quantity(at, unit * bool(at), 6, trim=True)) for at in places]
+        self.plot.getAxis("bottom").setTicks([_FRACTIONS if as_ratio and top < 1.3 and not self.box.zoomed else ticks])

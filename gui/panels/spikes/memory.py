@@ -8,7 +8,7 @@ from engine.acquisition.snapshot import Snapshot
 from engine.analysis.symbols import Memory, memory
 from engine.arrays import Floats
 from gui.panels.common.base import Panel
-from gui.panels.common.counting import Canvas, draw_chip, why_empty
+from gui.panels.common.counting import FAINT, Canvas, draw_chip, why_empty, why_past
 from gui.state.desk import Desk
 from gui.widgets.lettering import draw_fitted
 from gui.widgets.theme import Theme
@@ -19,6 +19,8 @@ _TIP = (
 )
 _ROLES = {"memory": "warn", "no memory": "good", "certain": "good", "too few": "dim"}
 _GROUP_GAP = 0.35  # of a row
+_FEW = 10  # counts, below which a bar is faint and has no numbers
+_HEADED = 200  # the height from which the columns have headings
 
 
 class _Bars(Canvas):
@@ -32,10 +34,17 @@ class _Bars(Canvas):
             return
         heading = QRectF(box.left(), box.top(), box.width(), theme.px(18))
         draw_fitted(painter, heading, found.sentence, theme.font(bold=True), theme.color(_ROLES[found.verdict]))
+        if box.height() >= theme.px(_HEADED):
+            heading.translate(0, heading.height())
+            painter.setFont(theme.font(0.9))
+            painter.setPen(theme.color("dim"))
+            sides = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
+            for side, words in zip(sides, ("after", "what comes next", "count"), strict=True):
+                painter.drawText(heading, side | Qt.AlignmentFlag.AlignBottom, words)
         totals = found.counts.sum(axis=2)
         lasts = np.flatnonzero(totals.any(axis=0)).tolist()
         rows = np.count_nonzero(totals) + len(lasts) * (1 + _GROUP_GAP)
-        height = min((box.bottom() - heading.bottom()) / rows, theme.px(34))
+        height = min((box.bottom() - heading.bottom()) / rows, theme.px(44))
         row = QRectF(box.left(), heading.bottom(), box.width(), height - 1)
         for last in lasts:
             row.translate(0, _GROUP_GAP * height)
@@ -49,7 +58,7 @@ class _Bars(Canvas):
         self, painter: QPainter, row: QRectF, theme: Theme, found: Memory, before: int | None, last: int
     ) -> None:
         font = theme.font()
-        font.setPixelSize(max(min(round(0.85 * row.height()), theme.px(15)), 6))
+        font.setPixelSize(max(min(round(0.85 * row.height()), theme.px(15), round(row.width() / 16)), 6))
         chip = QRectF(row.left(), row.top(), max(theme.px(22), row.height()), row.height())
         if before is None:
             shares, count = found.first_order[last], found.counts[:, last].sum()
@@ -67,16 +76,20 @@ class _Bars(Canvas):
         font.setBold(before is None)
         painter.setFont(font)
         bar = QRectF(arrow.right(), row.top(), counted.left() - arrow.right() - 2, row.height())
-        _draw_bar(painter, bar, theme, found.symbols, shares)
+        _draw_bar(painter, bar, theme, found.symbols, shares, few=count < _FEW)
 
 
-def _draw_bar(painter: QPainter, bar: QRectF, theme: Theme, symbols: tuple[int, ...], shares: Floats) -> None:
+def _draw_bar(
+    painter: QPainter, bar: QRectF, theme: Theme, symbols: tuple[int, ...], shares: Floats, *, few: bool
+) -> None:
     painter.setPen(theme.color("on_light"))
     left = bar.left()
     for symbol, share in zip(symbols, shares, strict=True):
         part = QRectF(left, bar.top(), share * bar.width(), bar.height())
-        painter.fillRect(part, theme.digit(symbol))
-        if painter.fontMetrics().horizontalAdvance(text := f"{share:.2f}") + 2 < part.width():
+        color = theme.digit(symbol)
+        color.setAlphaF(FAINT / 2 if few else 1)
+        painter.fillRect(part, color)
+        if not few and painter.fontMetrics().horizontalAdvance(text := f"{share:.2f}") + 2 < part.width():
             painter.drawText(part, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
         left = part.right()
 
@@ -89,6 +102,11 @@ def _tip(found: Memory, before: int, last: int) -> str:
 
 class MemoryPanel(Panel):
     title = "Memory"
+    guide = (
+        "Each bar shares out what comes next after the two symbols at its left, in the symbols' colours. The first bar "
+        "of a group ignores the symbol before last, so if the others differ from it, the sequence has memory. "
+        "A faint bar rests on fewer than ten counts."
+    )
     refresh_seconds = 0.3
 
     def __init__(self, desk: Desk) -> None:
@@ -100,7 +118,7 @@ class MemoryPanel(Panel):
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
-        self.bars.show_note("" if found.triples.any() else why_empty(snapshot))
+        self.bars.show_note("" if found.triples.any() else why_empty(snapshot), why_past(snapshot))
         most = 4 if self.height() > self.desk.theme.px(380) else 3
         if (found.revision, most) != self._shown:
             self._shown = found.revision, most

@@ -16,7 +16,7 @@ from engine.units import format_exact
 from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, describe, label, row
 
-_CARRIES = {None: "Afresh", "up": "Up", "down": "Down", "both": "Up and down"}
+_CARRIES = {None: "each afresh", "up": "going up", "down": "going down", "both": "up and down"}
 _FIELDS = {"from": "The lowest value", "to": "The highest value", "points": "How many values are computed"}
 
 
@@ -33,8 +33,8 @@ class Choices(QWidget):
         self.up = Selector("Second swept knob", "A second knob makes a map, with the quantity as its colour")
         self.carry = Selector(
             "Sweep direction",
-            "Afresh starts every point from the initial conditions. Up and Down carry the state from point to point,"
-            " as a slowly turned knob does, and so show hysteresis",
+            "Either each point starts afresh from the initial conditions, or the state is carried up or down from point"
+            " to point, as by a slowly turned knob, which shows hysteresis",
         )
         for selector in (self.quantity, self.across, self.up, self.carry):
             selector.chosen.connect(self._choose_from_lists)
@@ -42,8 +42,11 @@ class Choices(QWidget):
             selector.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             if popup := selector.view():
                 popup.setMinimumWidth(desk.theme.px(170))
-        lists = row(self.quantity, label("against", "dim"), self.across, label("and", "dim"), self.up, self.carry)
-        for index, share in ((0, 8), (2, 5), (4, 5), (5, 6)):
+        self._and = label("and", "dim")
+        lists = row(
+            self.quantity, label("against", "dim"), self.across, self._and, self.up, label(",", "dim"), self.carry
+        )
+        for index, share in ((0, 8), (2, 5), (4, 5), (6, 7)):
             lists.setStretch(index, share)
 
         self.ranges = QWidget()
@@ -92,7 +95,7 @@ class Choices(QWidget):
         self._options: dict[Selector, dict[Any, str]] = {
             self.quantity: {view.name: view.title for view in views},
             self.across: {name: knob_title(system, name) for name in knobs_of(system)},
-            self.up: {None: "nothing", **{name: knob_title(system, name) for name in partners}},
+            self.up: {None: "only", **{name: knob_title(system, name) for name in partners}},
             self.carry: {key: text for key, text in _CARRIES.items() if key != "both" or len(request.axes) == 1},
         }
         choices = request.view, request.names[0], [*request.names, None][1], request.carry
@@ -107,7 +110,7 @@ class Choices(QWidget):
             for field, text in zip(fields.values(), texts, strict=True):
                 field.setText(text)
                 field.setCursorPosition(0)
-        for widget in self._rows[1]:
+        for widget in (self._and, *self._rows[1]):
             widget.setVisible(len(request.axes) == 2)
         self.periods.setText(str(request.periods or usual_periods(system, request.axes)))
 

@@ -1,13 +1,16 @@
 """The band above a diagram that says what its colours mean, so that it never covers the data."""
 
+import pyqtgraph as pg
 from PyQt6.QtCore import QRect, Qt
 from PyQt6.QtGui import QColor, QFontMetrics, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
 from PyQt6.QtWidgets import QWidget
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 
 from engine.sweep.picture import DiagramPicture, KeyEntry
 from engine.units import format_quantity
 from gui.widgets.theme import Theme
 
+BENCH_SYMBOL = "star"  # for a real circuit's points; a hollow circle means unstable
 _BAR, _SAMPLE, _GAP = 110, 20, 6  # pixels
 
 
@@ -23,12 +26,13 @@ class Key(QWidget):
         self.entries: list[KeyEntry] = []
         self._bar: tuple[str, QImage, str] | None = None
         self._overlay = self._caveat = ""
+        self.knob_line = ""  # the name of the line where the knobs stand, if there is one
         self._fit()
 
     def show_key(
         self, theme: Theme, picture: DiagramPicture | None, title: str, unit: str, overlay: str, caveat: str
     ) -> None:
-        """`title` and `unit` are the colour bar's. `overlay` names the rings of a real circuit's points."""
+        """`title` and `unit` are the colour bar's. `overlay` names the stars of a real circuit's points."""
         self._theme, self.entries, self._bar, self._overlay = theme, picture.key if picture else [], None, overlay
         self._caveat = caveat
         if picture and picture.colour_bar:
@@ -45,7 +49,8 @@ class Key(QWidget):
         return [
             *bar,
             *((entry, entry.text) for entry in self.entries),
-            *[("ring", self._overlay)] * bool(self._overlay),
+            *[("line", self.knob_line)] * bool(self.knob_line),
+            *[("star", self._overlay)] * bool(self._overlay),
             *[(None, self._caveat)] * bool(self._caveat),
         ]
 
@@ -81,8 +86,12 @@ class Key(QWidget):
                     dash = Qt.PenStyle.DotLine if sample.dashed else Qt.PenStyle.SolidLine
                     painter.setPen(QPen(ink_color(theme, sample.ink), theme.px(4), dash, Qt.PenCapStyle.FlatCap))
                     painter.drawLine(box.left(), box.center().y() + 1, box.right(), box.center().y() + 1)
+                elif sample == "line":
+                    painter.fillRect(box.center().x(), box.top(), theme.px(2), box.height(), theme.color("text"))
                 elif sample:
-                    painter.setPen(QPen(theme.color("text"), 1.5))
-                    painter.drawEllipse(box.center(), theme.px(4), theme.px(4))
+                    painter.save()
+                    painter.translate(box.center())
+                    drawSymbol(painter, BENCH_SYMBOL, theme.px(12), pg.mkPen(theme.color("text")), pg.mkBrush(None))
+                    painter.restore()
                 painter.setPen(theme.color("text"))
                 painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, text)

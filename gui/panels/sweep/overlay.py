@@ -12,6 +12,7 @@ from engine.sweep.bench_points import BenchPoint, BenchPoints, Stepper, can_step
 from engine.sweep.readout import marks
 from engine.sweep.request import Request, knob_title
 from engine.sweep.views import View
+from gui.panels.sweep.key import BENCH_SYMBOL
 from gui.panels.sweep.plot import DiagramPlot
 from gui.widgets.buttons import button, describe, row
 
@@ -23,12 +24,12 @@ class Overlay(QWidget):
         super().__init__()
         self._plot, self._desk, self._points, self._request = plot, plot.desk, points, request
         self.shown: list[BenchPoint] = []
-        self.reach: tuple[float, ...] = ()  # the lowest and highest ring: a built circuit may lie off the model's range
+        self.reach: tuple[float, ...] = ()  # the lowest and highest star: a built circuit may lie off the model's range
         self.stepper: Stepper | None = None
         self._drawn: object = None
-        self.rings = pg.ScatterPlotItem()
-        plot.plot.addItem(self.rings, ignoreBounds=True)
-        self.rings.setZValue(5)
+        self.stars = pg.ScatterPlotItem(symbol=BENCH_SYMBOL)
+        plot.plot.addItem(self.stars, ignoreBounds=True)
+        self.stars.setZValue(5)
         self.step = button("Step", "", self._start_or_stop, checkable=True)
         self.forget = button("Forget", "Remove the points that came from the circuit or the recording", points.clear)
         self.setLayout(row(self.step, self.forget))
@@ -72,8 +73,8 @@ class Overlay(QWidget):
                 pg.mkBrush(*colours[n]) if np.isfinite(v) else pg.mkBrush(None)
                 for n, v in zip(shades, values, strict=True)
             ]
-        size = theme.px(11 if len(axes) == 2 else 7)
-        self.rings.setData(x, y, pen=pg.mkPen(theme.color("text"), width=1.5), brush=brush or None, size=size)
+        size = theme.px(16 if len(axes) == 2 else 11)
+        self.stars.setData(x, y, pen=pg.mkPen(theme.color("text"), width=1.2), brush=brush or None, size=size)
         self.forget.setEnabled(bool(self.shown))
         self._plot.overlay_name = f"{snapshot.info.origin}; the rest is simulated" if len(x) else ""
         self._plot.caveat = "" if len(x) else "simulated"

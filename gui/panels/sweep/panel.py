@@ -2,12 +2,14 @@
 
 import functools
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QHideEvent
-from PyQt6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QToolButton
+from PyQt6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QToolButton, QWidget
 
 from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
@@ -15,6 +17,7 @@ from engine.errors import InputError
 from engine.sweep.bench_points import BenchPoints
 from engine.sweep.figures import Figure, figures_of, first_request
 from engine.sweep.files import write_bench_csv, write_csv, write_hdf5
+from engine.sweep.grid_picture import draw
 from engine.sweep.picture import DiagramPicture, Span
 from engine.sweep.plan import rough_period
 from engine.sweep.readout import describe_point, digits_for
@@ -33,9 +36,10 @@ from gui.widgets.theme import Theme
 
 Place = tuple[float, float]
 _HINT = (
-    "Click to move the knob there. Drag a box or turn the wheel to zoom, and right-click for the whole."
+    "Click to move the knob there. Drag a box or turn the wheel to zoom, and double-click for the whole."
     " Keys: arrows, + and −, Home"
 )
+_PRINT_FINENESS = 3  # of a figure's raster, against the screen's
 _SLOW_START = "\nThe first sweep after installing takes some seconds to compile."
 
 
@@ -51,6 +55,11 @@ _memories: weakref.WeakKeyDictionary[Desk, _Memory] = weakref.WeakKeyDictionary(
 
 
 class SweepPanel(DiagramPlot):
+    guide = (
+        "The model is run at each value of the knob across, and what it settles to is drawn up. A few sharp lines are "
+        "a periodic state, a cloud is chaos, and the upright line is where the knob stands. Click to move the knob "
+        "there, drag a box to zoom, and double-click for the whole."
+    )
     place = "large"
 
     def __init__(self, desk: Desk) -> None:
@@ -103,12 +112,14 @@ class SweepPanel(DiagramPlot):
         self.whole = button("Whole", "Zoom out to the whole diagram", self.show_whole)
         self.range = button("Range", "Type the range, the points and the time spent on each", checkable=True)
         self.range.toggled.connect(self.choices.ranges.setVisible)
+        self._foot = QWidget()
         bar = row(self.status, self.halt, self.whole, self.overlay, self.range)
         bar.setContentsMargins(6, 2, 4, 2)
         bar.setStretch(0, 1)
         self.column.insertWidget(0, self.choices)
         self.column.addWidget(self.progress)
-        self.column.addLayout(bar)
+        self._foot.setLayout(bar)
+        self.column.addWidget(self._foot)
 
     # What is swept
 
@@ -129,7 +140,8 @@ class SweepPanel(DiagramPlot):
             preset, whole, zoomed = self._memory.requests[setup.system.name]
             if preset is self.desk.loaded:
                 return whole, zoomed
-            if whole.holds(setup.system, setup.values):
+            in_a_figure = any(figure.suits(setup) for figure in figures_of(setup.system))
+            if whole.holds(setup.system, setup.values) and not in_a_figure:
                 return whole, zoomed if zoomed.holds(setup.system, setup.values) else whole
         first = first_request(setup)
         return first, first
@@ -164,7 +176,9 @@ class SweepPanel(DiagramPlot):
         self.request = request
         self._memory.requests[self.system.name] = self.desk.loaded, self._whole, request
         self.choices.show_request(request)
+        self.key.knob_line = "the knob" if len(request.axes) == 1 else "the knobs"
         self.frame(request.axes, self._view)
+        self.show_key()
         self.job.redraw()
         self._want(at_once=at_once)
         self.refresh(self.desk.snapshot)
@@ -295,6 +309,26 @@ class SweepPanel(DiagramPlot):
             f"QProgressBar {{ border: none; background: {theme.color('screen').name()}; }}"
             f"QProgressBar::chunk {{ background: {theme.color('accent').name()}; }}"
         )
+
+    @contextmanager
+    def posed(self) -> Iterator[None]:
+        """For a figure, whose axes say what the lists and the status do."""
+        for part in (self.choices, self._foot):
+            part.hide()
+        caveat, diagram = self.caveat, self.job.diagram
+        if diagram and diagram.count < diagram.plan.total:
+            self.caveat = f"{caveat} {diagram.count:,} of {diagram.plan.total:,} points".strip()
+        try:
+            yield
+        finally:
+            self.caveat = caveat
+            self.job.redraw()
+            for part in (self.choices, self._foot):
+                part.show()
+
+    def sharpen(self) -> None:
+        if (diagram := self.job.diagram) and diagram.count:
+            self.show_picture(draw(diagram, self._view, self.canvas(self._span, self.overlay.reach, _PRINT_FINENESS)))
 
     def hideEvent(self, event: QHideEvent | None) -> None:
         super().hideEvent(event)

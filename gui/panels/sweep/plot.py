@@ -17,6 +17,7 @@ from gui.panels.common.base import PlotPanel
 from gui.panels.sweep.key import Key, ink_color
 from gui.panels.sweep.ticks import ticks
 from gui.state.desk import Desk
+from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme, ThemeName
 
 NOTHING_TO_DRAW = "Nothing to draw: a cell is silent here, or no orbit lasts"
@@ -44,7 +45,7 @@ class DiagramPlot(PlotPanel):
         super().__init__(desk)
         self.system = desk.system  # the Desk has moved on to another by the time that this panel is deleted
         self.picture: DiagramPicture | None = None
-        self.overlay_name = ""  # of the rings
+        self.overlay_name = ""  # of the stars
         self.caveat = ""
         self.key = Key(desk.theme)
         self.column.insertWidget(0, self.key)
@@ -55,8 +56,8 @@ class DiagramPlot(PlotPanel):
         self._frame: tuple[Sequence[Axis], View] | None = None
         self.plot.vb.sigResized.connect(self._place_ticks)
 
-    def canvas(self, span: Span | None = None, also: tuple[float, ...] = ()) -> Raster:
-        box, ratio, theme = self.plot.vb.boundingRect(), self.devicePixelRatioF(), self.desk.theme
+    def canvas(self, span: Span | None = None, also: tuple[float, ...] = (), fineness: float = 0) -> Raster:
+        box, ratio, theme = self.plot.vb.boundingRect(), fineness or self.devicePixelRatioF(), self.desk.theme
         width, height = (max(round(side * ratio), 16) for side in (box.width(), box.height()))
         return Raster(width, height, theme.scale * ratio, *_palettes(theme.name), span, also)
 
@@ -64,9 +65,7 @@ class DiagramPlot(PlotPanel):
         """Set the axes up. The picture stays, so that it stands in while a closer look is computed."""
         self._frame = axes, view
         titles = [knob_title(self.system, axis.name) for axis in axes]
-        self.set_labels(
-            titles[0].replace("R_c", "R<sub>c</sub>"), [*titles, view.label][1].replace("R_c", "R<sub>c</sub>")
-        )
+        self.set_labels(subscripted(titles[0]), subscripted([*titles, view.label][1]))
         spans = [(axis.ends[0] - axis.spacing / 2, axis.ends[1] + axis.spacing / 2) for axis in axes]
         self.plot.setRange(xRange=spans[0], yRange=spans[1] if len(axes) == 2 else None, padding=0)
         self._zero.setVisible(view.name == "lyapunov" and len(axes) == 1)

@@ -82,7 +82,8 @@ class Pointer(QObject):
                 self._band.setVisible((pixel - self._pressed).manhattanLength() >= _DRAG)
         elif kind != QEvent.Type.MouseButtonRelease:
             self._pressed = pixel if event.button() == Qt.MouseButton.LeftButton and area.contains(pixel) else None
-            if event.button() == Qt.MouseButton.RightButton:
+            if event.button() == Qt.MouseButton.RightButton or kind == QEvent.Type.MouseButtonDblClick:
+                self._pressed = None
                 self._band.hide()
                 self.homed.emit()
         elif self._pressed is not None:

@@ -21,6 +21,11 @@ def test_the_cycle_panel_follows_the_buttons(open_window, until):
     assert dict(cycle.readings)["Lag 1 → 2"].endswith("0.75 T")
     until(lambda: plane.trails[0].xData is not None and len(plane.trails[0].xData))
     assert plane.trails[0].xData.max() == pytest.approx(1.93, abs=0.05)
+    window.desk.bench.set_speed(20)
+    window.desk.set({"tau_1": 2.0})
+    until(lambda: cycle._snapshot.setup.values["tau_1"] == 2 and cycle._snapshot.statistics.trains[0].count > 3)
+    assert dict(cycle.readings)["Period T"] == f"{cycle._snapshot.statistics.trains[0].intervals[-1]:.4f}"
+    window.desk.set({"tau_1": 3.0})
     window.desk.bench.set_speed(200)
     window.desk.act("short")
     until(lambda: cycle.heading == "Short cycle")
@@ -37,7 +42,7 @@ def test_the_map_panels_say_that_the_orbit_escaped_and_recover(open_window, unti
 
     def filled():
         pictures = attractor.image.image is not None and density.image.image is not None
-        return pictures and "overlap 9" in density.verdict.text() and "1.1534    box 1.20" in dimensions.readout.text()
+        return pictures and "overlap 9" in density.verdict.name and "1.1534    box 1.20" in dimensions.readout.text()
 
     until(filled)
     window.desk.set({"d": 0.78})

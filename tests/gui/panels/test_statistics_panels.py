@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
 
+from engine.analysis.spike_analyser import SpikeAnalyser
+from engine.analysis.verdict import verdict
+from engine.stream import Block
 from gui.front.knob import RotaryKnob
 
 SPICE = Path(__file__).parents[2] / "data" / "spice"
@@ -159,3 +162,50 @@ def test_the_delay_pairs_intervals_are_times(open_window, until):
     until(lambda: intervals.histogram)
     assert intervals.histogram.edges[intervals.histogram.shares.argmax()] == pytest.approx(4, abs=0.1)
     assert not intervals.tools
+
+
+def fed(*stretches):
+    """The statistics of a slave that answers, or not, each of a master's spikes."""
+    bump = 2.5 * np.exp(-(((np.arange(100) - 30) / 6.0) ** 2))
+    answers = [answered for stretch in stretches for answered in stretch]
+    rows = np.tile(bump, len(answers)), np.concatenate([np.roll(bump, 30) * answered for answered in answers])
+    analyser = SpikeAnalyser(2)
+    analyser.feed(Block(0.0, 1e-6, np.array(rows, np.float32) - 1))
+    return analyser.statistics()
+
+
+def test_a_transient_is_set_apart_and_a_thin_row_gives_no_probability(window):
+    digits, matrix, route = showing(window, "digits", "transitions", "route")
+
+    def show(statistics):
+        for panel in (digits, matrix, route):
+            panel.refresh(replace(window.desk.snapshot, statistics=statistics))
+        matrix.grab()
+        return [tip.split()[:4] for _, tip in matrix.matrix.tips]
+
+    cells = show(fed([1, 1, 0, 1], [1] * 300))
+    assert (digits.verdict.word != "irregular", [cell[0] for cell in cells]) == (True, ["0", "0"])
+    assert "transient" in route.legend.names
+    show(fed([1, 1, 0, 1], [1] * 60))
+    assert digits.strip.digits[: digits.strip.transient] == [0, 1]
+
+    cells = show(fed([1, 1, 0, 1, 0, 0, 0, 1], [0] * 100))
+    assert (digits.verdict.word, digits.strip.digits, digits.strip.transient) == ("slave silent", [0, 1, 3], 3)
+    assert matrix.matrix.caveat == "Transient; now slave silent"
+    assert ["0", "→", "1:", "1/1"] in cells
+
+
+def test_a_slave_that_fires_rarely_is_not_silent_between_its_spikes():
+    rare = [1, 1, 0, 1, *[0] * 25, 1, 0, 1, 1] * 2 + [1, 1, 0, 1, 0, 0, 1] * 8 + [1] * 6
+    assert fed(rare, [0] * 20).trains[1].silent
+    assert [verdict(fed(rare, [0] * wait)) for wait in (20, 100)] == ["irregular", "slave silent"]
+
+
+def test_a_spotlit_matrix_at_720p_shows_digits_above_5(open_window, until):
+    window = open_window(R_c="51k")
+    (matrix,) = showing(window, "transitions")
+    window.desk.bench.fast_forward()
+    until(lambda: window.desk.snapshot.statistics.symbol_count > 1000)
+    matrix.matrix.setFixedSize(880, 240)
+    matrix.refresh(window.desk.snapshot)
+    assert "6" in matrix.matrix.table.labels

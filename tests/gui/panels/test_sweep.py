@@ -185,7 +185,7 @@ def test_turning_a_real_circuits_knob_adds_points(open_panel, until, tmp_path):
     until(lambda: overlay.shown)
     panel.desk.set({"R_c": "39k"})
     until(lambda: len(overlay.shown) == 2 and overlay.shown[1].point.numbers["spikes_1"] >= 100)
-    x, y = overlay.rings.getData()
+    x, y = overlay.stars.getData()
     assert set(x) == {30e3, 39e3}
     assert abs(y[x == 39e3] - 0.2649).min() < 2e-3
     assert not overlay.step.isEnabled()
