@@ -1,11 +1,11 @@
-"""Notices when the samples cannot be trusted: a clipped input, or spikes too narrow for the sample rate."""
+"""Notices samples that cannot be trusted: a clipped input, spikes too narrow for the sample rate, a wrong scale."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Samples
+from engine.arrays import Floats, Samples
 
 LEAST_SAMPLES_PER_SPIKE = 4  # above half height; with fewer, a peak's time and height are guesses
 _LEAST_SWING = 0.8  # V; anything smaller is noise or a subthreshold hump
@@ -23,6 +23,16 @@ def samples_per_spike(volts: Samples) -> float | None:
     decided = above[above | (volts < low + 0.35 * (high - low))]
     spikes = np.count_nonzero(decided[1:] & ~decided[:-1])
     return float(np.count_nonzero(above) / spikes) if spikes >= _LEAST_SPIKES else None
+
+
+def scale_warning(volts: Floats) -> str:
+    """For a wrong probe ratio. A spike swings by 3 V, and a cell that swings by less does so near −1 V."""
+    swing, reach = float(np.ptp(volts)), float(np.abs(volts).max())
+    if swing > 15:
+        return f"swings {swing:.0f} V, ten times what a cell does"
+    if swing > 0.2 and reach < 0.3:
+        return f"swings {swing:.1f} V, a tenth of what a cell does"
+    return ""
 
 
 class SignalQuality:

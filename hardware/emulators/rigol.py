@@ -1,4 +1,4 @@
-"""A pretend Rigol DS1054Z and DHO804."""
+"""Pretend Rigols that share the DS1000Z's commands."""
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class DS1000Z(ScopeEmulator):
     unknown_query = b"command error"
     divisions = 12
     screen_points = 1200
+    longest_block = 250_000  # bytes
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
@@ -28,7 +29,8 @@ class DS1000Z(ScopeEmulator):
                 "CHANnel#:DISPlay": False,
                 "CHANnel#:SCALe": 1.0,
                 "CHANnel#:OFFSet": 0.0,
-                "CHANnel#:PROBe": 1.0,
+                "CHANnel#:PROBe": 10.0,
+                "CHANnel#:INVert": False,
                 "CHANnel#:COUPling": "DC|AC|GND",
                 "TIMebase:SCALe": 1e-5,
                 "TIMebase:OFFSet": 0.0,
@@ -67,7 +69,7 @@ class DS1000Z(ScopeEmulator):
         )
 
     def depths(self) -> list[int]:
-        shown = sum(self.state[f"CHAN{n}:DISP"] for n in range(1, 5))
+        shown = sum(self.state[f"CHAN{n}:DISP"] for n in range(1, self.inputs + 1))
         return [12_000 * 10**decade // (1, 1, 2, 4, 4)[shown] for decade in range(4)]
 
     def depth(self) -> int:
@@ -134,14 +136,14 @@ class DS1000Z(ScopeEmulator):
             volts = volts[np.arange(self.screen_points) * len(volts) // self.screen_points]
         step, origin, reference = self._scaling()
         payload = self._encode(volts[self._window()] / step + origin + reference)
-        return self.framed(payload if len(payload) <= 250_000 else b"")
+        return self.framed(payload if len(payload) <= self.longest_block else b"")
 
     def _encode(self, codes: Floats) -> bytes:
         return quantise(codes, 0, 1, 0, 255).astype("<u2" if self.state["WAV:FORM"] == "WORD" else "u1").tobytes()
 
 
 class DHO(DS1000Z):
-    """Twelve bits in little-endian words, and a depth that reads back as a float."""
+    """Twelve bits in little-endian words, a depth that reads back as a float, and rolling by itself from 50 ms/div."""
 
     identity = "RIGOL TECHNOLOGIES,DHO804,{},00.01.05"
     divisions = 10
@@ -149,7 +151,11 @@ class DHO(DS1000Z):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
+        self.settings({"TIMebase:ROLL": True})
         self.state["ACQ:MDEP"] = "10000"
+
+    def can_trigger(self) -> bool:
+        return super().can_trigger() and not (self.state["TIM:ROLL"] and self.state["TIM:SCAL"] >= 0.05)
 
     def depths(self) -> list[int]:
         return [10**decade for decade in range(3, 8)]
@@ -164,3 +170,88 @@ class DHO(DS1000Z):
         if self.state["WAV:FORM"] == "BYTE":
             return super()._encode(codes)
         return (quantise(codes, 0, 16, 0, 4095) * 16).astype("<u2").tobytes()
+
+
+class DHO4000(DHO):
+    """Its inputs can be terminated."""
+
+    identity = "RIGOL TECHNOLOGIES,DHO4204,{},00.02.12"
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy"}, self.inputs)
+
+
+class MSO5000(DS1000Z):
+    """Eight bits, the DHO's depths, the whole memory in one block, and no reply to a RAW read without *WAI first."""
+
+    identity = "RIGOL TECHNOLOGIES,MSO5074,{},00.01.03.03.00"
+    divisions = 10
+    screen_points = 1000
+    longest_block = 25_000_000
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.commands({"LA:STATe?": lambda _: "0", "LA:DISPlay?": lambda _: "0", "WAVeform:DATA?": self._patient_data})
+
+    def depths(self) -> list[int]:
+        return [10**decade for decade in range(3, 8)]
+
+    def _show_depth(self) -> str:
+        return "AUTO" if self.state["ACQ:MDEP"] == "AUTO" else f"{self.depth():.4E}"
+
+    def _code_range(self, per_div: float) -> tuple[float, int]:
+        return per_div / 25, 128
+
+    def _patient_data(self, argument: str) -> bytes | None:
+        return None if self._raw() and self.received[-2] != "*WAI" else self._data(argument)
+
+
+class DS2000A(DS1000Z):
+    """Its memory is read between :WAV:BEG and :WAV:END, and comes a part at a time while :WAV:STAT? says READ."""
+
+    identity = "RIGOL TECHNOLOGIES,DS2072A,{},00.03.06"
+    inputs = 2
+    divisions = 14
+    screen_points = 1400
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self._sent: int | None = None  # points, since :WAV:BEG
+        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy", "WAVeform:POINts": self.screen_points}, self.inputs)
+        self.commands(
+            {
+                "WAVeform:RESet": lambda _: setattr(self, "_sent", None),
+                "WAVeform:BEGin": lambda _: setattr(self, "_sent", 0),
+                "WAVeform:END": lambda _: setattr(self, "_sent", None),
+                "WAVeform:STATus?": self._reading_status,
+                "WAVeform:DATA?": self._next_part,
+            }
+        )
+
+    def depths(self) -> list[int]:
+        both = self.state["CHAN1:DISP"] and self.state["CHAN2:DISP"]
+        return [(7000 if both else 14_000) * 10**decade for decade in range(4)]
+
+    def _code_range(self, per_div: float) -> tuple[float, int]:
+        return per_div / 25, 127
+
+    def _window(self) -> slice:
+        if not self._raw():
+            return slice(None)
+        first = self._sent or 0
+        return slice(first, min(first + 50_000, self.state["WAV:POIN"]))
+
+    def _reading_status(self, _argument: str) -> str:
+        if not self._raw():
+            return f"IDLE,{self.screen_points}"
+        part, total = self._window(), min(self.state["WAV:POIN"], self.shot.points)
+        return f"{'READ' if part.stop < total else 'IDLE'},{part.stop - part.start}"
+
+    def _next_part(self, argument: str) -> bytes:
+        if self._raw() and self._sent is None:
+            return self.framed(b"")
+        block = self._data(argument)
+        if self._raw():
+            self._sent = self._window().stop
+        return block

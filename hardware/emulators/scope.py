@@ -15,10 +15,12 @@ from hardware.emulators.scpi import Instrument, Refused
 _MOST_POINTS = 1_500_000
 _PIECE = 0.01  # s of the circuit simulated at a time
 _BUSY = 0.2  # s of simulating for one status query, so that a slow time base does not silence the instrument
+_CALIBRATOR = (1000.0, 3.0)  # Hz and V of the square wave at the probe compensation terminal
+_INTO_50_OHMS = 0.01  # of the signal is left when the input is terminated
 
 
 @dataclass(frozen=True)
-class Shot:
+class StoredShot:
     interval: float
     volts: Floats  # master, slave
 
@@ -28,18 +30,25 @@ class Shot:
 
 
 class ScopeEmulator(Instrument, ABC):
-    """The master is on channel 1 and the slave on channel 2; any others are grounded."""
+    """The master is on channel 1 and the slave on channel 2; any others are grounded. Each has a 10× probe.
+
+    An inverted or terminated channel shows as such, and a scope in XY or roll mode never finishes a shot.
+    """
 
     inputs = 4
     divisions = 10
     time_base = "TIM:SCAL"
     lags = True  # the first status after arming still says "stopped"
+    invert = "CHAN{}:INV"
+    probe = "CHAN{}:PROB"
 
     def __init__(self, rig: Rig) -> None:
         super().__init__()
         self.rig = rig
         self.mode: Literal["running", "armed", "stopped"] = "running"
-        self.shot = Shot(0.0, np.empty((2, 0)))
+        self.shot = StoredShot(0.0, np.empty((2, 0)))
+        self.on_calibrator: set[int] = set()  # the channels whose probes were moved there
+        self._clock = 0.0  # s of signal so far
         self._taking: Iterator[None] = iter(())
         self._armed_at = 0.0
         self._polls = 0
@@ -53,12 +62,22 @@ class ScopeEmulator(Instrument, ABC):
     def trigger(self) -> tuple[int, float, bool]:
         """The channel, the level, and whether the edge rises."""
 
+    def probe_ratio(self, channel: int) -> float:
+        """What the scope has been told of the probe."""
+        return float(self.state[self.probe.format(channel)])
+
+    def is_terminated(self, channel: int) -> bool:
+        return self.state.get(f"CHAN{channel}:IMP") == "FIFT"
+
+    def can_trigger(self) -> bool:
+        return self.state.get("TIM:MODE") not in ("XY", "ROLL")
+
     def run(self, _argument: str = "") -> None:
         self.mode = "running"
 
     def stop(self, _argument: str = "") -> None:
         if self.mode == "running":
-            self._sweep()
+            self._take_untriggered()
         self.mode = "stopped"
 
     def single(self, _argument: str = "") -> None:
@@ -74,16 +93,16 @@ class ScopeEmulator(Instrument, ABC):
             self._polls += 1
             if self._polls <= 1 + self.lags and time.monotonic() - self._armed_at < 0.15:
                 return "stopped" if self.lags and self._polls == 1 else "armed"
-            if next(self._taking, "done") == "done":
+            if self.can_trigger() and next(self._taking, "done") == "done":
                 self.mode = "stopped"
         return self.mode
 
     def volts(self, channel: int) -> Floats:
-        """A running scope serves each request from another sweep."""
+        """A running scope serves each request from another acquisition."""
         if not 1 <= channel <= self.inputs:
             raise Refused
         if self.mode == "running":
-            self._sweep()
+            self._take_untriggered()
         return self.shot.volts[channel - 1] if channel <= 2 else np.zeros(self.shot.points)
 
     def framed(self, payload: bytes, *, digits: int = 9, prefix: bytes = b"", trailer: bytes = b"\n") -> bytes:
@@ -101,7 +120,7 @@ class ScopeEmulator(Instrument, ABC):
         points = min(self.depth(), _MOST_POINTS)
         return points, self.state[self.time_base] * self.divisions / points
 
-    def _sweep(self) -> None:
+    def _take_untriggered(self) -> None:
         """An untriggered record, cut short where the time base is too slow to simulate at once."""
         points, interval = self.geometry()
         pieces, deadline = [], time.monotonic() + 5 * _BUSY
@@ -109,11 +128,23 @@ class ScopeEmulator(Instrument, ABC):
             pieces.append(piece)
             if time.monotonic() > deadline:
                 break
-        self.shot = Shot(interval, np.hstack(pieces))
+        self.shot = StoredShot(interval, np.hstack(pieces))
 
     def _pieces(self, points: int, interval: float) -> Iterator[Floats]:
         stride = max(1, int(_PIECE / interval))
-        return (self.rig.sample(min(stride, points - first), interval) for first in range(0, points, stride))
+        return (self._at_inputs(min(stride, points - first), interval) for first in range(0, points, stride))
+
+    def _at_inputs(self, count: int, interval: float) -> Floats:
+        frequency, amplitude = _CALIBRATOR
+        volts = self.rig.sample(count, interval).copy()
+        times = self._clock + np.arange(count) * interval
+        self._clock += count * interval
+        for row, channel in enumerate((1, 2)):
+            if channel in self.on_calibrator:
+                volts[row] = amplitude * (times * frequency % 1 < 0.5)
+            sign = -1 if self.state.get(self.invert.format(channel)) else 1
+            volts[row] *= sign * self.probe_ratio(channel) / 10 * (_INTO_50_OHMS if self.is_terminated(channel) else 1)
+        return volts
 
     def _wait_and_take(self) -> Iterator[None]:
         """Yields until a record with the edge in its middle, or a forced one, has been taken."""
@@ -134,6 +165,6 @@ class ScopeEmulator(Instrument, ABC):
                 while time.monotonic() - self._armed_at < points * interval:
                     yield
                 first = int(edges[0]) + 1 if edges.size else 0
-                self.shot = Shot(interval, volts[:, first : first + points])
+                self.shot = StoredShot(interval, volts[:, first : first + points])
                 return
             yield

@@ -4,7 +4,7 @@ from typing import Self
 
 from engine.acquisition.settings import Setup
 from hardware.connection import Supply
-from hardware.emulators import keysight, rigol, siglent, supplies, tektronix
+from hardware.emulators import keysight, rigol, rigol_ds1000e, siglent, supplies, tektronix
 from hardware.emulators.rig import Rig
 from hardware.emulators.scope import ScopeEmulator
 from hardware.emulators.server import Server
@@ -12,11 +12,20 @@ from hardware.emulators.server import Server
 _PAIRS: dict[str, tuple[type[ScopeEmulator], type[supplies.SupplyEmulator]]] = {
     "rigol": (rigol.DS1000Z, supplies.DP832),
     "rigol-dho": (rigol.DHO, supplies.DG1062Z),
+    "rigol-dho4000": (rigol.DHO4000, supplies.DG1062Z),
+    "rigol-mso5000": (rigol.MSO5000, supplies.DP832),
+    "rigol-ds2000": (rigol.DS2000A, supplies.DP832),
+    "rigol-ds1000e": (rigol_ds1000e.DS1000E, supplies.DP832),
     "keysight": (keysight.InfiniiVision, supplies.E36312A),
     "tektronix": (tektronix.MDO, supplies.Keysight33522B),
     "tektronix-tbs": (tektronix.TBS, supplies.Keysight33522B),
+    "tektronix-tds200": (tektronix.TDS200, supplies.Keysight33522B),
+    "tektronix-dpo2000": (tektronix.DPO2000, supplies.Keysight33522B),
+    "tektronix-mso2": (tektronix.MSO2, supplies.Keysight33522B),
     "siglent": (siglent.SDS1000XE, supplies.SPD3303X),
     "siglent-hd": (siglent.SDS800XHD, supplies.SPD3303X),
+    "siglent-cml": (siglent.SDS1000CML, supplies.SPD3303X),
+    "siglent-2000hd": (siglent.SDS2000XHD, supplies.SPD3303X),
     "siglent-plus": (siglent.SDS2000XPlus, supplies.SPD3303X),
 }
 

@@ -1,5 +1,6 @@
-"""Pretend Siglents: an SDS1104X-E in the old dialect, and an SDS824X HD and SDS2104X Plus in the new."""
+"""Pretend Siglents: the SDS1000X-E and CML+ in the old dialect, and the HD and Plus models in the new."""
 
+import math
 import re
 import struct
 
@@ -15,6 +16,10 @@ def _points(depth: str) -> int:
     return round(float(depth[:-1]) * (1e6 if depth[-1] == "M" else 1e3))
 
 
+def _refuse(_argument: str) -> None:
+    raise Refused
+
+
 class SDS1000XE(ScopeEmulator):
     """Quirks: replies with header and unit until CHDR OFF; text before the block and two line feeds after it; signed
     codes; depths that double when no two channels share a converter; and length 0 where there is no record.
@@ -23,6 +28,8 @@ class SDS1000XE(ScopeEmulator):
     identity = "Siglent Technologies,SDS1104X-E,{},8.2.6.1.37R9"
     divisions = 14
     time_base = "TDIV"
+    invert = "C{}:INVS"
+    probe = "C{}:ATTN"
     switch_words = ("OFF", "ON")
 
     def __init__(self, rig: Rig) -> None:
@@ -34,7 +41,10 @@ class SDS1000XE(ScopeEmulator):
                 "C#:VDIV": 1.0,
                 "C#:OFST": 0.0,
                 "C#:UNIT": "V|A",
-                "C#:CPL": "D1M|A1M|GND",
+                "C#:CPL": "D1M|A1M|D50|GND",
+                "C#:INVS": False,
+                "C#:ATTN": 10.0,
+                "XYDS": False,
                 "C#:TRLV": 0.0,
                 "C#:TRSL": "POS|NEG",
                 "TDIV": 1e-5,
@@ -71,18 +81,24 @@ class SDS1000XE(ScopeEmulator):
         source = self.state["TRSE"].split(",")[2]
         return int(source[1]), self.state[f"{source}:TRLV"], self.state[f"{source}:TRSL"] == "POS"
 
+    def is_terminated(self, channel: int) -> bool:
+        return bool(self.state[f"C{channel}:CPL"] == "D50")
+
+    def can_trigger(self) -> bool:
+        return not self.state["XYDS"]
+
     def labelled(self, header: str, reply: str) -> str:
         name = header.rstrip("?").upper()
         if self.state["CHDR"] == "OFF" or name[0] == "*":
             return reply
-        return f"{name} {reply}{_UNITS.get(name[-4:], '')}"
+        return f"{name} {reply}{_UNITS.get(name[-4:], '') if reply[-1].isdigit() else ''}"
 
     def _set_mode(self, argument: str) -> None:
         self.state["TRMD"] = word(argument, "AUTO|NORM|SINGLE|STOP")
         {"SINGLE": self.single, "STOP": self.stop}.get(self.state["TRMD"], self.run)()
 
     def _select_trigger(self, argument: str) -> None:
-        if not re.fullmatch("EDGE,SR,C[1-4],HT,OFF", argument.upper()):
+        if not re.fullmatch("EDGE,SR,C[1-4](,HT,OFF|,HT,TI,HV,100NS)?", argument.upper()):
             raise Refused
         self.state["TRSE"] = argument.upper()
 
@@ -105,6 +121,31 @@ class SDS1000XE(ScopeEmulator):
         return self.framed(codes.astype("i1").tobytes(), prefix=prefix.encode(), trailer=b"\n\n")
 
 
+class SDS1000CML(SDS1000XE):
+    """No choice of depth, a record far wider than its 18 divisions, and a sample rate that reads like 500.0KSa."""
+
+    identity = "*IDN SIGLENT,SDS1102CML+,{},6.01.01.22"
+    inputs = 2
+    divisions = 18
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        del self.state["MSIZ"]
+        self.state["TRSE"] = "EDGE,SR,C1,HT,TI,HV,100NS"
+        self.commands({"MSIZ": _refuse, "MSIZ?": _refuse, "FRTR": self.force, "SARA?": self._sample_rate})
+
+    def depth(self) -> int:
+        return 20_480
+
+    def geometry(self) -> tuple[int, float]:
+        return self.depth(), self.state["TDIV"] / 250
+
+    def _sample_rate(self, _argument: str) -> str:
+        rate = 1 / self.geometry()[1]
+        power = min(max(math.floor(math.log10(rate) / 3 + 1e-9), 0), 3)
+        return f"{rate / 1000**power:#.4g}{('', 'K', 'M', 'G')[power]}Sa"
+
+
 class SDS800XHD(ScopeEmulator):
     """Quirks: a binary preamble whose volts leave out the 10× probe; reads shorter than :WAV:MAXP? promises; two line
     feeds after the data; a descriptor of zeros where there is no record; a depth ignored unless it is to be fixed.
@@ -113,7 +154,7 @@ class SDS800XHD(ScopeEmulator):
     identity = "Siglent Technologies,SDS824X HD,{},4.8.12.1.1.6.5"
     switch_words = ("OFF", "ON")
     bits = 12
-    probe = 10.0
+    counts_words = False  # the length of a block of words is stated in samples
     longest_read = 62_500  # points
 
     def __init__(self, rig: Rig) -> None:
@@ -124,6 +165,10 @@ class SDS800XHD(ScopeEmulator):
                 "CHANnel#:SCALe": 1.0,
                 "CHANnel#:OFFSet": 0.0,
                 "CHANnel#:COUPling": "DC|AC|GND",
+                "CHANnel#:INVert": False,
+                "CHANnel#:IMPedance": "ONEMeg|FIFTy",
+                "CHANnel#:PROBe": 10.0,
+                "ACQuire:MODE": "YT|XY|ROLL",
                 "TIMebase:SCALe": 1e-5,
                 "ACQuire:TYPE": "NORMal|PEAK",
                 "TRIGger:TYPE": "EDGE|PULSe",
@@ -164,6 +209,9 @@ class SDS800XHD(ScopeEmulator):
         state = self.state
         return int(state["TRIG:EDGE:SOUR"][-1]), state["TRIG:EDGE:LEV"], state["TRIG:EDGE:SLOP"] == "RIS"
 
+    def can_trigger(self) -> bool:
+        return bool(self.state["ACQ:MODE"] == "YT")
+
     def _set_mode(self, argument: str) -> None:
         self.state["TRIG:MODE"] = mode = word(argument, "AUTO|NORMal|SINGle|FTRIG")
         if mode in ("AUTO", "NORM"):
@@ -188,17 +236,17 @@ class SDS800XHD(ScopeEmulator):
 
     def _descriptor(self, _argument: str) -> bytes:
         channel, per_div, offset = self._vertical()
-        descriptor = bytearray(346)
+        descriptor, probe = bytearray(346), self.probe_ratio(channel)
         if self.state[f"CHAN{channel}:SWIT"] and (points := len(self.volts(channel))):
             descriptor[:8] = b"WAVEDESC"
             codes_per_div = 7680 if self.bits > 8 or self.state["WAV:WIDT"] == "WORD" else 30
             struct.pack_into("<hh", descriptor, 32, self.state["WAV:WIDT"] == "WORD", 0)
             struct.pack_into("<i", descriptor, 116, points)
-            struct.pack_into("<fff", descriptor, 156, per_div / self.probe, offset / self.probe, codes_per_div)
+            struct.pack_into("<fff", descriptor, 156, per_div / probe, offset / probe, codes_per_div)
             struct.pack_into("<h", descriptor, 172, 16 if self.bits > 8 else 8)
             struct.pack_into("<fd", descriptor, 176, self.shot.interval, 0.0)
             struct.pack_into("<h", descriptor, 324, index_125(self.state["TIM:SCAL"]) - index_125(2e-10))
-            struct.pack_into("<f", descriptor, 328, self.probe)
+            struct.pack_into("<f", descriptor, 328, probe)
         return b"#9000000346" + descriptor + b"\n"
 
     def _data(self, _argument: str) -> bytes:
@@ -208,15 +256,17 @@ class SDS800XHD(ScopeEmulator):
         unit, top = 2 ** (16 - self.bits), 2 ** (self.bits - 1)
         words = quantise(volts, -offset, per_div / 7680 * unit, -top, top - 1) * unit
         codes = words.astype("<i2") if self.state["WAV:WIDT"] == "WORD" else (words >> 8).astype("i1")
-        return self.framed(codes.tobytes(), trailer=b"\n\n")
+        block = self.framed(codes.tobytes(), trailer=b"\n\n")
+        halved = self.counts_words and self.state["WAV:WIDT"] == "WORD"
+        return b"#9%09d" % (int(block[2:11]) // 2) + block[11:] if halved else block
+
+
+class SDS2000XHD(SDS800XHD):
+    identity = "Siglent Technologies,SDS2104X HD,{},2.5.1.2.2.5"
+    counts_words = True
 
 
 class SDS2000XPlus(SDS800XHD):
-    """Eight bits, and old firmware that states the length of a block of words in samples."""
-
     identity = "Siglent Technologies,SDS2104X Plus,{},1.3.9R6"
     bits = 8
-
-    def _data(self, _argument: str) -> bytes:
-        block = super()._data(_argument)
-        return b"#9%09d" % (int(block[2:11]) // 2) + block[11:] if self.state["WAV:WIDT"] == "WORD" else block
+    counts_words = True

@@ -21,7 +21,7 @@ class Output:
 
 
 class SupplyEmulator(Instrument):
-    """While an output is off its cell keeps the preset's E1, as if a trimmer took over, so there is a signal to see."""
+    """While an output is off its cell has the E1 that was set by hand, so there is a signal to see."""
 
     count = 3
     step = 0.001  # V
@@ -33,8 +33,7 @@ class SupplyEmulator(Instrument):
         self.remote = False  # any command locks the front panel
         self.linked: tuple[int, ...] = ()  # the outputs that take each other's level
         self.outputs = [Output() for _ in range(self.count)]
-        self._trimmers = {name: rig.values[name] for name in ("E1_1", "E1_2")}
-        self._applied = dict(self._trimmers)
+        self._applied: dict[str, float] = {}
 
     def output(self, named: int | str) -> Output:
         """By number, or as "CH1" or "(@1)"."""
@@ -66,13 +65,14 @@ class SupplyEmulator(Instrument):
         self.remote = True
         reply = super().respond(line)
         biases = {
-            name: self.terminal_volts(output) / DIVIDER if output.on else trimmer
-            for (name, trimmer), output in zip(self._trimmers.items(), self.outputs, strict=False)
+            name: self.terminal_volts(output) / DIVIDER
+            for name, output in zip(("E1_1", "E1_2"), self.outputs, strict=False)
+            if output.on
         }
         if biases != self._applied:
             self._applied = biases
             try:
-                self.rig.set(biases)
+                self.rig.drive(self, biases)
             except InputError as beyond_the_model:
                 self.refused.append(f"{line}: {beyond_the_model}")
         return reply

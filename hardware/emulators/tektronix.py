@@ -1,16 +1,25 @@
-"""A pretend Tektronix MDO3024 and TBS 1052B."""
+"""Pretend Tektronix scopes, of five generations."""
+
+import numpy as np
 
 from engine.arrays import Floats
 from hardware.emulators.rig import Rig, quantise
 from hardware.emulators.scope import ScopeEmulator
-from hardware.emulators.scpi import Refused, short_form, switch, word
+from hardware.emulators.scpi import Refused, number, short_form, switch, word
 
 _CODES_PER_DIV = 25
+_MODERN: dict[str, int | float | str] = {
+    "HORizontal:SCAle": 1e-5,
+    "HORizontal:RECOrdlength": 10_000,
+    "TRIGger:A:LEVel:CH#": 0.0,
+    "CH#:INVert": False,
+    "CH#:OFFSet": 0.0,
+}
 
 
 class MDO(ScopeEmulator):
     """Quirks: replies that repeat their command until HEADER 0; a data window left from earlier use; a block whose
-    digit count varies; YOFF in codes; and no reply at all for a channel that is off.
+    digit count varies; YOFF in codes and the offset in YZERO; and no reply at all for a channel that is off.
     """
 
     identity = "TEKTRONIX,MDO3024,{},CF:91.1CT FV:v1.30"
@@ -18,6 +27,7 @@ class MDO(ScopeEmulator):
     lags = False
     preamble = "WFMOutpre"
     trigger_group = "TRIGger:A"
+    invert = "CH{}:INV"
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
@@ -52,18 +62,27 @@ class MDO(ScopeEmulator):
                 "TRIGger:STATE?": lambda _: {"running": "AUTO", "armed": "READY", "stopped": "SAVE"}[self.poll()],
                 "TRIGger": lambda argument: self.force(word(argument, "FORCe")),
                 f"{self.preamble}:NR_Pt?": lambda _: str(len(self._window())),
-                f"{self.preamble}:XINcr?": lambda _: self.show(self.shot.interval),
+                f"{self.preamble}:XINcr?": lambda _: self.show(self._interval()),
                 f"{self.preamble}:XZEro?": lambda _: self.show(-self.shot.interval * self.shot.points / 2),
                 f"{self.preamble}:PT_Off?": lambda _: "0",
                 f"{self.preamble}:YMUlt?": lambda _: self.show(self._own("SCA") / _CODES_PER_DIV / self._per_byte()),
                 f"{self.preamble}:YOFf?": lambda _: self.show(self._zero_code() * self._per_byte()),
-                f"{self.preamble}:YZEro?": lambda _: self.show(0.0),
+                f"{self.preamble}:YZEro?": lambda _: self.show(self._offset()),
                 "CURVe?": self._curve,
             }
         )
 
-    def own_settings(self) -> dict[str, int | float]:
-        return {"HORizontal:SCAle": 1e-5, "HORizontal:RECOrdlength": 10_000, "TRIGger:A:LEVel:CH#": 0.0}
+    def own_settings(self) -> dict[str, int | float | str]:
+        return _MODERN | {"CH#:TERmination": 1e6, "CH#:PRObe:GAIN": 0.1, "DISplay:XY": "OFF|TRIGgered"}
+
+    def probe_ratio(self, channel: int) -> float:
+        return float(1 / self.state[f"CH{channel}:PRO:GAIN"])
+
+    def is_terminated(self, channel: int) -> bool:
+        return self.state.get(f"CH{channel}:TER") == 50
+
+    def can_trigger(self) -> bool:
+        return self.state.get("DIS:FORM") != "XY"
 
     def depth(self) -> int:
         return max(int(self.state["HOR:RECO"]), 1000)
@@ -90,6 +109,9 @@ class MDO(ScopeEmulator):
             raise Refused
         return float(self.state[f"{self.state['DAT:SOU']}:{setting}"])
 
+    def _offset(self) -> float:
+        return float(self.state.get(f"{self.state['DAT:SOU']}:OFFS", 0.0))
+
     def _per_byte(self) -> int:
         return 256 if self.state["DAT:WID"] == "2" else 1
 
@@ -97,14 +119,99 @@ class MDO(ScopeEmulator):
         return self._own("POS") * _CODES_PER_DIV + (128 if self.state["DAT:ENC"] == "RPB" else 0)
 
     def _window(self) -> Floats:
-        return self.volts(int(self.state["DAT:SOU"][-1]))[max(self.state["DAT:STAR"] - 1, 0) : self.state["DAT:STOP"]]
+        return self._record()[max(self.state["DAT:STAR"] - 1, 0) : self.state["DAT:STOP"]]
+
+    def _record(self) -> Floats:
+        return self.volts(int(self.state["DAT:SOU"][-1]))
+
+    def _interval(self) -> float:
+        return self.shot.interval
 
     def _curve(self, _argument: str) -> bytes:
         per_div, encoding = self._own("SCA"), self.state["DAT:ENC"]
-        codes = quantise(self._window(), -self._own("POS") * per_div, per_div / _CODES_PER_DIV, -127, 127)
+        codes = quantise(
+            self._window(), self._offset() - self._own("POS") * per_div, per_div / _CODES_PER_DIV, -127, 127
+        )
         codes = (codes + 128 * (encoding == "RPB")) * self._per_byte()
         dtype = {"RPB": ">u", "RIB": ">i", "SRI": "<i"}[encoding] + self.state["DAT:WID"]
         return self.framed(codes.astype(dtype).tobytes(), digits=0, prefix=b":CURVE " * self.state["HEAD"])
+
+
+class DPO2000(MDO):
+    """100000 or 1000000 points, sent reduced to the screen's 6250 and as an envelope until told otherwise."""
+
+    identity = "TEKTRONIX,DPO2024B,{},CF:91.1CT FV:v1.56"
+
+    def own_settings(self) -> dict[str, int | float | str]:
+        return _MODERN | {
+            "HORizontal:RECOrdlength": 100_000,
+            "CH#:PRObe:GAIN": 0.1,
+            "DISplay:FORMat": "YT|XY",
+            "DATa:RESOlution": "REDUced|FULL",
+            "DATa:COMPosition": "COMPOSITE_ENV|COMPOSITE_YT|SINGULAR_YT",
+        }
+
+    def depth(self) -> int:
+        return 100_000 if self.state["HOR:RECO"] < 500_000 else 1_000_000
+
+    def _stride(self) -> int:
+        return self.depth() // 6250 if self.state["DAT:RESO"] == "REDU" else 1
+
+    def _interval(self) -> float:
+        return self.shot.interval * self._stride()
+
+    def _record(self) -> Floats:
+        volts = super()._record()[:: self._stride()]
+        if self.state["DAT:COMP"] != "COMPOSITE_ENV":
+            return volts
+        pairs = volts[: len(volts) // 2 * 2].reshape(-1, 2)
+        return np.sort(pairs).ravel()  # each pair's least, then its greatest
+
+
+class MSO2(MDO):
+    """In automatic mode the record length is read-only. In manual mode the scale moves it, at a fixed rate."""
+
+    identity = "TEKTRONIX,MSO24,{},CF:91.1CT FV:1.42.5.219"
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.state["HOR:RECO"] = 250_000
+        self.commands(
+            {
+                "HORizontal:SCAle": self._set_scale,
+                "HORizontal:RECOrdlength": self._set_length,
+                "HORizontal:MODE:SAMPLERate": self._set_rate,
+                "HORizontal:MODE:SAMPLERate?": lambda _: self.show(self._rate()),
+            }
+        )
+
+    def own_settings(self) -> dict[str, int | float | str]:
+        return _MODERN | {"CH#:PROBEFunc:EXTAtten": 10.0, "HORizontal:MODE": "AUTO|MANual"}
+
+    def probe_ratio(self, channel: int) -> float:
+        return float(self.state[f"CH{channel}:PROBEF:EXTA"])
+
+    def _rate(self) -> float:
+        return float(self.state["HOR:RECO"] / self.state["HOR:SCA"] / self.divisions)
+
+    def _manual(self, argument: str) -> float:
+        if self.state["HOR:MODE"] == "AUTO" or number(argument) <= 0:
+            raise Refused
+        return number(argument)
+
+    def _set_scale(self, argument: str) -> None:
+        if number(argument) <= 0:
+            raise Refused
+        if self.state["HOR:MODE"] == "MAN":
+            self.state["HOR:RECO"] = max(round(self._rate() * number(argument) * self.divisions), 1000)
+        self.state["HOR:SCA"] = number(argument)
+
+    def _set_length(self, argument: str) -> None:
+        length = max(round(self._manual(argument)), 1000)
+        self.state.update({"HOR:SCA": length / self._rate() / self.divisions, "HOR:RECO": length})
+
+    def _set_rate(self, argument: str) -> None:
+        self.state["HOR:SCA"] = self.state["HOR:RECO"] / self._manual(argument) / self.divisions
 
 
 class TBS(MDO):
@@ -116,8 +223,26 @@ class TBS(MDO):
     preamble = "WFMPre"
     trigger_group = "TRIGger:MAIn"
 
-    def own_settings(self) -> dict[str, int | float]:
-        return {"HORizontal:MAIn:SCAle": 1e-5, "TRIGger:MAIn:LEVel": 0.0}
+    def own_settings(self) -> dict[str, int | float | str]:
+        return {
+            "HORizontal:MAIn:SCAle": 1e-5,
+            "TRIGger:MAIn:LEVel": 0.0,
+            "CH#:PRObe": 10.0,
+            "CH#:INVert": False,
+            "DISplay:FORMat": "YT|XY",
+        }
+
+    def probe_ratio(self, channel: int) -> float:
+        return float(self.state[f"CH{channel}:PRO"])
 
     def depth(self) -> int:
         return 2500
+
+
+class TDS200(TBS):
+    """With firmware that cannot invert a channel, and does not answer when asked about it."""
+
+    identity = "TEKTRONIX,TDS 220,{},CF:91.1CT FV:v1.16 TDS2CM:CMV:v1.04"
+
+    def own_settings(self) -> dict[str, int | float | str]:
+        return {header: default for header, default in super().own_settings().items() if header != "CH#:INVert"}

@@ -1,10 +1,10 @@
 """Keysight and Agilent InfiniiVision X-series."""
 
 from engine.units import floor_125
-from hardware.visa.plan import Plan, Vertical
+from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.record import BadRecord, Record, Scaling, decode
 from hardware.visa.replies import parse_number
-from hardware.visa.scope import Scope, Settings, channel_settings, edge_settings
+from hardware.visa.scope import ScopeDriver, Settings, channel_settings, edge_settings
 
 _RUN_BIT = 8  # of the operation status register
 _HOLE = 0  # the unsigned code of a point that was not acquired
@@ -18,7 +18,7 @@ def parse_preamble(reply: str) -> Scaling:
     return Scaling(fields[4], fields[7], zero_code=fields[9], zero_volts=fields[8])
 
 
-class Keysight(Scope):
+class Keysight(ScopeDriver):
     """It is armed with :SING and polled, as :DIG blocks until a device clear, which a raw socket does not have.
 
     The depth cannot be set. The scope thins its record to about the points asked for, and the preamble gives the
@@ -31,9 +31,15 @@ class Keysight(Scope):
     def choose_depth(self, wanted: int) -> int:
         return round(floor_125(wanted))
 
+    def mode_settings(self) -> Settings:
+        inputs: Settings = {":CHAN{}:INV": "OFF", ":CHAN{}:IMP": "ONEM"}
+        return {":TIM:MODE": "MAIN", **self.on_our_channels(inputs)}
+
     def fixed_settings(self) -> Settings:
-        modes: Settings = {":TIM:MODE": "MAIN", ":ACQ:TYPE": "NORM", ":TRIG:MODE": "EDGE"}  # averages have no RAW
-        return self.only_our_channels(":CHAN{}:DISP") | modes
+        return self.only_our_channels(":CHAN{}:DISP") | {
+            ":ACQ:TYPE": "NORM",
+            ":TRIG:MODE": "EDGE",
+        }  # averages have no RAW
 
     def prepare_transfer(self) -> None:
         self.link.write(":WAV:FORM WORD", ":WAV:BYT LSBF", ":WAV:UNS 1")
@@ -41,7 +47,7 @@ class Keysight(Scope):
     def vertical_settings(self, vertical: Vertical) -> Settings:
         return channel_settings(vertical, vertical.centre)
 
-    def trigger_settings(self, plan: Plan) -> Settings:
+    def trigger_settings(self, plan: CapturePlan) -> Settings:
         return edge_settings(f"CHAN{plan.trigger_channel}", "POS" if plan.rising else "NEG", plan.trigger_level)
 
     def single(self) -> None:

@@ -19,7 +19,7 @@ class Vertical:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CapturePlan:
     verticals: tuple[Vertical, ...]
     window: float  # s across our screen
     trigger_channel: int

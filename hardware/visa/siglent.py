@@ -1,15 +1,15 @@
 """Siglent SDS scopes, which speak one of two unrelated dialects. Both end their data with two line feeds."""
 
 import struct
+from typing import ClassVar
 
-from hardware.visa.plan import Plan, Vertical
+from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.record import BadRecord, Record, Scaling, decode
 from hardware.visa.replies import without_header
-from hardware.visa.scope import MOST_POINTS, Scope, Settings, channel_settings, edge_settings, nearest_depth
+from hardware.visa.scope import MOST_POINTS, ScopeDriver, Settings, channel_settings, edge_settings, nearest_depth
 
 _DESCRIPTOR_BYTES = 346
 _NOT_CODES_PER_DIV = (0, 127, 32512)  # some firmware puts the largest code in that field
-_OLD_GAP = 0.02  # s of rest after each command of the old dialect
 _AUTO_SWEEP = 0.3  # s that the auto trigger may wait for an edge
 
 
@@ -40,28 +40,29 @@ def _depth_word(depth: int) -> str:
     return f"{depth / 1e6:g}M" if depth >= 1_000_000 else f"{depth // 1000}K"
 
 
-def _interleaved(scope: Scope) -> bool:
+def _interleaved(scope: ScopeDriver) -> bool:
     """Channels 1 and 2 share a converter, as do 3 and 4. With one channel on each, the depths double."""
     return len({(channel - 1) // 2 for channel in scope.channels}) == len(scope.channels)
 
 
-class SiglentOld(Scope):
+class SiglentOld(ScopeDriver):
     family = "Siglent SDS1000X/X-E/SDS2000X"
-    models = r"SIGLENT.*,SDS[12]\d\d[24]X[EU+]?"
+    models = r"SIGLENT.*,SDS(1\d\d[24]X[CEU+]?|2\d\d[24]XE?)"
     divisions = 14
     time_base = "TDIV"
     sweep = "TRMD"
-
-    def greet(self) -> None:
-        self.link.gap = _OLD_GAP
-        self.note(["CHDR"])
-        self.link.write("CHDR OFF")
+    probe = "C{}:ATTN"
+    gap = 0.02
+    _edge: ClassVar[str] = "EDGE,SR,{},HT,OFF"
 
     def choose_depth(self, wanted: int) -> int:
         return nearest_depth(wanted, 14_000 if _interleaved(self) else 7000, 2)
 
+    def mode_settings(self) -> Settings:
+        return {"XYDS": "OFF", **self.on_our_channels({"C{}:INVS": "OFF"})}
+
     def fixed_settings(self) -> Settings:
-        return self.only_our_channels("C{}:TRA") | {"ACQW": "SAMPLING", "MSIZ": _depth_word(self.depth)}
+        return {"CHDR": "OFF", **self.only_our_channels("C{}:TRA"), "ACQW": "SAMPLING", "MSIZ": _depth_word(self.depth)}
 
     def prepare_transfer(self) -> None:
         self.link.write("WFSU SP,0,NP,0,FP,0")
@@ -70,10 +71,10 @@ class SiglentOld(Scope):
         channel = f"C{vertical.channel}"
         return {f"{channel}:CPL": "D1M", f"{channel}:VDIV": vertical.per_div, f"{channel}:OFST": -vertical.centre}
 
-    def trigger_settings(self, plan: Plan) -> Settings:
+    def trigger_settings(self, plan: CapturePlan) -> Settings:
         channel = f"C{plan.trigger_channel}"
         return {
-            "TRSE": f"EDGE,SR,{channel},HT,OFF",
+            "TRSE": self._edge.format(channel),
             f"{channel}:TRSL": "POS" if plan.rising else "NEG",
             f"{channel}:TRLV": plan.trigger_level,
         }
@@ -102,11 +103,33 @@ class SiglentOld(Scope):
         self.link.write("STOP")
 
 
-class SiglentNew(Scope):
-    """An SDS2000X Plus is read in bytes, which hold all its 8 bits: some firmware misstates a block of words."""
+class SiglentCML(SiglentOld):
+    """Its depth cannot be set."""
+
+    family = "Siglent SDS1000CML+/CNL+/DL+"
+    models = r"SIGLENT.*,SDS1\d\d2(CML|CNL|DL)\+?"
+    divisions = 18
+    _edge = "EDGE,SR,{}"
+
+    def choose_depth(self, wanted: int) -> int:
+        return 4500  # about what lies on the screen; the record runs on beyond both edges
+
+    def fixed_settings(self) -> Settings:
+        return {command: value for command, value in super().fixed_settings().items() if command != "MSIZ"}
+
+    def force(self) -> None:
+        self.link.write("FRTR")
+
+
+class SiglentNew(ScopeDriver):
+    """An SDS2000X Plus is read in bytes, which hold all its 8 bits.
+
+    Some firmware, such as 1.2.0 to 1.2.2 of the SDS2000X HD, states the length of a block of words in samples. That is
+    told from the block itself: two line feeds in a row are no 12-bit sample.
+    """
 
     family = "Siglent SDS2000X Plus/SDS800X HD/SDS1000X HD/SDS2000X HD"
-    models = r"SIGLENT.*,SDS(2\d\d[24]XPLUS|(8|[12]\d)\d[24]XHD)"
+    models = r"SIGLENT.*,SDS(2\d\d[24]X(PLUS|\+)|(8|[12]\d)\d[24]XHD)"
     sweep = ":TRIG:MODE"
 
     @property
@@ -117,16 +140,13 @@ class SiglentNew(Scope):
         doubled = _interleaved(self) and self.identity.model.startswith("SDS2")
         return nearest_depth(wanted, 20_000 if doubled else 10_000, 2)
 
+    def mode_settings(self) -> Settings:
+        modes = {":ACQ:MODE": "YT", **self.on_our_channels({":CHAN{}:INV": "OFF", ":CHAN{}:IMP": "ONEM"})}
+        return modes | ({":ACQ:MMAN": "FMD"} if self._twelve_bits else {})  # or the depth is ignored
+
     def fixed_settings(self) -> Settings:
         settings = self.only_our_channels(":CHAN{}:SWIT") | {":ACQ:TYPE": "NORM", ":TRIG:TYPE": "EDGE"}
-        if self._twelve_bits:
-            settings[":ACQ:MMAN"] = "FMD"  # or the depth is ignored
         return settings | {":ACQ:MDEP": _depth_word(self.depth).replace("K", "k")}
-
-    def restore(self) -> None:
-        if management := self.found.settings.pop(":ACQ:MMAN", None):
-            self.found.settings[":ACQ:MMAN"] = management  # after the depth, which it would shut out
-        super().restore()
 
     def prepare_transfer(self) -> None:
         self.link.write(f":WAV:WIDT {'WORD' if self._twelve_bits else 'BYTE'}", ":WAV:INT 1", ":WAV:POIN 0")
@@ -134,7 +154,7 @@ class SiglentNew(Scope):
     def vertical_settings(self, vertical: Vertical) -> Settings:
         return channel_settings(vertical, -vertical.centre)
 
-    def trigger_settings(self, plan: Plan) -> Settings:
+    def trigger_settings(self, plan: CapturePlan) -> Settings:
         return edge_settings(f"C{plan.trigger_channel}", "RIS" if plan.rising else "FALL", plan.trigger_level)
 
     def single(self) -> None:
@@ -154,7 +174,7 @@ class SiglentNew(Scope):
         payload = b""
         while len(payload) < wanted:  # a read may be shorter than :WAV:MAXP? promises
             self.link.write(f":WAV:STAR {len(payload) // width}")
-            piece = self.link.block(":WAV:DATA?", trailer=2)
+            piece = self.link.block(":WAV:DATA?", trailer=2, may_count_words=width == 2)
             if not piece or len(piece) % width:
                 raise BadRecord("a short block" if payload or piece else "an empty record")
             payload += piece

@@ -1,4 +1,5 @@
 import time
+import weakref
 from contextlib import ExitStack
 
 import pytest
@@ -62,9 +63,13 @@ class Station:
 
 @pytest.fixture
 def station(monkeypatch):
-    # Rests that real instruments need. These two emulators mind the order of commands, not their pace.
-    monkeypatch.setattr("hardware.visa.siglent._OLD_GAP", 0.0)
+    # Rests that real instruments need. These emulators mind the order of commands, not their pace.
+    monkeypatch.setattr("hardware.visa.siglent.SiglentOld.gap", 0.0)
+    monkeypatch.setattr("hardware.visa.rigol_ds1000e.RigolDS1000E.gap", 0.0)
+    monkeypatch.setattr("hardware.visa.rigol._COPYING", 0.0)
     monkeypatch.setattr("hardware.visa.rigol._AFTER_RUN", 0.0)
+    monkeypatch.setattr("hardware.visa.transport.OPTIONAL_REPLY_TIMEOUT", 0.3)
+    monkeypatch.setattr("hardware.device._ever_connected", weakref.WeakSet())  # or some are reported as the tests end
     with ExitStack() as stack:
         yield lambda model, setup=None: Station(stack, model, setup)
 

@@ -13,7 +13,7 @@ import pytest
 
 from hardware.connection import Probe
 from hardware.visa.identity import choose
-from hardware.visa.plan import Plan, Vertical
+from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.scope import Found
 from hardware.visa.scope_source import DRIVERS
 from hardware.visa.session import VisaSession
@@ -39,7 +39,7 @@ def our_record(bench, depth, per_div=0.5, centre=-0.4):
     link = Link(VisaSession(bench.emulator.address, "@py"), time.sleep)
     identity = link.identify()
     driver = choose(identity, "oscilloscope", DRIVERS)(link, identity, [1, 2], Found())
-    plan = Plan.of(bench.setup.scope, (Probe(1), Probe(2)))
+    plan = CapturePlan.of(bench.setup.scope, (Probe(1), Probe(2)))
     plan = replace(plan, verticals=(Vertical(1, per_div, centre), plan.verticals[1]))
     driver.start(depth, plan)
     driver.follow(plan)

@@ -1,6 +1,7 @@
 """pyvisa-py's own USBTMC, VXI-11 and serial code, each against a stand-in for the wire with an emulator behind it."""
 
 import errno
+import os
 import socket
 import struct
 import threading
@@ -90,6 +91,22 @@ def test_a_driver_works_over_vxi11(station):
         bench.disconnect()
 
 
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="this system has no pseudo-terminals")
+def test_a_tds200_works_over_a_serial_line(station):
+    bench = station("tektronix-tds200")
+    scope_end, computer_end = os.openpty()
+
+    def serve():
+        with suppress(OSError), open(scope_end, "rb") as commands:  # it ends when the other end is closed
+            for command in commands:
+                os.write(scope_end, bench.scope.respond(command.decode().strip()))
+
+    threading.Thread(target=serve, daemon=True).start()
+    assert peak(bench.connect(f"ASRL{os.ttyname(computer_end)}::INSTR")) == pytest.approx(1.368, abs=0.05)
+    bench.disconnect()
+    os.close(computer_end)
+
+
 class Descriptor(SimpleNamespace):
     def __getattr__(self, _name):
         return 0
@@ -173,10 +190,11 @@ def test_usb_needs_nothing_that_is_not_installed():
     assert libusb_package.get_library_path().is_file()
 
 
-@pytest.mark.parametrize("model", ["rigol"])
+@pytest.mark.parametrize("model", ["rigol", "rigol-ds1000e"])
 def test_a_driver_works_over_usb(station, usb_bus, model):
     bench = station(model)
-    usb_bus(lambda command: bench.scope.respond(command))
+    ending = b"\n" if model == "rigol-ds1000e" else b""  # which it leaves off over USB
+    usb_bus(lambda command: bench.scope.respond(command).removesuffix(ending))
     assert peak(bench.connect(USB_ADDRESS, depth=6000)) == pytest.approx(1.368, abs=0.05)
 
 

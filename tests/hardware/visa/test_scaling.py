@@ -10,9 +10,9 @@ from engine.acquisition.settings import ChannelSettings, ScopeSettings, TriggerS
 from engine.errors import InputError
 from hardware.connection import Probe
 from hardware.device import DeviceError
-from hardware.visa import keysight, rigol, siglent, tektronix
+from hardware.visa import keysight, rigol, rigol_ds1000e, siglent, tektronix
 from hardware.visa.identity import Identity, choose
-from hardware.visa.plan import Plan, Vertical
+from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.record import BadRecord, decode
 from hardware.visa.replies import parse_number, read_block
 from hardware.visa.scope import Found
@@ -30,6 +30,12 @@ def test_rigol_subtracts_origin_and_reference_in_codes():
 def test_rigol_dho_words_are_unsigned_and_little_endian():
     scaling = rigol.parse_preamble("1,2,2,1,2.0E-7,-1.0E-2,0.000000,1.0E-04,2500,32768")
     assert decode(b"\xd4\xb0\xb4\x62", "<u2", scaling).volts == pytest.approx([1, -1])  # 45268 and 25268
+
+
+def test_rigol_ds1000e_codes_fall_from_125():
+    """The scale, offset, codes and volts are those that a DS1102E saved of one capture, as .wfm and as .csv."""
+    assert decode(bytes([110, 41]), "u1", rigol_ds1000e.scaling(2, 2.4, 2.5e6)).volts == pytest.approx([-1.2, 4.32])
+    assert decode(bytes([204, 177]), "u1", rigol_ds1000e.scaling(5, -15.8, 2.5e6)).volts == pytest.approx([0, 5.4])
 
 
 def test_keysight_origin_is_in_volts_and_code_zero_is_a_hole():
@@ -106,6 +112,7 @@ def test_an_empty_preamble_is_a_bad_record(parse):
         ("C1:VDIV 5.00E-01V", 0.5),
         ("SARA 1.00E+09Sa/s", 1e9),
         ("SARA 500.0MSa/s", 5e8),
+        ("SARA 500.0KSa", 5e5),
         ("1.0000E+04", 1e4),
         ("+4136", 4136),
         ("TDIV 2.00E-03S", 2e-3),
@@ -132,13 +139,26 @@ def test_a_damaged_block_is_refused(wire):
         ("RIGOL TECHNOLOGIES,DS1104Z Plus,S,00.04", rigol.RigolDS1000Z, 4),
         ("RIGOL TECHNOLOGIES,DS1202Z-E,S,00.06", rigol.RigolDS1000Z, 2),
         ("RIGOL TECHNOLOGIES,DHO924S,S,00.01", rigol.RigolDHO, 4),
+        ("RIGOL TECHNOLOGIES,DHO1074,S,00.02", rigol.RigolDHO, 4),
+        ("RIGOL TECHNOLOGIES,DHO4804,S,00.02", rigol.RigolDHO, 4),
+        ("RIGOL TECHNOLOGIES,MSO5102,S,00.01", rigol.RigolMSO5000, 2),
+        ("RIGOL TECHNOLOGIES,MSO2302A-S,S,00.03", rigol.RigolDS2000, 2),
+        ("Rigol Technologies,DS1052E,S,00.04", rigol_ds1000e.RigolDS1000E, 2),
+        ("TEKTRONIX,TDS 210,0,CF:91.1CT", tektronix.TektronixTDS, 2),
+        ("TEKTRONIX,TDS 224,0,CF:91.1CT", tektronix.TektronixTDS, 4),
+        ("TEKTRONIX,MSO2024B,S,CF:91.1CT", tektronix.TektronixDPO2000, 4),
+        ("TEKTRONIX,MDO34,S,CF:91.1CT", tektronix.Tektronix, 4),
+        ("TEKTRONIX,MSO22,S,CF:91.1CT", tektronix.TektronixMSO, 2),
+        ("Siglent Technologies,SDS1052DL+,S,6.01", siglent.SiglentCML, 2),
+        ("Siglent Technologies,SDS1102X+,S,1.1", siglent.SiglentOld, 2),
+        ("Siglent Technologies,SDS2104X+,S,1.3", siglent.SiglentNew, 4),
         ("AGILENT TECHNOLOGIES,DSO-X 2024A,S,02.43", keysight.Keysight, 4),
         ("KEYSIGHT TECHNOLOGIES,EDUX1052G,S,02.12", keysight.Keysight, 2),
         ("TEKTRONIX,TBS 1052B-EDU,S,CF:91.1CT", tektronix.TektronixTDS, 2),
         ("TEKTRONIX,TDS 2024C,S,CF:91.1CT", tektronix.TektronixTDS, 4),
-        ("TEKTRONIX,TBS1052C,S,CF:91.1CT", tektronix.Tektronix, 2),
-        ("TEKTRONIX,TBS2204B,S,CF:91.1CT", tektronix.Tektronix, 4),
-        ("TEKTRONIX,MSO58,S,CF:91.1CT", tektronix.Tektronix, 8),
+        ("TEKTRONIX,TBS1052C,S,CF:91.1CT", tektronix.TektronixTBS, 2),
+        ("TEKTRONIX,TBS2204B,S,CF:91.1CT", tektronix.TektronixTBS, 4),
+        ("TEKTRONIX,MSO58,S,CF:91.1CT", tektronix.TektronixMSO, 8),
         ("*IDN SIGLENT,SDS2304X,S,1.2", siglent.SiglentOld, 4),
         ("Siglent Technologies,SDS1202X-E,S,8.1", siglent.SiglentOld, 2),
         ("Siglent Technologies,SDS2104X Plus,S,1.3", siglent.SiglentNew, 4),
@@ -165,7 +185,7 @@ def test_the_identity_tells_a_supplys_outputs(reply, outputs):
     assert choose(identity, "supply", DIALECTS).outputs(identity.digits) == outputs
 
 
-@pytest.mark.parametrize("reply", ["RIGOL TECHNOLOGIES,DS1102E,S,1", "RIGOL TECHNOLOGIES,DP832,S,1", "hello", ""])
+@pytest.mark.parametrize("reply", ["RIGOL TECHNOLOGIES,DS6104,S,1", "RIGOL TECHNOLOGIES,DP832,S,1", "hello", ""])
 def test_other_identities_get_the_supported_list(reply):
     with pytest.raises(InputError, match=r"supported are Rigol DS1000Z.*Siglent"):
         choose(Identity.parse(reply), "oscilloscope", DRIVERS)
@@ -174,7 +194,7 @@ def test_other_identities_get_the_supported_list(reply):
 def test_the_screens_settings_are_seen_through_the_probes():
     channels = ChannelSettings(0.5, position=2), ChannelSettings(1.0)
     scope = ScopeSettings(50e-6, channels, TriggerSettings("normal", source=1, level=0.5))
-    plan = Plan.of(scope, (Probe(3, gain=10), Probe(1, gain=-2, offset=3)))
+    plan = CapturePlan.of(scope, (Probe(3, gain=10), Probe(1, gain=-2, offset=3)))
     assert plan.verticals == (Vertical(3, 0.05, -0.1), Vertical(1, 0.5, 1.5))
     assert (plan.trigger_channel, plan.trigger_level, plan.rising, plan.force) == (1, 1.25, False, False)
     assert [plan.time_per_div(depth, 12) for depth in (1000, 60_000)] == [50e-6, 2e-3]

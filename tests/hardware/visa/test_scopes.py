@@ -17,6 +17,12 @@ PERIOD, TROUGH, PEAK = 28.058e-6, -1.655, 1.368
 CODE_AT_HALF_A_VOLT = {
     "rigol": 0.0209375,
     "rigol-dho": 0.5 * 16 / 7500,
+    "rigol-mso5000": 0.02,
+    "rigol-ds2000": 0.02,
+    "rigol-ds1000e": 0.02,
+    "tektronix-dpo2000": 0.02,
+    "siglent-cml": 0.02,
+    "siglent-2000hd": 0.5 * 16 / 7680,
     "keysight": 0.02,
     "tektronix": 0.02,
     "tektronix-tbs": 0.02,
@@ -24,7 +30,7 @@ CODE_AT_HALF_A_VOLT = {
     "siglent-hd": 0.5 * 16 / 7680,
     "siglent-plus": 0.5 / 30,
 }
-DIALECTS = ["rigol", "keysight", "tektronix", "siglent", "siglent-hd"]
+DIALECTS = ["rigol", "rigol-ds1000e", "siglent-cml", "keysight", "tektronix", "siglent", "siglent-hd"]
 
 
 def circuit(scope=None, **values):
@@ -53,7 +59,7 @@ def test_period_and_peaks_are_found_and_the_scope_is_left_as_it_was(station, mod
 
     master, slave = rises(block, 0), rises(block, 1)
     assert np.diff(master).mean() == pytest.approx(PERIOD, rel=0.005)
-    assert len(master) > (30 if model == "tektronix-tbs" else 400)
+    assert len(master) > {"tektronix-tbs": 30, "rigol-ds1000e": 100, "siglent-cml": 250}.get(model, 400)
     assert (block.samples[0].min(), block.samples[0].max()) == pytest.approx((TROUGH, PEAK), abs=2 * code)
     # Locked 1:1, the slave's lag is fixed, which it would not be if the channels came from different shots.
     lags = slave[1:] - master[np.searchsorted(master, slave[1:]) - 1]
@@ -131,8 +137,8 @@ def test_connecting_anew_waits_until_the_last_connection_has_put_the_scope_back(
 
     def restore_slowly():
         time.sleep(1)  # ample for a hasty successor to speak
-        restore()
         order.append(list(bench.scope.received).count("*IDN?"))
+        restore()
 
     driver.restore = restore_slowly
     bench.source.close()

@@ -167,7 +167,6 @@ def test_leaving_with_an_output_out_of_reach_says_so(station, impatient, capsys)
     bench.said("disarmed")
     leave_every_device()
     assert f"{bench.supply.address}: an output may still be on" in capsys.readouterr().err
-    bench.supply.engaged = False  # or it is said again as the tests end
 
 
 SUPPLIES = ["rigol", "keysight", "siglent"]
