@@ -46,6 +46,7 @@ class _Survey:
     rest: float  # the median
     count: int
     shape: Shape
+    bursts: bool  # spikes ride on them
 
     @property
     def rest_share(self) -> float:
@@ -75,7 +76,9 @@ def find_levels(x: Trace, other: Trace | None, before: Levels | None) -> Levels 
     beside = 0.0 if other is None else float(np.ptp(other))
     size = levels.swing / max(beside, before.swing if before else 0.0, levels.swing)
     if size >= _FULL_SIZE and levels.reaches_zero:
-        return None if _may_be_hump(own) else levels
+        return None if _may_be_hump(own) and not own.bursts else levels
+    if own.bursts and size >= _FULL_SIZE:
+        return levels
     if own.shape.noise > 0.015 or own.rest_share > 0.42:
         return None
     others = None if other is None else _survey(other)
@@ -137,11 +140,12 @@ def _survey(x: Trace) -> _Survey | None:
         return None
     levels = Levels(base, top, noise, _median(falls - rises))
     shape = mean_shape(x, rises, falls, levels.width, noise)
-    if shape is None:
+    if shape is None or shape.height < min(8 * noise, swing / 2):  # the latter is noise on a slope
         return None
-    survey = _Survey(levels, _median(_thinned(x)), len(rises), shape)
+    survey = _Survey(levels, _median(_thinned(x)), len(rises), shape, _are_bursts(x, levels, rises, falls))
     # Slow noise makes smooth excursions too, but they neither stand out, nor repeat, nor have a spike's very form.
-    return survey if _stands_out(x, survey) or _repeats(x, levels, rises, falls) or _is_textbook(survey) else None
+    found = survey.bursts or _stands_out(x, survey) or _repeats(x, levels, rises, falls) or _is_textbook(survey)
+    return survey if found else None
 
 
 def _stands_out(x: Trace, survey: _Survey) -> bool:
@@ -158,6 +162,22 @@ def _repeats(x: Trace, levels: Levels, rises: Ints, falls: Ints) -> bool:
     alike = (tops > levels.top - slack) & (troughs < levels.base + slack)
     alike &= np.abs(falls - rises - levels.width)[:-1] <= 0.2 * levels.width + 1
     return bool(alike.mean() >= 0.7)
+
+
+def _are_bursts(x: Trace, levels: Levels, rises: Ints, falls: Ints) -> bool:
+    """Several peaks of one width, and at least two to an excursion, rise from one plateau."""
+    for share in (0.55, 0.67, 0.78):
+        release = levels.base + share * levels.swing
+        ups, downs = excursions(x[rises[0] : falls[-1]], release + 0.1 * levels.swing, release)
+        if len(ups) < max(len(rises), 4) or 0.1 * levels.swing < 4 * levels.noise:
+            continue
+        troughs = np.minimum.reduceat(x[rises[0] : falls[-1]], ups)[:-1]
+        troughs, widths = troughs[troughs > levels.base + RELEASE_SHARE * levels.swing], downs - ups
+        alike = np.abs(widths - _median(widths)) <= 0.2 * _median(widths) + 1
+        level = len(troughs) >= max(len(rises), 3) and np.ptp(troughs) < 0.04 * levels.swing + 3 * levels.noise
+        if level and alike.mean() >= 0.7:
+            return True
+    return False
 
 
 def _is_textbook(survey: _Survey) -> bool:

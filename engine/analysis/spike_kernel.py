@@ -2,6 +2,9 @@
 
 A detector's state is one array of floats, named by the constants below. Positions count samples from the start of
 the stream, so nothing depends on where it was cut.
+
+A start with a cold cache waits for this file. numba compiles each helper on its own, and `int`, `min` and `max` once
+for each mix of types and again for the kernel itself, so there are few of each.
 """
 
 import math
@@ -25,7 +28,13 @@ ENDED = 9  # where the last spike was released
 PEAKED = 10  # where it peaked; NaN if not since the last gap
 PAUSE = 11  # the scan returns here; each spike moves it on
 CEILING = 12  # the scan also returns at a sample above this
-FIELDS = 13
+# Within an excursion, for the spikes of a burst:
+CREST = 13  # its highest so far
+VALLEY = 14  # its lowest since it dipped from there; infinite until it has
+DIPPED = 15  # where that was
+BEFORE = 16  # the sample before the cursor
+PLATEAU = 17  # what the burst's spikes stand on; minus infinity outside a burst
+FIELDS = 18
 
 BELOW = -1.0
 UNSEEN = -2.0  # no rise may count until the signal has been low
@@ -33,6 +42,8 @@ UNSEEN = -2.0  # no rise may count until the signal has been low
 # Shares of the swing from trough to peak. An MFHN cell rests near 0.27, and its largest humps reach 0.5.
 THRESHOLD_SHARE = 0.58
 RELEASE_SHARE = 0.35
+RIDER_SHARE = 0.2  # the least that a spike stands above a plateau
+_ABOVE_NOISE = 10  # and in rms
 LONGEST_SPIKE = 2**18  # samples
 LOOK_BACK = 4096  # samples before a spike in which its noise may be measured
 OVERDUE = 8  # spacings without a spike after which the levels are in doubt
@@ -42,35 +53,10 @@ _FOURTH_DIFFERENCE = 6.68  # its mean size on white noise of unit rms
 
 
 @inlined
-def _levels(state: Floats) -> tuple[float, float]:
-    """The threshold, and the level below which a spike is over."""
-    if math.isnan(state[TOP]):
-        return math.inf, math.inf
-    if math.isnan(state[MANUAL]):
-        swing = state[TOP] - state[BASE]
-        return state[BASE] + THRESHOLD_SHARE * swing, state[BASE] + RELEASE_SHARE * swing
-    room = max(state[MANUAL] - state[BASE], 0.0) / 2
-    return state[MANUAL], state[MANUAL] - min(8 * state[NOISE], room)
-
-
-@inlined
-def _roughness(x: NDArray[np.float32], start: int) -> float:
-    """The noise in the twelve samples from `start`. Fourth differences leave almost nothing of a smooth signal."""
-    total = 0.0
-    for i in range(start, start + 8):
-        total += abs(float(x[i]) + float(x[i + 4]) - 4.0 * (float(x[i + 1]) + float(x[i + 3])) + 6.0 * float(x[i + 2]))
-    return total / (8 * _FOURTH_DIFFERENCE)
-
-
-@inlined
 def _quartic_peak(x: NDArray[np.float32], at: int) -> float:
     """The offset from `at` of the maximum of the quartic through five samples."""
-    a, b, d, e = (
-        float(x[at - 2]) - float(x[at]),
-        float(x[at - 1]) - float(x[at]),
-        float(x[at + 1]) - float(x[at]),
-        float(x[at + 2]) - float(x[at]),
-    )
+    c = x[at]
+    a, b, d, e = x[at - 2] - c, x[at - 1] - c, x[at + 1] - c, x[at + 2] - c
     if b + d >= 0:
         return 0.0
     first, second = (a - e + 8 * (d - b)) / 12, (16 * (b + d) - a - e) / 12
@@ -88,7 +74,7 @@ def _cubic_peak(x: NDArray[np.float32], left: int, right: int) -> float:
     half, k2, k3 = (n - 1) / 2, (n * n - 1) / 12, (3 * n * n - 7) / 20
     c1 = c2 = c3 = 0.0
     for i in range(left, right + 1):
-        u, y = i - left - half, float(x[i]) - float(x[left])
+        u, y = i - left - half, x[i] - x[left]
         c1 += y * u
         c2 += y * (u * u - k2)
         c3 += y * u * (u * u - k3)
@@ -105,51 +91,50 @@ def _cubic_peak(x: NDArray[np.float32], left: int, right: int) -> float:
 
 
 @inlined
-def _peak(x: NDArray[np.float32], rose: int, fell: int, earliest: int, state: Floats) -> tuple[int, float, float]:
-    """The peak as a sample and an offset from it, and its height. More noise, and more of the top is used."""
+def _top(x: NDArray[np.float32], rose: int, fell: int, foot: float, noise: float) -> tuple[int, int, int]:
+    """The highest sample, and the ends of the top around it. More noise, and more of the top is used."""
     at, highest = rose, x[rose]
     for i in range(rose + 1, fell):
         if x[np.uint64(i)] > highest:
             at, highest = i, x[np.uint64(i)]
-    height = float(highest)
-    cut = height - min(30 * state[NOISE], 0.3 * (height - state[BASE]))
+    cut = highest - min(30 * noise, 0.3 * (highest - foot))
     left, right = rose, fell - 1
     while x[left] < cut and left < at:
         left += 1
     while x[right] < cut and right > at:
         right -= 1
-    if right - left >= 5:
-        return left, _cubic_peak(x, left, right), height
-    return at, _quartic_peak(x, at) if at - 2 >= earliest else 0.0, height
+    return at, left, right
 
 
 @inlined
-def _follow(state: Floats, field: int, value: float, share: float) -> None:
-    state[field] += share * (value - state[field])
-
-
-@inlined
-def _spike(x: NDArray[np.float32], first: int, fell: int, earliest: int, state: Floats) -> float:
+def _spike(x: NDArray[np.float32], first: int, fell: int, earliest: int, threshold: float, state: Floats) -> float:
     """Take the excursion that `fell` just ended. Returns its peak's position, or NaN if it was no spike."""
-    rose = int(state[ROSE]) - first
-    width = fell - 1 - rose
+    rose = np.int64(state[ROSE]) - first
+    width, swing = float(fell - 1 - rose), state[TOP] - state[BASE]
     if width > LONGEST_SPIKE:  # the level has shifted
         return math.nan
-    quiet = rose - 6 - min((rose + first - int(state[ENDED])) // 2, 4 * width, LOOK_BACK)
-    if quiet >= earliest and quiet + 12 <= fell:
-        _follow(state, NOISE, _roughness(x, quiet), 1 / 8)
-    at, offset, height = _peak(x, rose, fell, earliest, state)
-    if width < state[WIDTH] / 6 and (width < 4 or height < state[TOP] - 0.1 * (state[TOP] - state[BASE])):
+    in_burst = state[PLATEAU] > -math.inf
+    quiet = rose - 6 - np.int64(min(min((state[ROSE] - state[ENDED]) // 2, 4 * width), 1.0 * LOOK_BACK))
+    if quiet >= earliest and quiet + 12 <= fell and not in_burst:
+        rough = 0.0  # fourth differences leave almost nothing of a smooth signal
+        for i in range(quiet, quiet + 8):
+            rough += abs(x[i] + x[i + 4] - 4.0 * (x[i + 1] + x[i + 3]) + 6.0 * x[i + 2])
+        state[NOISE] += (rough / (8 * _FOURTH_DIFFERENCE) - state[NOISE]) / 8
+    at, left, right = _top(x, rose, fell, max(state[BASE], state[PLATEAU]), state[NOISE])
+    height = x[at]
+    if width < state[WIDTH] / 6 and (width < 4 or height < state[TOP] - 0.1 * swing) and not in_burst:
         return math.nan  # a glitch, or noise on an edge
     # Noise can lift a hump over the threshold. Spikes of a few samples are spared: they are uneven by their sampling.
-    margin = min(6 * state[NOISE], 0.2 * (state[TOP] - state[BASE]))
-    if math.isnan(state[MANUAL]) and state[WIDTH] > 5 and height < _levels(state)[0] + margin:
+    if math.isnan(state[MANUAL]) and state[WIDTH] > 5 and height < threshold + min(6 * state[NOISE], 0.2 * swing):
         return math.nan
-    position = (at + first) + offset
-    _follow(state, TOP, height, _OUTWARD if height > state[TOP] else _INWARD)
-    _follow(state, WIDTH, min(width, 4 * state[WIDTH]) if state[WIDTH] else width, 1 / 4)
-    if not math.isnan(state[PEAKED]):  # only then has the scan been through a whole trough
-        _follow(state, BASE, state[LOWEST], _OUTWARD if state[LOWEST] < state[BASE] else _INWARD)
+    if right - left >= 5:
+        position = left + first + _cubic_peak(x, left, right)
+    else:
+        position = at + first + (_quartic_peak(x, at) if at - 2 >= earliest else 0.0)
+    state[TOP] += (_OUTWARD if height > state[TOP] else _INWARD) * (height - state[TOP])
+    state[WIDTH] += ((min(width, 4 * state[WIDTH]) if state[WIDTH] else width) - state[WIDTH]) / 4
+    if not math.isnan(state[PEAKED]) and state[LOWEST] < math.inf:  # only then has the scan been through a whole trough
+        state[BASE] += (_OUTWARD if state[LOWEST] < state[BASE] else _INWARD) * (state[LOWEST] - state[BASE])
         state[SPACING] = max(position - state[PEAKED], 0.9 * state[SPACING])
     state[PEAKED], state[ENDED], state[LOWEST], state[CEILING] = position, fell + first, math.inf, math.inf
     state[PAUSE] = fell + first + math.ceil(OVERDUE * max(state[SPACING], 4 * state[WIDTH]))
@@ -174,6 +159,37 @@ def _until_above(x: NDArray[np.float32], start: int, stop: int, level: float, st
     return i
 
 
+@inlined
+def _until_over(
+    x: NDArray[np.float32], first: int, start: int, stop: int, threshold: float, state: Floats
+) -> tuple[int, bool]:
+    """Read until a sample is below the release, or rises from a plateau as a burst's next spike, and say which.
+
+    A dip or a rise must show in two samples, so that a glitch neither splits a spike nor makes one.
+    """
+    swing = state[TOP] - state[BASE]
+    release, dip = state[BASE] + RELEASE_SHARE * swing, max(RIDER_SHARE * swing, _ABOVE_NOISE * state[NOISE])
+    if not math.isnan(state[MANUAL]):
+        release, dip = threshold - min(8 * state[NOISE], max(threshold - state[BASE], 0.0) / 2), math.inf
+    limit = np.float32(release if threshold < math.inf else threshold)
+    crest, valley, before = state[CREST], state[VALLEY], np.float32(state[BEFORE])
+    i = start
+    while i < stop and x[np.uint64(i)] >= limit:
+        now = x[np.uint64(i)]
+        lower, upper = (now, before) if now < before else (before, now)
+        height = min(np.float64(upper), lower + 0.7 * dip)
+        if upper < valley and upper < crest - dip:
+            valley, state[DIPPED] = upper, i + first
+        elif height - valley > dip and height > (crest + valley) / 2 and height > threshold:
+            break
+        elif height > crest and valley == math.inf:
+            crest = height
+        before = now
+        i += 1
+    state[CREST], state[VALLEY], state[BEFORE] = crest, valley, before
+    return i, i < stop and x[i] >= limit
+
+
 @kernel
 def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: Floats, peaks: Floats) -> int:
     """Read on from the cursor, and return how many positions were put in `peaks`.
@@ -182,32 +198,38 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
     pause, or when `peaks` is full. A sample above the ceiling brings the pause there, and sets the ceiling to NaN.
     """
     found = 0
-    i = int(state[CURSOR]) - first
+    i = np.int64(state[CURSOR]) - first
     while found < len(peaks):
-        stop = min(until, int(state[PAUSE])) - first
+        stop = (until if until < state[PAUSE] else np.int64(state[PAUSE])) - first
         if i >= stop:
             break
-        threshold, release = _levels(state)
+        threshold = state[BASE] + THRESHOLD_SHARE * (state[TOP] - state[BASE])
+        threshold = math.inf if math.isnan(threshold) else threshold if math.isnan(state[MANUAL]) else state[MANUAL]
         if state[ROSE] == BELOW:
-            i = _until_above(x, i, stop, min(threshold, state[CEILING]), state)
+            i = _until_above(x, i, stop, state[CEILING] if state[CEILING] < threshold else threshold, state)
             if i < stop and x[i] > np.float32(threshold):
                 state[ROSE] = i + first
             elif i < stop:
                 i += 1
                 state[PAUSE], state[CEILING] = i + first, math.nan
                 break
+            continue
+        i, riding = _until_over(x, first, i, stop, threshold, state)
+        # The interpolation needs two samples after the highest, so the fall is taken one sample late.
+        if i == stop or (state[ROSE] >= 0 and i + 1 + first >= until):
+            break
+        if riding:
+            state[PLATEAU] = state[VALLEY]
+        if state[ROSE] >= 0:
+            fell = np.int64(state[DIPPED]) - first if riding else i + 1
+            peaks[found] = _spike(x, first, fell, earliest - first, threshold, state)
+            found += not math.isnan(peaks[found])
+        state[CREST], state[VALLEY], state[BEFORE] = -math.inf, math.inf, -math.inf
+        if riding:
+            state[ROSE] = state[DIPPED]
         else:
-            limit = np.float32(min(release, threshold))
-            while i < stop and x[np.uint64(i)] >= limit:
-                i += 1
-            if i < stop:
-                # The interpolation needs two samples after the highest, so the fall is taken one sample late.
-                if state[ROSE] >= 0:
-                    if i + 1 + first >= until:
-                        break
-                    peaks[found] = _spike(x, first, i + 1, earliest - first, state)
-                    found += not math.isnan(peaks[found])
-                state[ROSE], state[LOWEST] = BELOW, min(state[LOWEST], x[i])
-                i += 1
+            state[ROSE], state[PLATEAU] = BELOW, -math.inf
+            state[LOWEST] = x[i] if x[i] < state[LOWEST] else state[LOWEST]
+            i += 1
     state[CURSOR] = i + first
     return found

@@ -33,7 +33,12 @@ class SpikeDetector:
     def _start_stretch(self) -> None:
         self._earliest = self._samples.count
         self._state[[k.CURSOR, k.ENDED]] = self._earliest
-        self._state[[k.ROSE, k.PEAKED, k.LOWEST, k.CEILING]] = k.UNSEEN, math.nan, math.inf, math.inf
+        self._state[[k.PEAKED, k.LOWEST, k.CEILING]] = math.nan, math.inf, math.inf
+        self._forget_excursion()
+
+    def _forget_excursion(self) -> None:
+        self._state[[k.ROSE, k.VALLEY]] = k.UNSEEN, math.inf
+        self._state[[k.CREST, k.BEFORE, k.PLATEAU]] = -math.inf
 
     @property
     def threshold(self) -> float:
@@ -46,7 +51,8 @@ class SpikeDetector:
             return
         state[k.MANUAL] = math.nan if level is None else level
         # What was learnt at one threshold may be of humps, so the levels are found afresh, for new samples only.
-        state[k.TOP], state[k.PEAKED], state[k.ROSE] = math.nan, math.nan, k.UNSEEN
+        state[k.TOP], state[k.PEAKED] = math.nan, math.nan
+        self._forget_excursion()
         state[[k.CURSOR, k.ENDED]] = self._stirred = self._samples.count
         state[k.PAUSE] = self._stirred + _FIRST_LOOK
 
@@ -119,7 +125,8 @@ class SpikeDetector:
                 state[k.CEILING] = float(recent.max()) + float(np.ptp(recent)) / 2
             return
         state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]] = levels.base, levels.top, levels.noise, levels.width
-        state[k.CURSOR], state[k.ROSE], state[k.LOWEST] = start, k.UNSEEN, math.inf
+        state[k.CURSOR], state[k.LOWEST] = start, math.inf
+        self._forget_excursion()
         self._stirred = start
 
     def _levels_in(self, start: int, now: int, known: bool) -> Levels | None:

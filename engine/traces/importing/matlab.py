@@ -52,7 +52,8 @@ def _version_5(path: Path) -> Arrays:
     """Not by scipy, whose reader sets no limit to unpacking, and ends the whole process on some damaged files."""
     data = memoryview(path.read_bytes())
     order = {b"IM": "<", b"MI": ">"}[bytes(data[126:128])]
-    arrays, unpacked = {}, 0
+    arrays: Arrays = {}
+    unpacked = 0
     for kind, content in _elements(data[128:], order):
         if kind == _COMPRESSED:
             kind, size = struct.unpack(order + "II", zlib.decompressobj().decompress(content[:4096], 8))

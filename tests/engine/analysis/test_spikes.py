@@ -255,3 +255,34 @@ def test_one_sample_at_a_time_or_millions(simulated, analysed):
     long = np.hstack([simulated(1_500_000, R_c="47k").samples, np.tile(simulated(100_000, R_c="56k").samples, 20)])
     pieces = [Block(float(n), 1.0, long[:, n : n + 41_667]) for n in range(0, long.shape[1], 41_667)]
     assert exactly(analysed(*pieces)) == exactly(analysed(long))
+
+
+def bursts(plateau, heights, count, gap=50, quiet=8):
+    """Peaks of these heights on a plateau, as shares of 2.85 V from -1.5 V, and the peaks' positions."""
+    t = np.arange((len(heights) + quiet + 3) * gap)
+    places = gap * (quiet // 2 + 1.5 + np.arange(len(heights)))
+    floor = np.interp(t, [places[0] - 2 * gap, places[0] - gap, places[-1] + gap, places[-1] + 2 * gap], [0, 1, 1, 0])
+    peaks = [(top - plateau) * np.exp(-(((t - at) / gap * 6) ** 2)) for top, at in zip(heights, places, strict=True)]
+    every = (places + len(t) * np.arange(count)[:, None]).ravel()
+    return np.tile(plateau * floor + sum(peaks), count) * 2.85 - 1.5, every
+
+
+@pytest.mark.parametrize("plateau", [0.4, 0.55, 0.7])
+@pytest.mark.parametrize(("count", "quiet"), [(3, 2), (3, 30), (12, 8)])
+def test_each_spike_on_a_plateau_counts(analysed, digitised, plateau, count, quiet):
+    clean, places = bursts(plateau, [1, 0.99, 0.97, 0.96], count, quiet=quiet)
+    assert analysed(clean).trains[0].times == pytest.approx(places, abs=0.01)
+    assert analysed(digitised(clean)).trains[0].times == pytest.approx(places, abs=1)
+    cut = [Block(float(n), 1.0, clean[None, n : n + 37].astype(np.float32)) for n in range(0, len(clean), 37)]
+    assert exactly(analysed(*cut)) == exactly(analysed(clean))
+
+
+def test_humps_and_glitches_on_a_plateau_do_not(analysed):
+    clean, places = bursts(0.45, [1, 0.68, 1, 0.62], 5)
+    clean[places[1::4].astype(int) + 25] = 1.35
+    clean[places[8::4].astype(int) - 4] = -0.2
+    assert analysed(clean).trains[0].times == pytest.approx(places[::2], abs=1)
+
+
+def test_a_threshold_set_by_hand_below_the_plateau_counts_whole_bursts(analysed):
+    assert counts(analysed(bursts(0.5, [1] * 4, 5)[0], thresholds=(-0.8, None))) == [5]

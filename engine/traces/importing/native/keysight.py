@@ -38,7 +38,9 @@ def read_bin(path: Path) -> list[Waveform]:
             name = f"CH{label}" if label.isdigit() else label
             found.setdefault(name, []).append(Waveform(name, _UNITS.get(y_unit, ""), values, start, interval, 1, note))
     return [
-        replace(segments[0], values=np.stack([one.values for one in segments]).ravel(), segments=len(segments))
+        replace(
+            segments[0], values=np.array([one.values for one in segments], np.float32).ravel(), segments=len(segments)
+        )
         for segments in found.values()
     ]
 

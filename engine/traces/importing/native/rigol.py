@@ -50,7 +50,8 @@ def read_dho(path: Path) -> list[Waveform]:
 
 def _dho_settings(data: bytes) -> dict[int, tuple[float, float]]:
     """Volts a division and the offset of each channel that was on. A block may unpack to 64 kB."""
-    at, settings = 24, {}
+    settings: dict[int, tuple[float, float]] = {}
+    at = 24
     for _ in range(1000):
         number, kind, packed, size = _DHO_BLOCK.unpack_from(data, at)
         if not (packed or size):
