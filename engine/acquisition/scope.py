@@ -102,7 +102,10 @@ class Scope:
             self._trigger.arm()
         if self.running and not running and self._frame and self._frame.older:
             # A slow acquisition is half way through wiping the last. Cursors across that seam would lie.
-            self._held_left = self.ring.end - self.settings.window
+            if self.settings.persistence:  # the trace must stay where its afterglow is
+                self._frame = replace(self._frame, older=())
+            else:
+                self._held_left = self.ring.end - self.settings.window
         self.running, self._stale = running, True
 
     def set(self, settings: ScopeSettings, about: float | None = None) -> None:

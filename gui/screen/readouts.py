@@ -63,7 +63,7 @@ class ReadoutLine(QWidget):
         widths = {w: QFontMetricsF(fonts[w.lit]).horizontalAdvance(w.text) + 2 * pad * w.lit for w in self.words}
         words = list(self.words)
         while len(words) > 1 and sum(widths[word] + gap for word in words) > self.width():
-            words.remove(max(reversed(words), key=lambda word: word.rank))
+            words.remove(max(reversed(words), key=lambda word: (word.rank, not word.lit)))
         spare = self.width() - sum(widths[word] + gap for word in words)
         x = gap / 2
         with QPainter(self) as painter:
@@ -81,9 +81,11 @@ class ReadoutLine(QWidget):
                 x += widths[word] + gap + (spare if word == SPRING else 0)
 
 
-def heading(snapshot: Snapshot, replay: ReplaySource | None = None) -> list[Word]:
-    """The trigger lamp, the scales, where the signal comes from, and the speed."""
+def heading(snapshot: Snapshot, replay: ReplaySource | None = None, *, stalled: bool = False) -> list[Word]:
+    """The trigger lamp, the scales, where the signal comes from, and the speed. `stalled`: no new frame of late."""
     lamp = "Stop" if not snapshot.running else snapshot.frame.lamp if snapshot.frame else "Ready"
+    if snapshot.running and stalled and snapshot.status.state == "waiting":
+        lamp = "Ready"
     scales = _scales(snapshot, replay)
     if snapshot.running and snapshot.status.state == "lost":
         return [Word("No link", "bad", lit=True), *scales, SPRING, *_origin(snapshot)]
@@ -131,7 +133,8 @@ def _origin(snapshot: Snapshot) -> list[Word]:
         return []  # nobody knows yet whether an instrument or an emulator will answer
     role = {"simulated": "accent", "emulated": "warn", "measured": "good", "imported": "dim"}[info.origin]
     name = [] if info.kind == "sim" else [Word(_brief(info.identity, info.kind), "dim", rank=4)]
-    return [*name, Word(f"{'REPLAY · ' if info.kind == 'file' else ''}{info.origin.upper()}", role, lit=True)]
+    nominal = [Word("AC · UNCALIBRATED", "warn", lit=True)] if info.uncalibrated else []
+    return [*name, *nominal, Word(f"{'REPLAY · ' if info.kind == 'file' else ''}{info.origin.upper()}", role, lit=True)]
 
 
 def _brief(identity: str, kind: str) -> str:
@@ -157,5 +160,7 @@ def channel_words(snapshot: Snapshot, index: int) -> list[Word]:
             rate = format_quantity(1 / period, frequency_unit(unit), digits)
             words.append(Word(f"{'' if even else 'mean '}T {format_quantity(period, unit, digits)}"))
             words.append(Word(rate if unit else f"f {rate}", rank=2))
-        words.append(Word(f"{format_quantity(found.swing, channel.unit, 3)} pp", rank=1))
+        words.append(
+            Word(f"{'≈ ' * snapshot.info.uncalibrated}{format_quantity(found.swing, channel.unit, 3)} pp", rank=1)
+        )
     return words

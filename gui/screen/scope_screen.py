@@ -1,5 +1,7 @@
 """The oscilloscope's screen: the glass with its readouts."""
 
+import time
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
@@ -10,6 +12,7 @@ from gui.screen.readouts import ReadoutLine, channel_words, heading
 from gui.state.desk import Desk
 from gui.state.on_screen import replay_on_screen
 
+_STALLED_SECONDS = 1.0
 _MOST_CHANNELS = 4
 _ROOM_FOR_TWO = 660  # the width at which two channels' readouts stand side by side
 _LOW = 260  # the height below which they do so anyway, with fewer words
@@ -27,6 +30,7 @@ class ScopeScreen(QWidget):
         self.channel_lines = [ReadoutLine(desk, f"Channel {n + 1} readout") for n in range(_MOST_CHANNELS)]
         self._footer = QGridLayout()
         self._arrangement: tuple[list[int], int] | None = None
+        self._framed_at = time.monotonic()
         self._measured: object = None
         self._worded: object = None
         column = QVBoxLayout(self)
@@ -53,7 +57,10 @@ class ScopeScreen(QWidget):
         shown = [n for n in shown if n < _MOST_CHANNELS]
         px = self._desk.theme.px
         self._arrange(shown, 2 if self.width() >= px(_ROOM_FOR_TWO) or self.height() < px(_LOW) else 1)
-        self.heading.show_words(heading(snapshot, replay_on_screen(self._desk)))
+        if snapshot.frame is not self.display.snapshot.frame:
+            self._framed_at = time.monotonic()
+        stalled = time.monotonic() - self._framed_at > _STALLED_SECONDS
+        self.heading.show_words(heading(snapshot, replay_on_screen(self._desk), stalled=stalled))
         # Measurements come a few times a second, which is as often as a number can be read.
         key = snapshot.setup.scope, snapshot.info, snapshot.restarts, snapshot.run
         if snapshot.measurements is not self._measured or key != self._worded:

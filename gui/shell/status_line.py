@@ -2,7 +2,7 @@
 
 import time
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QLabel, QSizePolicy
 
@@ -11,6 +11,7 @@ from engine.theory.advice import explain_silence
 from gui.state.background import Background
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe, set_role
+from gui.widgets.lettering import subscripted
 
 _SHOWN_SECONDS = {"text": 6.0, "bad": 15.0}
 
@@ -24,20 +25,34 @@ class StatusLine(QLabel):
         self.message = ""
         self._said = ("", "text")
         self._said_until = 0.0
+        self._refusal = False  # what was said refused an input, and is outdated by the next that is taken
         self._fault = self._advice = ""
         self._advice_for: object = None
         self._background = Background(self)
-        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextFormat(Qt.TextFormat.RichText)
         self.setContentsMargins(8, 2, 8, 3)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         desk.said.connect(self._say)
+        desk.refused.connect(self._note_refusal)
+        desk.accepted.connect(self._withdraw_refusal)
         desk.preset_loaded.connect(self._forget)
         desk.ticked.connect(self._refresh)
         self._refresh()
 
     def _say(self, text: str, role: str) -> None:
         self._said, self._said_until = (" ".join(text.split()), role), time.monotonic() + _SHOWN_SECONDS[role]
+        self._refusal = False
         self._refresh()
+
+    def _note_refusal(self) -> None:
+        self._refusal = True
+
+    def _withdraw_refusal(self) -> None:
+        if self._refusal:
+            self._refusal = False
+            self._forget()
+            self._refresh()
 
     def _forget(self) -> None:
         self._said_until = 0.0
@@ -55,7 +70,15 @@ class StatusLine(QLabel):
             self._fit()
 
     def _fit(self) -> None:
-        self.setText(self.fontMetrics().elidedText(self.message, Qt.TextElideMode.ElideRight, self.width() - 20))
+        fitting = self.fontMetrics().elidedText(self.message, Qt.TextElideMode.ElideRight, self.width() - 20)
+        self.setText(subscripted(fitting))  # which escapes all markup
+
+    def sizeHint(self) -> QSize:
+        """Of one height with or without a subscript, so that a message never moves the screen."""
+        return QSize(0, self.fontMetrics().height() + 7)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

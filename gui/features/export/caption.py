@@ -13,7 +13,8 @@ def source_sentence(info: SourceInfo) -> str:
     if info.kind == "sim":
         return "Simulated."
     whence = f"replayed from {info.identity}" if info.kind == "file" else f"from {info.identity}"
-    return f"{info.origin.capitalize()} signal, {whence}."
+    nominal = " The input was AC-coupled and uncalibrated, so its volts are nominal." * info.uncalibrated
+    return f"{info.origin.capitalize()} signal, {whence}.{nominal}"
 
 
 def _settings(system: System, values: Values) -> dict[str, str]:
@@ -22,7 +23,7 @@ def _settings(system: System, values: Values) -> dict[str, str]:
     def setting(name: str) -> str:
         entry = system.entry(name)
         if isinstance(entry, Choice):
-            return f"{entry.label}: {entry.options[values[name]]}"
+            return f"{entry.label}: {entry.options[values[name]].removeprefix(f'{entry.label}: ')}"
         return f"{entry.label} = {knob_text(system.read(values, name), entry.unit)}".replace(" ", "\N{NO-BREAK SPACE}")
 
     texts, told = {}, set()

@@ -19,7 +19,7 @@ from gui.state.desk import Desk
 from gui.widgets.lettering import subscripted
 
 _WIDTH = 640  # pixels at the smallest type, which print 17 cm wide with letters of 10 points
-_HEIGHTS = {"screen": 400, "tile": 420, "large": 420, "strip": 170}
+_HEIGHT, _STRIP_HEIGHT = 420, 170
 _MARGIN, _TITLE = 8, 26
 _CONTROLS = QAbstractButton, QComboBox, QLineEdit, QProgressBar
 
@@ -65,14 +65,14 @@ def _framed(
 
 def screen_figure(display: Display) -> Drawing:
     desk, snapshot = display.desk, display.desk.snapshot
-    body = QSize(desk.theme.px(_WIDTH), desk.theme.px(_HEIGHTS["screen"]))
+    body = QSize(desk.theme.px(_WIDTH), desk.theme.px(_HEIGHT))
     caption = knob_sentences(desk)
     if snapshot.frame and snapshot.frame.changed_at > snapshot.frame.left:
         caption.append(
             "A knob or a button was used after this trace began, so these values may not hold for all of it."
         )
     readings = display.cursors.readings(snapshot, desk.channel)
-    caption += [f"Cursors: {reading.replace('   ', ', ')}." for reading in readings]
+    caption += [f"Cursors on {reading.replace('   ', ': ', 1).replace('   ', ', ')}." for reading in readings]
 
     def paint(painter: QPainter, corner: QPoint) -> None:
         PrintedScreen(display, QRectF(QRect(corner, body))).paint(painter)
@@ -94,7 +94,9 @@ def panel_figure(panel: Panel) -> Iterator[Drawing]:
         if isinstance(panel, Posing):
             undo.enter_context(panel.posed())
         choices = _hide_controls(panel, undo)
-        _lay_out(panel, QSize(desk.theme.px(_WIDTH), desk.theme.px(_HEIGHTS[panel.place])))
+        _lay_out(
+            panel, QSize(desk.theme.px(_WIDTH), desk.theme.px(_STRIP_HEIGHT if panel.place == "strip" else _HEIGHT))
+        )
         for area in panel.findChildren(QScrollArea):
             bar = area.verticalScrollBar()
             if bar and bar.maximum() and area.isVisibleTo(panel):

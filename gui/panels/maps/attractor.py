@@ -28,9 +28,8 @@ class AttractorPanel(MapPlot):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "y₁ = x₂ − x₁", "y₂ = x₂ + x₁")
         self.image = self.shading(0.7, "orbit")
-        self._frame = self.curve("good", dashed=True, name="Π")
-        self._lines = self.curve("ch1", 2), self.curve("ch2", 2)
-        self.legend.add("Γ: a cell's threshold")
+        self._frame = self.curve("good", dashed=True, name="rectangle Π")
+        self._lines = self.curve("ch1", 2, name="threshold Γ₁"), self.curve("ch2", 2, name="Γ₂")
         self._saddles = self.mark("saddle", "good")
         self._trail, self.head = self.dots("text", 5), self.mark("live")
         self._names = {

@@ -4,9 +4,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PyQt6.QtGui import QAction, QGuiApplication, QImage
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialog, QScrollBar
 
 from gui.features.export.picture_dialog import Picture, PictureDialog
+from gui.features.export.pictures import svg
 from gui.features.export.portable_svg import portable
 
 
@@ -96,6 +97,55 @@ def test_a_picture_is_drawn_on_white_at_the_chosen_width(window, until, tmp_path
     assert b"vector-effect" not in (tmp_path / "figure.svg").read_bytes()
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
     assert window.desk.theme.name == "dark"
+
+
+def words_in(window, subject):
+    with Picture(window.shell, subject).drawing() as drawing:
+        content = portable(svg(drawing), "Arial")
+    texts = (element.text or "" for element in ElementTree.fromstring(content).iter() if element.tag.endswith("}text"))
+    return " ".join("".join(texts).split())
+
+
+def test_a_figure_has_axes_legend_knobs_and_source_and_no_lamp(window, until):
+    window.desk.bench.set_running(False)
+    until(lambda: "Stop" in window.scope_screen.heading.text and window.desk.snapshot.measurements)
+    words = words_in(window, "screen")
+    for wanted in ("(µs)", "U1, U2 (V)", "−1.5", "CH1 master", "CH2 slave", "47.0 kΩ", "387.6 mV", "Simulated."):
+        assert wanted in words
+    assert not any(unwanted in words for unwanted in ("Stop", "Trig", "may not hold"))
+    window.desk.set({"R_c": "39k", "R6": 2000})
+    until(lambda: window.desk.snapshot.frame.changed_at > window.desk.snapshot.frame.left)
+    assert all(wanted in words_in(window, "screen") for wanted in ("may not hold", "R6 = 2.00 kΩ"))
+
+
+@pytest.mark.parametrize("preset", ["circuit", "delay-long", "maps-bursting"])
+def test_every_panel_makes_a_figure_without_its_controls_and_is_put_back(open_window, preset):
+    window = open_window(preset)
+    for name in window.desk.system.panels:
+        window.docks.show_panels([name])
+        panel = window.docks.panels[name]
+        QApplication.sendPostedEvents()
+
+        def controls(panel=panel):
+            found = panel.findChildren((QAbstractButton, QComboBox, QScrollBar))
+            return [control for control in found if control.isVisibleTo(panel)]
+
+        size, before = panel.size(), controls()
+        with Picture(window.shell, name, on_white=False).drawing() as drawing:
+            assert (panel.width(), controls()) == (640, []), name
+            assert "Simulated." in drawing.description
+        assert panel.size() == size, name
+        assert {c for c in before if not isinstance(c, QScrollBar)} <= set(controls()), name
+
+
+def test_copying_half_way_through_an_acquisition_gives_a_whole_one(window, until):
+    messages = []
+    window.desk.said.connect(lambda text, _: messages.append((text, window.desk.snapshot.frame)))
+    until(lambda: window.desk.snapshot.frame.older)
+    choose(window, "Copy picture")
+    until(lambda: messages and window.desk.snapshot.running)
+    assert (messages[0][0][:6], messages[0][1].head) == ("Copied", None)
+    QGuiApplication.clipboard().clear()
 
 
 def test_thin_lines_keep_their_width_without_the_viewers_help():

@@ -246,3 +246,4 @@ def test_no_digit_looks_like_a_channel(name):
 
     theme = Theme(name)
     assert min(np.linalg.norm(lab(theme.digit(d)) - lab(theme.channel(c))) for d in range(7) for c in range(2)) > 40
+    assert min(np.linalg.norm(lab(theme.digit(d)) - lab(theme.channel(c))) for d in range(4) for c in (2, 3)) > 35
