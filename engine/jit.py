@@ -5,8 +5,11 @@ numba notices edits only in a kernel's own file, so a kernel calls only `inlined
 
 import functools
 import logging
-import pickle
-from collections.abc import Callable
+import threading
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numba
@@ -16,6 +19,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _log = logging.getLogger(__name__)
+_first_call, _first_callback = threading.Lock(), threading.Lock()
 # Fused multiply-add only: full fast-math would drop NaN checks and let results depend on where a loop is cut.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 _NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # a sixth of the compile time
@@ -40,30 +44,102 @@ def compiling() -> bool:
     return _compilations.under_way > 0
 
 
+class _Cache:
+    """numba would run a damaged file as machine code, so each file has a checksum, and one that fails it is removed."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
+        self._folder: Path | None = None
+        try:
+            self._folder = Path(numba.njit(cache=True)(function).stats.cache_path)
+        except RuntimeError as error:
+            _log.info("%s is compiled at every start: %s", self._name, error)
+
+    def _files(self) -> Iterator[tuple[Path, Path, bytes]]:
+        for path in self._folder.glob(f"{self._name}-*.nb[ci]") if self._folder else ():
+            with suppress(FileNotFoundError):  # another process has just removed it
+                yield path, path.with_name(f"{path.name}.crc"), b"%d" % zlib.crc32(path.read_bytes())
+
+    def verify(self) -> bool:
+        """Whether the cache can be used."""
+        try:
+            for path, record, checksum in self._files():
+                if not record.exists() or record.read_bytes() != checksum:
+                    _log.info("%s is damaged or unfinished; compiling afresh", path)
+                    path.unlink(missing_ok=True)
+        except OSError as error:
+            _log.warning("the cache of %s cannot be checked, and is not used: %s", self._name, error)
+            return False
+        return self._folder is not None
+
+    def seal(self) -> None:
+        try:
+            for _, record, checksum in self._files():
+                if not record.exists() or record.read_bytes() != checksum:
+                    record.write_bytes(checksum)
+        except OSError as error:
+            _log.warning("%s will be compiled again: %s", self._name, error)
+
+
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile on first call, which must not be on the GUI thread. Pass the same argument types every time."""
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError as error:
-        _log.info("%s is compiled at every start: %s", function.__name__, error)
-        compiled = numba.njit(**_OPTIONS)(function)
+    compiled: Any = None
+    sealed = 0
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        nonlocal compiled
+        nonlocal compiled, sealed
+        if compiled is None:
+            with _first_call:
+                compiled = compiled or numba.njit(cache=_Cache(function).verify(), **_OPTIONS)(function)
         result: R
         try:
             result = compiled(*args, **kwargs)
-        except (EOFError, pickle.UnpicklingError, OSError) as error:
+        except OSError as error:  # as on a full disk
             _log.warning("the cache of %s is unusable (%s); compiling afresh", function.__name__, error)
-            if isinstance(error, OSError):
-                compiled = numba.njit(**_OPTIONS)(function)
-            else:
-                compiled.recompile()  # empties the damaged cache
+            compiled = numba.njit(**_OPTIONS)(function)
             result = compiled(*args, **kwargs)
+        if len(compiled.overloads) != sealed:
+            sealed = len(compiled.overloads)
+            if compiled.stats.cache_misses:
+                _Cache(function).seal()
         return result
 
     return call
+
+
+def kernel_using(generated: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """For a kernel that calls helpers of the generated module of this name, and must be compiled again with it."""
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        function.__qualname__ += f"_{generated}"
+        return kernel(function)
+
+    return decorate
+
+
+def callback(function: Callable[[Any], None]) -> Callable[[], Any]:
+    """Returns a way to get the function as a C function of one pointer to floats, which a kernel takes as an argument.
+
+    Such a kernel is compiled once, whatever function it is given.
+    """
+
+    @functools.cache
+    def compiled() -> Any:
+        signature, cache = numba.void(numba.types.CPointer(numba.float64)), _Cache(function)
+        try:
+            made = numba.cfunc(signature, cache=cache.verify(), **_OPTIONS)(function)
+        except OSError as error:
+            _log.warning("the cache of %s is unusable (%s); compiling afresh", function.__name__, error)
+            return numba.cfunc(signature, **_OPTIONS)(function)
+        cache.seal()
+        return made
+
+    def pointer() -> Any:
+        with _first_callback:
+            return compiled().ctypes
+
+    return pointer
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:

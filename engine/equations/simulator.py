@@ -1,0 +1,142 @@
+"""Any system, running: its state, delay history, noise and kicks."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from engine.arrays import Floats, Samples
+from engine.equations.dynamics import Dynamics, Values
+from engine.equations.history import History, taps
+from engine.equations.templates import live_kernel
+from engine.equations.writer import STEP
+
+_NO_NOISE = np.empty((0, 2))
+_LARGEST = 1e30  # of a sample
+
+
+class Simulator:
+    """The samples do not depend on how `advance` calls are cut. A system with actions of its own extends `act`."""
+
+    notice = ""  # why the picture is not what one expects, such as an escaped orbit
+
+    def __init__(self, dynamics_at: Callable[[Values], Dynamics], values: Values, seed: int = 0) -> None:
+        self._dynamics_at, self._values, self._seed = dynamics_at, values, seed
+        self._begin(dynamics_at(values))
+
+    @property
+    def interval(self) -> float:
+        """Model time between samples; `set_values` may change it."""
+        return self.dynamics.interval
+
+    def _begin(self, dynamics: Dynamics) -> None:
+        self.notice = ""
+        self._now: Floats = np.array(dynamics.start, np.float64)
+        self._random = np.random.default_rng(self._seed)
+        self._history = History(dynamics.step)
+        self._take(dynamics)
+        self._waits = [0] * len(dynamics.equations.cells)  # samples until each cell's kick; 0 if none is to come
+        for cell, time in enumerate(dynamics.kick_times):
+            if time is not None:
+                self._waits[cell] = round(time / dynamics.interval)
+                if not self._waits[cell]:
+                    self._kick(cell)
+
+    def _take(self, dynamics: Dynamics) -> None:
+        self.dynamics, self._delays = dynamics, dynamics.delays
+        equations = dynamics.equations
+        self._kernel = live_kernel(equations if any(self._delays) else equations.undelayed)
+        self._constants = np.array(self._kernel.constants({**dynamics.constants, STEP: dynamics.step}), np.float64)
+        past = {variable: dynamics.before_start(variable) for variable in equations.recorded}
+        self._history.fit(dynamics.step, max([dynamics.kept_past, *self._delays]), past)
+        self._taps = np.array([taps(delay / dynamics.step) for delay in self._delays]).reshape(-1, 2, 5)
+        self._noise = np.array(dynamics.noise) * math.sqrt(dynamics.interval) if any(dynamics.noise) else None
+
+    def set_values(self, values: Values) -> None:
+        """Carry on from the present state with a full, checked set of values."""
+        self._values = values
+        self.carry_on(self._dynamics_at(values))
+
+    def carry_on(self, dynamics: Dynamics) -> None:
+        """Under other equations, too: variables that both have keep their state, and new ones take their start."""
+        before = dict(zip(self.dynamics.equations.variables, zip(self._now, self.dynamics.scales, strict=True), strict=True))
+        self._now = np.array(dynamics.start, np.float64)
+        for place, (variable, scale) in enumerate(zip(dynamics.equations.variables, dynamics.scales, strict=True)):
+            if variable in before:
+                value, old_scale = before[variable]
+                self._now[place] = value * (scale / old_scale)
+                self._history.rescale(variable, scale / old_scale)
+        self._waits = [math.ceil(wait * (self.interval / dynamics.interval)) for wait in self._waits]
+        self._take(dynamics)
+
+    def advance(self, count: int) -> Samples:
+        """The next `count` samples of every channel, all finite. The first is the present state."""
+        out = np.empty((self.dynamics.equations.channels, count), np.float32)
+        noise = _NO_NOISE if self._noise is None else self._random.standard_normal((count, len(self._noise))) * self._noise
+        past, substeps, done = self._history, self.dynamics.substeps, 0
+        while done < count:
+            run = min([count - done, *filter(None, self._waits)])
+            past.head = self._kernel.function(
+                self._constants, self._now, substeps, past.rows, past.head, self._taps, noise, out, done, done + run
+            )
+            done += run
+            for cell, wait in enumerate(self._waits):
+                if wait == run:
+                    self._kick(cell)
+                self._waits[cell] = max(wait - run, 0)
+        if self.escaped:
+            self.notice = "The solution has grown without bound. Turn the knobs back, and press Reload."
+            np.nan_to_num(out.clip(-_LARGEST, _LARGEST, out=out), copy=False)
+        return out
+
+    @property
+    def escaped(self) -> bool:
+        return not all(abs(value) < _LARGEST for value in self._now[: self.dynamics.equations.channels].tolist())
+
+    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
+        """Do "reload", "kick" or "place", the last two for one cell if they end in its number, as in "kick_2"."""
+        verb, _, number = name.partition("_")
+        equations, rail = self.dynamics.equations, self.dynamics.rail
+        if verb == "reload":
+            self._begin(self.dynamics)
+        elif verb == "kick":
+            self._kick(int(number or 1) - 1)
+        else:
+            cells = [equations.cells[int(number) - 1]] if number else equations.cells
+            placed = [equations.variables.index(each) for cell in cells for each in cell[: len(arguments) // len(cells)]]
+            self._now[placed] = np.clip(arguments, -rail, rail) * np.take(self.dynamics.scales, placed)
+
+    def _kick(self, cell: int) -> None:
+        place = self.dynamics.equations.voltages[cell]
+        rail = self.dynamics.rail * self.dynamics.scales[place]
+        self._now[place] = min(max(self._now[place] + self.dynamics.kick, -rail), rail)
+
+    def renormalise(self, first: int) -> float:
+        """Scale the variables from the `first` on, with their past, to length one. Return the length they had."""
+        variables, scales = self.dynamics.equations.variables[first:], self.dynamics.scales[first:]
+        size = math.hypot(*(self._now[first:] / scales).tolist())
+        for variable, scale in zip(variables, scales, strict=True):
+            size = math.hypot(size, self._history.largest(variable, self._reach) / scale)
+        if 0 < size < math.inf:
+            self._now[first:] /= size
+            for variable in variables:
+                self._history.rescale(variable, 1 / size, self._reach)
+        return size
+
+    @property
+    def _reach(self) -> int:
+        """How many past rows the delays read."""
+        return math.ceil(max(self._delays) / self.dynamics.step) + 2 if any(self._delays) else 0
+
+    @property
+    def state(self) -> Floats:
+        """A copy of all that decides the future: the variables in their scales, pending kicks, and the past."""
+        waits = np.multiply(self._waits, self.interval)
+        return np.concatenate([self._now / self.dynamics.scales, waits, self._history.latest(self._reach).ravel()])
+
+    @state.setter
+    def state(self, state: Floats) -> None:
+        now, waits, past = np.split(state, np.cumsum([len(self._now), len(self._waits)]))
+        self._now = now * self.dynamics.scales
+        self._waits = [round(time / self.interval) for time in waits.tolist()]
+        self._history.replace_latest(past.reshape(self._reach, self._history.rows.shape[1]))

@@ -1,0 +1,198 @@
+"""The kernels that are generated from equations: live, side by side for sweeps, and a single step for other kernels."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from engine.equations.equations import Equations
+from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, Formulas, apply, local, substitute, walk
+from engine.equations.modules import load
+from engine.equations.writer import END, MIDDLE, START, STEP, State, Writer, block, locals_for, rk4
+
+ESCAPED = 1000.0  # a map's orbit that gets so far stays there
+LANES = 64  # points side by side: their constants stay in the first-level cache
+_VANISHED = 1e-50  # a map's decay ends here, before it reaches the slow subnormal numbers
+_KEPT = 64  # kernels, since typed equations come and go
+
+
+class Generated(NamedTuple):
+    function: Callable[..., Any]
+    constants: Formulas  # of the equations' parameters and STEP
+
+
+def _meanings(equations: Equations, at: State, moment: int) -> dict[Expr, Expr]:
+    """A delay of zero reads the present. The history then gives nothing, so one kernel serves every delay."""
+    meanings = locals_for(equations.variables, at)
+    for number, term in enumerate(equations.delayed_terms):
+        present = apply("where", term.args[0], ZERO, ONE) * local(at[equations.variables.index(term.value)])
+        meanings[term] = local(f"d{number}_{moment}") + present
+    return meanings
+
+
+def _write_step(writer: Writer, equations: Equations, places: Sequence[int], begun: Sequence[str] = ()) -> State:
+    """One step from x0, x1… of the variables at `places`; any others have been stepped already.
+
+    The lines `begun` follow the first stage. They can use ka0, ka1…, which lie half a step along the slope.
+    """
+    count, rates = len(equations.variables), [equations.expanded[equations.variables[place]] for place in places]
+    stage = "x"
+
+    def move(label: str, share: float, base: State, _at: State, moment: int) -> State:
+        nonlocal stage
+        at, stage = [f"{stage}{place}" for place in range(count)], label
+        moved = writer.assign(label, writer.move(rates, share, base, _meanings(equations, at, moment)), places)
+        writer.lines += begun if moment == START else []
+        return moved
+
+    return rk4([f"x{place}" for place in places], move)
+
+
+def _tangent_line(place: int) -> str:
+    """A variable and its change per step, as the history and the peak timing need them."""
+    return f"x{place}, 2 * (ka{place} - x{place})"
+
+
+def _look_up(equations: Equations, moment: int, head: str) -> list[str]:
+    """Cubic Hermite interpolation of the history. Unsigned indices spare the test for a negative one."""
+    lines = []
+    for number, term in enumerate(equations.delayed_terms):
+        tap, column = f"tap{number}_{moment}", 2 * equations.recorded.index(term.value)
+        older, newer = (
+            f"({tap}[{first}] * rows[{row}, {column}] + {tap}[{first + 1}] * rows[{row}, {column + 1}])"
+            for first, row in ((1, "older"), (3, "newer"))
+        )
+        lines += [
+            f"older, newer = uint64(({head} - {tap}[0]) & mask), uint64(({head} + 1 - {tap}[0]) & mask)",
+            f"d{number}_{moment} = {older} + {newer}",
+        ]
+    return lines
+
+
+@lru_cache(_KEPT)
+def live_kernel(equations: Equations) -> Generated:
+    """Fills columns `first` to `last` of `out` with the channels, moves `state` on, and returns the history's head."""
+    writer, places, terms = Writer(), range(len(equations.variables)), range(len(equations.delayed_terms))
+    state, repeat = [f"x{place}" for place in places], "substeps"
+    if equations.discrete:
+        meanings = locals_for(equations.variables, state)
+        after: State = writer.assign("k", [writer.text(substitute(x, meanings)) for x in equations.expanded.values()])
+        size = f"max(0.0, {', '.join(f'abs(x{place})' for place in equations.voltages)})"
+        repeat = f"1 if {_VANISHED} < {size} < {ESCAPED} or {size} == 0 else 0"
+    else:
+        writer.lines += [f"d{term}_{START} = d{term}_{END}" for term in terms]
+        record = [
+            f"rows[uint64(head), {2 * column}], rows[uint64(head), {2 * column + 1}] = {_tangent_line(place)}"
+            for column, place in enumerate(map(equations.variables.index, equations.recorded))
+        ]
+        record += _look_up(equations, MIDDLE, "head") + _look_up(equations, END, "head")
+        after = _write_step(writer, equations, places, record)
+    writer.assign("x", after)
+    step = writer.take_lines(3)
+    setup = [f"c{index} = constants[{index}]" for index in writer.constants.values()]
+    setup += [f"x{place} = state[{place}]" for place in places]
+    for term in terms:  # copied out of the array, which would otherwise be read again after every write
+        for moment in (MIDDLE, END):
+            weights = ", ".join(f"taps[{term}, {moment - 1}, {k}]" for k in range(1, 5))
+            setup.append(f"tap{term}_{moment} = int(taps[{term}, {moment - 1}, 0]), {weights}")
+    source = f"""
+@kernel
+def advance(constants, state, substeps, rows, head, taps, noise, out, first, last):
+    mask = len(rows) - 1
+    {block(setup + _look_up(equations, END, "head - 1"), 1)}
+    for n in range(first, last):
+        {block([f"out[{place}, uint64(n)] = x{place}" for place in range(equations.channels)], 2)}
+        for _ in range({repeat}):
+            {step}
+            head = (head + 1) & mask
+        if len(noise):
+            {block([f"x{place} += noise[n, {cell}]" for cell, place in enumerate(equations.voltages)], 3)}
+    {block([f"state[{place}] = x{place}" for place in places], 1)}
+    return head
+"""
+    return Generated(load("live", source).advance, Formulas(writer.constants))
+
+
+class LaneRows(NamedTuple):
+    """Where things are in the memory of `lane_step`, which has a row of LANES numbers for each.
+
+    It begins with two rows for each of the first two cells: the voltage before the step, and its change per step.
+    """
+
+    delays: int  # five rows for each delayed term: its value at the START, MIDDLE and END; then two as for a voltage
+    state: int
+    constants: int
+
+    @classmethod
+    def of(cls, equations: Equations) -> "LaneRows":
+        state = 4 + 5 * len(equations.delayed_terms)
+        return cls(4, state, state + len(equations.variables))
+
+
+@lru_cache(_KEPT)
+def lane_step(equations: Equations, shared: bool) -> Generated:
+    """A C function that takes one step in every lane. With `shared`, the first lane's master drives them all.
+
+    A lone system waits on the latency of each multiplication; side by side, systems fill the vector units.
+    """
+    rows = LaneRows.of(equations)
+    writer = Writer(lambda index: f"m[{(rows.constants + index) * LANES} + i]")
+    watched = [(2 * cell, place) for cell, place in enumerate(equations.voltages[:2])]
+    loads = []
+    for number, term in enumerate(equations.delayed_terms):
+        row = rows.delays + 5 * number
+        loads += [f"d{number}_{moment} = m[{(row + moment) * LANES} + i]" for moment in (START, MIDDLE, END)]
+        watched.append((row + 3, equations.variables.index(term.value)))
+
+    def step(places: Sequence[int], indent: int) -> str:
+        if places:
+            writer.lines += loads
+            writer.assign("x", [f"m[{(rows.state + place) * LANES} + i]" for place in places], places)
+            moved = zip(places, _write_step(writer, equations, places), strict=True)
+            writer.lines += [f"m[{(rows.state + place) * LANES} + i] = {held}" for place, held in moved]
+        return writer.take_lines(indent)
+
+    master = [equations.variables.index(variable) for variable in equations.upstream if shared]
+    once, each = step(master, 1), step([p for p in range(len(equations.variables)) if p not in master], 2)
+    report = [f"m[{row * LANES} + i], m[{(row + 1) * LANES} + i] = {_tangent_line(place)}" for row, place in watched]
+    source = f"""
+@callback
+def step(m):
+    use_widest_vectors()
+    i = 0
+    {once}
+    for i in range({LANES}):
+        {each}
+        {block(report, 2)}
+"""
+    return Generated(load("lanes", source).step, Formulas(writer.constants))
+
+
+def single_step(equations: Equations, parameters: Sequence[str]) -> Any:
+    """A module with `rates(p, x)` and `step(p, x, h)`, for hand-written kernels that choose each step themselves.
+
+    p is a tuple of the `parameters`, and x one of the variables. Pass the module's name to `kernel_using`.
+    """
+    places, given = range(len(equations.variables)), {each: f"p[{k}]" for k, each in enumerate(parameters)}
+    state, source = [f"x{place}" for place in places], ""
+    for signature in ("rates(p, x)", "step(p, x, h)"):
+        writer = Writer()
+        if signature.startswith("rates"):
+            meanings = locals_for(equations.variables, state)
+            results: State = [writer.text(substitute(rate, meanings)) for rate in equations.expanded.values()]
+        else:
+            results = _write_step(writer, equations, places)
+        texts: dict[Expr, str] = {}
+        for part in walk(writer.constants):
+            if part.op in OPERATIONS:
+                texts[part] = f"({OPERATIONS[part.op].python.format(*(texts[each] for each in part.args))})"
+            else:
+                texts[part] = f"({part.value!r})" if part.op == "number" else {**given, STEP: "h"}[part.value]
+        source += f"""
+@inlined
+def {signature}:
+    {", ".join(state)}, = x
+    {block([f"c{index} = {texts[constant]}" for constant, index in writer.constants.items()], 1)}
+    {writer.take_lines(1)}
+    return {", ".join(results)},
+"""
+    return load("step", source)
