@@ -11,10 +11,10 @@ from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.export.model_run import number, sample_count
 from engine.models.circuit.cell import as_pair
+from engine.models.circuit.dynamics import resting_voltage
 from engine.models.circuit.numbers import PairNumbers
-from engine.models.circuit.simulator import resting_voltage
 from engine.models.declaration import Values
-from engine.models.delay.simulator import KICK, kick_times, rest_point, sampling
+from engine.models.delay.dynamics import KICK, kick_times, rest_point, sampling
 from engine.models.maps.numbers import ESCAPED, THRESHOLD
 
 # XPPAUT holds a delayed value still through an RK4 step, which lengthens each delay by about half a step.

@@ -11,13 +11,13 @@ from engine.analysis.step_analyser import StepAnalyser
 from engine.analysis.symbols import memory
 from engine.arrays import Floats
 from engine.models.declaration import Simulator
+from engine.models.maps.areas import conditional, word_areas
+from engine.models.maps.density import DensityGrid, overlap, ulam_density
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
+from engine.models.maps.orbit import box_dimension, lyapunov_dimension, orbit
 from engine.models.maps.pair import MAPS
 from engine.reproduce.row import Check, Result
 from engine.stream import Block
-from engine.theory.map_areas import conditional, word_areas
-from engine.theory.map_density import DensityGrid, overlap, ulam_density
-from engine.theory.map_orbit import box_dimension, lyapunov_dimension, orbit
 
 _row = partial(Result, preset="maps-bursting")
 _WORDS = {"0→1": (0, 1), "1→2": (1, 2), "2 after (2, 1)": (2, 1, 2)}

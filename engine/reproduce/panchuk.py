@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from engine.models.declaration import Values
+from engine.models.delay.cycles import least_coupling, settled_cycle
+from engine.models.delay.dynamics import rest_point
 from engine.models.delay.pair import DELAY_PAIR
-from engine.models.delay.simulator import rest_point
 from engine.reproduce.row import Check, Result
-from engine.theory.delay_cycles import least_coupling, settled_cycle
 
 _STARTS: tuple[Literal["long", "short"], ...] = ("long", "short")
 _PERIOD_TOLERANCE = 1e-4

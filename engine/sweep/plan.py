@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, unknown_name
 from engine.models.circuit.numbers import PairNumbers
 from engine.models.declaration import Parameter, System, Values
-from engine.models.delay.simulator import sampling
+from engine.models.delay.dynamics import sampling
 from engine.sweep.axis import MOST_POINTS, Axis, sweepable
 from engine.sweep.views import Extra
 from engine.theory.cells import pair_values

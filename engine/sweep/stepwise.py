@@ -9,12 +9,12 @@ from engine.analysis.analysers import analyser_for
 from engine.analysis.statistics import Analyser, Statistics
 from engine.arrays import Samples
 from engine.models.declaration import Simulator, Values
+from engine.models.delay.cycles import DelayCycle, classify, settled_cycle
+from engine.models.maps.sweeps import map_point
 from engine.stream import Block
 from engine.sweep.diagram import Point, analysed_point
-from engine.sweep.map_point import map_point
 from engine.sweep.plan import SweepPlan, rough_period
 from engine.sweep.views import cell_count
-from engine.theory.delay_cycles import DelayCycle, classify, settled_cycle
 from engine.theory.lyapunov import largest_exponent
 
 _LONGEST_BLOCK = 1 << 15  # samples: a few milliseconds, so that cancelling is prompt

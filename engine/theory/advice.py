@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from engine.errors import InputError
 from engine.models.circuit.cell import CELL
-from engine.models.circuit.simulator import RAIL, CircuitSimulator
+from engine.models.circuit.dynamics import RAIL, CircuitSimulator
 from engine.models.declaration import System, Values
 from engine.theory.cell_kernel import Cell
 from engine.theory.cells import cells_of, pair_values

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.arrays import Ints
-from engine.models.circuit.simulator import CircuitSimulator
+from engine.models.circuit.dynamics import CircuitSimulator
 from engine.models.declaration import Values
 from engine.stream import Block
 from engine.theory.driven_slave import DrivenSlave

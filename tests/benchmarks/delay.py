@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from engine.models.delay.simulator import KICK, rest_point
-from engine.theory.delay_cycles import settled_cycle
+from engine.models.delay.cycles import settled_cycle
+from engine.models.delay.dynamics import KICK, rest_point
 from presets.store import find_preset
 from tests.benchmarks.measuring import Row, UnavailableError, fastest, mean_period, rises
 

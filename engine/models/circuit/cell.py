@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats, Samples
+from engine.models.circuit.dynamics import CircuitSimulator
 from engine.models.circuit.numbers import check_pair
 from engine.models.circuit.pair import CIRCUIT
-from engine.models.circuit.simulator import CircuitSimulator
 from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, Simulator, System, Values
 
 _IN_PAIR = {"E1": "E1_1", "C": "C_1", "V0": "V0_1", "W0": "W0_1"}

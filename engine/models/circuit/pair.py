@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from engine.models.circuit.dynamics import DELAY_TRAVEL, RAIL, CircuitSimulator
 from engine.models.circuit.numbers import PairNumbers, check_pair
-from engine.models.circuit.simulator import DELAY_TRAVEL, RAIL, CircuitSimulator
 from engine.models.declaration import Action, Channel, Choice, Derived, Knob, Parameter, System, Values
 
 _E1 = Parameter("E1_1", "E1 master", "V", 0.3876, -5, 5, "Bias of the master: more makes it fire", travel=(0, 0.6))

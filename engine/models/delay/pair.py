@@ -1,7 +1,7 @@
 """Panchuk, Dahlem and Schöll's two FitzHugh-Nagumo cells, which hear each other after a delay."""
 
 from engine.models.declaration import Action, Channel, Choice, Knob, Parameter, System
-from engine.models.delay.simulator import DELAY_TRAVEL, DelaySimulator
+from engine.models.delay.dynamics import DELAY_TRAVEL, DelaySimulator
 
 _LONGEST_DELAY = 200  # at the finest step its history fills 64 MB
 _STARTS = {"long": "Start: long", "short": "Start: short", "rest": "Start: rest"}

@@ -1,7 +1,7 @@
 """Two piecewise-linear monostable maps with diffusive coupling, each a caricature of one cell's Poincaré map."""
 
 from engine.models.declaration import Action, Channel, Knob, Parameter, System
-from engine.models.maps.simulator import MapsSimulator
+from engine.models.maps.dynamics import MapsSimulator
 
 MAPS = System(
     name="maps",

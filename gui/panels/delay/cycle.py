@@ -10,7 +10,7 @@ from PyQt6.QtGui import QPainter, QPaintEvent, QPen, QTransform
 
 from engine.acquisition.snapshot import Snapshot
 from engine.models.declaration import Values
-from engine.theory.delay_cycles import DelayCycle, classify, least_coupling
+from engine.models.delay.cycles import DelayCycle, classify, least_coupling
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
 from gui.state.background import Background, Task

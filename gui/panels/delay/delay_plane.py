@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.delay.simulator import rest_point
+from engine.models.delay.cycles import nullcline
+from engine.models.delay.dynamics import rest_point
 from engine.stream import Block
-from engine.theory.delay_cycles import nullcline
 from gui.panels.common.base import PlotPanel
 from gui.state.desk import Desk
 

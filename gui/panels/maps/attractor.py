@@ -4,11 +4,11 @@ import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Floats
+from engine.models.maps.areas import rectangle
+from engine.models.maps.density import DensityGrid
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
+from engine.models.maps.orbit import from_plane, orbit, to_plane
 from engine.stream import Block
-from engine.theory.map_areas import rectangle
-from engine.theory.map_density import DensityGrid
-from engine.theory.map_orbit import from_plane, orbit, to_plane
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
 

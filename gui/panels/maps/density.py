@@ -6,9 +6,9 @@ Both are symmetric in y₁, so each takes one half of the plot.
 import numpy as np
 
 from engine.arrays import Floats
+from engine.models.maps.density import Density, DensityGrid, overlap, ulam_density
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_density import Density, DensityGrid, overlap, ulam_density
-from engine.theory.map_orbit import orbit
+from engine.models.maps.orbit import orbit
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
 

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QSizePolicy
 
 from engine.arrays import Floats
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
+from engine.models.maps.orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
 from gui.panels.maps.map_plot import MapPlot, why_no_attractor
 from gui.state.background import Background
 from gui.state.desk import Desk

@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent
 
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_orbit import invariant_region
+from engine.models.maps.orbit import invariant_region
 from gui.panels.common.symbols import SYMBOLS
 from gui.panels.common.theory_plot import ARROWS, add_marker
 from gui.panels.maps.map_plot import MapPlot

@@ -8,8 +8,8 @@ from PyQt6.QtCore import QRectF
 
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Floats
+from engine.models.maps.density import DensityGrid
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_density import DensityGrid
 from gui.panels.common.base import PlotPanel
 from gui.state.background import Background
 from gui.state.desk import Desk

@@ -11,8 +11,8 @@ from engine.acquisition.snapshot import Snapshot
 from engine.analysis.step_analyser import SYMBOLS
 from engine.analysis.symbols import Transitions, shares
 from engine.arrays import Floats
+from engine.models.maps.areas import conditional, word_areas
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_areas import conditional, word_areas
 from gui.panels.common.base import Panel
 from gui.panels.common.counting import why_empty
 from gui.panels.common.matrix_view import MatrixView

@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 
 from engine.errors import InputError
 from engine.models.circuit import numbers as circuit_numbers
+from engine.models.circuit.dynamics import resting_voltage
 from engine.models.circuit.pair import CIRCUIT
-from engine.models.circuit.simulator import resting_voltage
 from engine.models.declaration import Parameter
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
+from engine.models.delay.dynamics import rest_point
 from engine.models.delay.pair import DELAY_PAIR
-from engine.models.delay.simulator import rest_point
 
 
 def values(**changes):

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from engine.acquisition.bench import Bench
+from engine.models.delay.cycles import classify
+from engine.models.maps.areas import conditional
 from engine.models.systems import SYSTEMS
 from engine.sweep import lanes
 from engine.sweep.axis import Axis, usual_axis
 from engine.sweep.plan import SweepPlan
 from engine.sweep.request import knobs_of
 from engine.sweep.run import SweepRun
-from engine.theory.delay_cycles import classify
 from engine.theory.lyapunov import largest_exponent
-from engine.theory.map_areas import conditional
 from presets.store import find_preset
 
 

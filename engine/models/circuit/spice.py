@@ -6,8 +6,8 @@ from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.export.model_run import number, sample_count
 from engine.models.circuit.cell import as_pair
+from engine.models.circuit.dynamics import resting_voltage
 from engine.models.circuit.numbers import PairNumbers
-from engine.models.circuit.simulator import resting_voltage
 from engine.models.declaration import Values
 
 _LINE_OHMS = 50

@@ -7,11 +7,11 @@ import numpy as np
 from engine.analysis.statistics import Statistics
 from engine.arrays import Floats, Samples
 from engine.models.declaration import Values
+from engine.models.maps.areas import conditional, word_areas
 from engine.models.maps.numbers import ESCAPED, MapNumbers
+from engine.models.maps.orbit import box_dimension, exponents, lyapunov_dimension, orbit
 from engine.sweep.diagram import Point
 from engine.sweep.plan import SweepPlan
-from engine.theory.map_areas import conditional, word_areas
-from engine.theory.map_orbit import box_dimension, exponents, lyapunov_dimension, orbit
 
 _UNKNOWN = np.zeros((3, 3, 3))
 

@@ -15,7 +15,7 @@ import numpy as np
 from engine.analysis.statistics import Train
 from engine.arrays import Floats
 from engine.models.declaration import Values
-from engine.models.delay.simulator import DelaySimulator, sampling
+from engine.models.delay.dynamics import DelaySimulator, sampling
 
 Kind = Literal["unknown", "rest", "long", "short", "pulses", "free", "unrelated"]
 

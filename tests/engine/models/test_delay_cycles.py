@@ -6,8 +6,8 @@ from scipy.integrate import solve_ivp
 
 from engine.acquisition.bench import Bench
 from engine.analysis.statistics import Train
+from engine.models.delay.cycles import classify, least_coupling, settled_cycle
 from engine.models.delay.pair import DELAY_PAIR
-from engine.theory.delay_cycles import classify, least_coupling, settled_cycle
 from presets.store import find_preset
 
 

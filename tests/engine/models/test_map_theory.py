@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from engine.models.maps.areas import conditional, word_areas
+from engine.models.maps.density import DensityGrid, overlap, transfer_matrix, ulam_density
 from engine.models.maps.numbers import MapNumbers
-from engine.theory.map_areas import conditional, word_areas
-from engine.theory.map_density import DensityGrid, overlap, transfer_matrix, ulam_density
-from engine.theory.map_orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
+from engine.models.maps.orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
 
 PAPER = MapNumbers(0.2, 0.74, 4.95)
 
