@@ -65,7 +65,9 @@ class _Cache:
         try:
             for path, record, checksum in self._files():
                 if not record.exists() or record.read_bytes() != checksum:
-                    _log.info("%s is damaged or unfinished; compiling afresh", path)
+                    _log.log(
+                        logging.WARNING if record.exists() else logging.INFO, "%s is unsound; compiling afresh", path
+                    )
                     path.unlink(missing_ok=True)
         except OSError as error:
             _log.warning("the cache of %s cannot be checked, and is not used: %s", self._name, error)

@@ -99,3 +99,8 @@ def parse_speed(text: str) -> float:
     if (divisor := parse_quantity(below or "1")) == 0:
         raise InputError(f"{text!r} divides by zero")
     return parse_quantity(above) / divisor
+
+
+def plain_number(value: float) -> str:
+    """With no SI prefix, since SPICE reads M as milli and XPPAUT reads none."""
+    return f"{value:.12g}"

@@ -11,7 +11,6 @@ from pathlib import Path
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import Sink, Source
 from engine.errors import InputError
-from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.traces.writers import open_writer
 from engine.units import format_quantity
@@ -78,7 +77,7 @@ class _NoSamples(Exception):
 
 
 def _check(setup: Setup, count: int | None, duration: float | None) -> None:
-    if setup.system is not CIRCUIT:
+    if not setup.system.buildable:
         raise InputError(f"a real circuit needs a circuit preset, not one of the {setup.system.name} system")
     if count is not None and duration is not None:
         raise InputError("give a count or a duration, not both")

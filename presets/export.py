@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from engine.errors import InputError
+from engine.export.spice import netlist_text
 from engine.export.xppaut import ode_text
 from engine.files import replacing
-from engine.models.circuit.spice import netlist_text
 from presets import preset_file
 from presets.preset import Preset
 

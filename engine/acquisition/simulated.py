@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import Control, Source, SourceInfo, Status
-from engine.models.declaration import Simulator, System, Values
+from engine.equations.simulator import Simulator
+from engine.models.declaration import System, Values
 from engine.stream import Block
 
 _READ_SECONDS = 0.003  # of work in one read, so that a knob is never kept waiting

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from engine.analysis.statistics import Statistics, Train
 from engine.arrays import Bools, Floats, Ints
-from engine.models.maps.numbers import ESCAPED, THRESHOLD
+from engine.equations.templates import ESCAPED
+from engine.models.declaration import MAP_THRESHOLD
 from engine.stream import Block
 
 SYMBOLS = 3
@@ -57,7 +58,7 @@ class StepAnalyser:
     """An orbit that escapes has no statistics: all that was counted on its way out is dropped."""
 
     def __init__(self) -> None:
-        self._thresholds = THRESHOLD, THRESHOLD
+        self._thresholds = MAP_THRESHOLD, MAP_THRESHOLD
         self._interval = 1.0
         self._revision = 0
         self.restart()
@@ -72,7 +73,7 @@ class StepAnalyser:
         self._chained: Bools = np.empty(0, np.bool_)
 
     def set_thresholds(self, levels: tuple[float | None, float | None]) -> None:
-        first, second = (THRESHOLD if level is None else level for level in levels)
+        first, second = (MAP_THRESHOLD if level is None else level for level in levels)
         self._thresholds = first, second
         self._revision += 1
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +12,13 @@ from engine.equations.equations import Equations, displacement
 Values = Mapping[str, Any]  # by parameter name: a float in SI units, or a Choice's string
 
 
-class SpikeLevels(NamedTuple):
+class SpikeShape(NamedTuple):
     """What a full spike looks like, in the unit of a cell's voltage."""
 
     peak: float  # its peak lies above this
     release: float  # the voltage falls below this between two spikes
     depth: float  # or else by this much
+    steps: int  # of the integration, over which a cubic follows its top
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,13 @@ class Dynamics:
     kick_times: tuple[float | None, ...] = ()  # when each cell is kicked after the start
     rail: float = np.inf  # no kick or placing takes a variable further, in its scale, so the step stays stable
     driven: bool = False  # the second cell follows the first, and does not act back
-    spike: SpikeLevels | None = None  # if known beforehand, many points of a sweep can run side by side
+    spike: SpikeShape | None = None  # if known beforehand, many points of a sweep can run side by side
 
     @property
     def step(self) -> float:
         return self.interval / self.substeps
 
-    @property
+    @cached_property
     def delays(self) -> list[float]:
         return [float(delay) for delay in self.equations.delays(self.constants)]
 

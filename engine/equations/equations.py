@@ -111,6 +111,11 @@ class Equations:
         """The same for a displacement of the driven variables alone, whose growth is the conditional exponent."""
         return self._linearised([variable for variable in self.variables if variable not in (TIME, *self.upstream)])
 
+    @property
+    def displacements(self) -> tuple[str, ...]:
+        """The variables of the tangent, which come last."""
+        return tuple(variable for variable in self.variables if variable.startswith(displacement("")))
+
     def _linearised(self, moved: Sequence[str]) -> "Equations":
         changes = {name(variable): name(displacement(variable)) for variable in moved}
         for term in self.delayed_terms:

@@ -96,7 +96,9 @@ class _Parser:
         wanted = 1 if function in self._variables else OPERATIONS[function].arguments
         if len(arguments) != wanted:
             self._refuse(f"{function} takes {wanted} argument{'s' * (wanted > 1)}, not {len(arguments)}", place)
-        return self._delayed(function, arguments[0], place) if function in self._variables else apply(function, *arguments)
+        return (
+            self._delayed(function, arguments[0], place) if function in self._variables else apply(function, *arguments)
+        )
 
     def _delayed(self, variable: str, moment: Expr, place: int) -> Expr:
         if moment is name(TIME):

@@ -59,7 +59,9 @@ class Simulator:
 
     def carry_on(self, dynamics: Dynamics) -> None:
         """Under other equations, too: variables that both have keep their state, and new ones take their start."""
-        before = dict(zip(self.dynamics.equations.variables, zip(self._now, self.dynamics.scales, strict=True), strict=True))
+        before = dict(
+            zip(self.dynamics.equations.variables, zip(self._now, self.dynamics.scales, strict=True), strict=True)
+        )
         self._now = np.array(dynamics.start, np.float64)
         for place, (variable, scale) in enumerate(zip(dynamics.equations.variables, dynamics.scales, strict=True)):
             if variable in before:
@@ -72,7 +74,9 @@ class Simulator:
     def advance(self, count: int) -> Samples:
         """The next `count` samples of every channel, all finite. The first is the present state."""
         out = np.empty((self.dynamics.equations.channels, count), np.float32)
-        noise = _NO_NOISE if self._noise is None else self._random.standard_normal((count, len(self._noise))) * self._noise
+        noise = (
+            _NO_NOISE if self._noise is None else self._random.standard_normal((count, len(self._noise))) * self._noise
+        )
         past, substeps, done = self._history, self.dynamics.substeps, 0
         while done < count:
             run = min([count - done, *filter(None, self._waits)])
@@ -103,7 +107,9 @@ class Simulator:
             self._kick(int(number or 1) - 1)
         else:
             cells = [equations.cells[int(number) - 1]] if number else equations.cells
-            placed = [equations.variables.index(each) for cell in cells for each in cell[: len(arguments) // len(cells)]]
+            placed = [
+                equations.variables.index(each) for cell in cells for each in cell[: len(arguments) // len(cells)]
+            ]
             self._now[placed] = np.clip(arguments, -rail, rail) * np.take(self.dynamics.scales, placed)
 
     def _kick(self, cell: int) -> None:

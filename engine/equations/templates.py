@@ -11,6 +11,9 @@ from engine.equations.writer import END, MIDDLE, START, STEP, State, Writer, blo
 
 ESCAPED = 1000.0  # a map's orbit that gets so far stays there
 LANES = 64  # points side by side: their constants stay in the first-level cache
+# The lanes' memory is rows of LANES numbers. Each of the first two cells has its voltage before the step and its change
+# per step. Then each delayed term has its value at the START, MIDDLE and END, and two such rows of its variable.
+FIRST_DELAY_ROW, DELAY_ROWS = 4, 5
 _VANISHED = 1e-50  # a map's decay ends here, before it reaches the slow subnormal numbers
 _KEPT = 64  # kernels, since typed equations come and go
 
@@ -47,7 +50,7 @@ def _write_step(writer: Writer, equations: Equations, places: Sequence[int], beg
     return rk4([f"x{place}" for place in places], move)
 
 
-def _tangent_line(place: int) -> str:
+def _value_and_slope(place: int) -> str:
     """A variable and its change per step, as the history and the peak timing need them."""
     return f"x{place}, 2 * (ka{place} - x{place})"
 
@@ -77,11 +80,11 @@ def live_kernel(equations: Equations) -> Generated:
         meanings = locals_for(equations.variables, state)
         after: State = writer.assign("k", [writer.text(substitute(x, meanings)) for x in equations.expanded.values()])
         size = f"max(0.0, {', '.join(f'abs(x{place})' for place in equations.voltages)})"
-        repeat = f"1 if {_VANISHED} < {size} < {ESCAPED} or {size} == 0 else 0"
+        repeat = f"1 if {-1 if equations.displacements else _VANISHED} < {size} < {ESCAPED} else 0"
     else:
         writer.lines += [f"d{term}_{START} = d{term}_{END}" for term in terms]
         record = [
-            f"rows[uint64(head), {2 * column}], rows[uint64(head), {2 * column + 1}] = {_tangent_line(place)}"
+            f"rows[uint64(head), {2 * column}], rows[uint64(head), {2 * column + 1}] = {_value_and_slope(place)}"
             for column, place in enumerate(map(equations.variables.index, equations.recorded))
         ]
         record += _look_up(equations, MIDDLE, "head") + _look_up(equations, END, "head")
@@ -112,20 +115,10 @@ def advance(constants, state, substeps, rows, head, taps, noise, out, first, las
     return Generated(load("live", source).advance, Formulas(writer.constants))
 
 
-class LaneRows(NamedTuple):
-    """Where things are in the memory of `lane_step`, which has a row of LANES numbers for each.
-
-    It begins with two rows for each of the first two cells: the voltage before the step, and its change per step.
-    """
-
-    delays: int  # five rows for each delayed term: its value at the START, MIDDLE and END; then two as for a voltage
-    state: int
-    constants: int
-
-    @classmethod
-    def of(cls, equations: Equations) -> "LaneRows":
-        state = 4 + 5 * len(equations.delayed_terms)
-        return cls(4, state, state + len(equations.variables))
+def lane_rows(equations: Equations) -> tuple[int, int]:
+    """The rows at which the state and the constants begin."""
+    state = FIRST_DELAY_ROW + DELAY_ROWS * len(equations.delayed_terms)
+    return state, state + len(equations.variables)
 
 
 @lru_cache(_KEPT)
@@ -134,26 +127,26 @@ def lane_step(equations: Equations, shared: bool) -> Generated:
 
     A lone system waits on the latency of each multiplication; side by side, systems fill the vector units.
     """
-    rows = LaneRows.of(equations)
-    writer = Writer(lambda index: f"m[{(rows.constants + index) * LANES} + i]")
+    state, constants = lane_rows(equations)
+    writer = Writer(lambda index: f"m[{(constants + index) * LANES} + i]")
     watched = [(2 * cell, place) for cell, place in enumerate(equations.voltages[:2])]
     loads = []
     for number, term in enumerate(equations.delayed_terms):
-        row = rows.delays + 5 * number
+        row = FIRST_DELAY_ROW + DELAY_ROWS * number
         loads += [f"d{number}_{moment} = m[{(row + moment) * LANES} + i]" for moment in (START, MIDDLE, END)]
         watched.append((row + 3, equations.variables.index(term.value)))
 
     def step(places: Sequence[int], indent: int) -> str:
         if places:
             writer.lines += loads
-            writer.assign("x", [f"m[{(rows.state + place) * LANES} + i]" for place in places], places)
+            writer.assign("x", [f"m[{(state + place) * LANES} + i]" for place in places], places)
             moved = zip(places, _write_step(writer, equations, places), strict=True)
-            writer.lines += [f"m[{(rows.state + place) * LANES} + i] = {held}" for place, held in moved]
+            writer.lines += [f"m[{(state + place) * LANES} + i] = {held}" for place, held in moved]
         return writer.take_lines(indent)
 
     master = [equations.variables.index(variable) for variable in equations.upstream if shared]
     once, each = step(master, 1), step([p for p in range(len(equations.variables)) if p not in master], 2)
-    report = [f"m[{row * LANES} + i], m[{(row + 1) * LANES} + i] = {_tangent_line(place)}" for row, place in watched]
+    report = [f"m[{row * LANES} + i], m[{(row + 1) * LANES} + i] = {_value_and_slope(place)}" for row, place in watched]
     source = f"""
 @callback
 def step(m):

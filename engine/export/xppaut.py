@@ -1,145 +1,107 @@
-"""The present model as an XPPAUT file, which starts as the bench does and can be run as it is.
-
-XPPAUT folds case and allows names of nine characters, which the knobs' names satisfy.
-"""
+"""The present model as an XPPAUT file, which starts as the bench does and can be run as it is."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Mapping, Sequence
 
 from engine.acquisition.settings import Setup
-from engine.errors import InputError
-from engine.export.model_run import number, sample_count
-from engine.models.circuit.cell import as_pair
-from engine.models.circuit.dynamics import resting_voltage
-from engine.models.circuit.numbers import PairNumbers
-from engine.models.declaration import Values
-from engine.models.delay.dynamics import KICK, kick_times, rest_point, sampling
-from engine.models.maps.numbers import ESCAPED, THRESHOLD
+from engine.equations.dynamics import Dynamics
+from engine.equations.expression import OPERATIONS, Expr, names_in, walk
+from engine.equations.parser import FUNCTIONS, TIME
+from engine.equations.templates import ESCAPED
+from engine.export.model_run import sample_count
+from engine.units import plain_number
 
 # XPPAUT holds a delayed value still through an RK4 step, which lengthens each delay by about half a step.
-# Steps are made so fine that this stays below the share given here of τ₁ + τ₂.
+# Steps are made so fine that this stays below the share given here of all the delays together.
 _DELAY_ERROR = 2e-4
 _MOST_REFINEMENT = 16
-
-
-@dataclass(frozen=True)
-class _Model:
-    lines: list[str]
-    interval: float  # between the rows of the output
-    substeps: int
-    plotted: str
-    reach: float = 2.5  # of the plot's vertical axis
+_BINDING = {"+": 1, "-": 1, "neg": 0, "*": 2, "/": 2, "^": 3}
+_RESERVED = re.compile(
+    "|".join(FUNCTIONS) + r"|t|pi|if|then|else|not|of|ln|log10|mod|sum|sign|heav|flr|ran|normal|delay|shift|start|end"
+    r"|atan2|erfc?|bessel.|lgamma|poisson|nxxqq|set|(arg|xi|v_)\d+"
+)
 
 
 def ode_text(setup: Setup) -> str:
     """The columns of its output are time, then the system's channels in the bench's order and units."""
-    system, values = setup.system, setup.values
-    if system.name not in _WRITERS:
-        raise InputError(f"{system.title} has no XPPAUT form")
-    model = _WRITERS[system.name](values)
-    count = sample_count(setup, model.interval)
-    loop = values.get("tau_1", 0) + values.get("tau_2", 0)
-    substeps = model.substeps
+    system, dynamics = setup.system, setup.system.dynamics(setup.values)
+    count, loop, substeps = sample_count(setup, dynamics), sum(dynamics.delays), dynamics.substeps
     if loop:
-        substeps = min(max(math.ceil(model.interval / (_DELAY_ERROR * loop)), substeps), _MOST_REFINEMENT * substeps)
-    step, total = model.interval / substeps, count * model.interval
+        needed = math.ceil(dynamics.interval / (_DELAY_ERROR * loop))
+        substeps = min(max(needed, substeps), _MOST_REFINEMENT * substeps)
+    step, total, reach = dynamics.interval / substeps, count * dynamics.interval, 2.5 * dynamics.scales[0]
+    equations = dynamics.equations
+    names = _safe_names([*equations.variables, *equations.definitions, *equations.parameters])
     lines = [
-        f"# {system.title}, exported by MFHN Scope",
+        f"# {' '.join(system.title.split())}, exported by MFHN Scope",
         "# Run it with: xppaut FILE, or without a window: xppaut FILE -silent -outfile OUT.dat",
-        *model.lines,
-        f"@ meth={'discrete' if system.discrete else 'rungekutta'}, dt={number(step)}, njmp={substeps}",
-        f"@ total={number(total)}, maxstor={count + 10}, bounds={number(ESCAPED)}",
-        *([f"@ delay={number(2 * loop + 10 * step)}"] if loop else []),
-        f"@ xp=t, yp={model.plotted}, xlo=0, xhi={number(min(setup.scope.window, total))}",
-        f"@ ylo={number(-model.reach)}, yhi={number(model.reach)}",
+        *(f"# {safe} stands for {own!a}" for own, safe in names.items() if own != safe),
+        *_model(dynamics, names),
+        f"@ meth={'discrete' if equations.discrete else 'rungekutta'}, dt={plain_number(step)}, njmp={substeps}",
+        f"@ total={plain_number(total)}, maxstor={count + 10}, bounds={ESCAPED * max(1, *dynamics.scales):g}",
+        *([f"@ delay={plain_number(2 * loop + 10 * step)}"] if loop else []),
+        f"@ xp=t, yp={names[equations.variables[0]]}, xlo=0, xhi={plain_number(min(setup.scope.window, total))}",
+        f"@ ylo={-reach:.3g}, yhi={reach:.3g}",
         "done",
     ]
     return "\n".join(lines) + "\n"
 
 
-def _parameters(values: Values, names: Iterable[str]) -> str:
-    return "par " + ", ".join(f"{name}={number(values[name])}" for name in names)
+def _safe_names(names: Sequence[str]) -> dict[str, str]:
+    """XPPAUT folds case, allows nine characters, and has words of its own."""
+    safe = {TIME: TIME}
+    for name in (name for name in names if name != TIME):
+        taken = name.lower() in map(str.lower, safe.values()) or _RESERVED.fullmatch(name.lower())
+        safe[name] = name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,8}", name) and not taken else f"v_{len(safe)}"
+    return safe
 
 
-def _heard(variable: str, delay: str, values: Values) -> str:
-    return f"delay({variable},{delay})" if values[delay] else variable
+def _model(dynamics: Dynamics, names: Mapping[str, str]) -> Iterator[str]:
+    equations = dynamics.equations
+    absent = {term for term, delay in zip(equations.delayed_terms, dynamics.delays, strict=True) if not delay}
+    rates = {variable: rate for variable, rate in equations.rates.items() if variable != TIME}
+    used = names_in([*rates.values(), *equations.definitions.values()])
+    yield from (f"par {names[x]}={plain_number(dynamics.constants[x])}" for x in used if x in dynamics.constants)
+    texts = _texts([*rates.values(), *equations.definitions.values()], names, dynamics)
+    yield from (f"{names[name]}={texts[definition]}" for name, definition in equations.definitions.items())
+    noisy = {
+        cell[0]: (number, size)
+        for number, (cell, size) in enumerate(zip(equations.cells, dynamics.noise, strict=False), 1)
+        if size
+    }
+    yield from (f"wiener xi{number}" for number, _ in noisy.values())
+    for variable, rate in rates.items():
+        noise = "+xi{}*{:.12g}".format(*noisy[variable]) if variable in noisy else ""
+        yield names[variable] + ("(t+1)=" if equations.discrete else "'=") + texts[rate] + noise
+    start = dict(zip(equations.variables, dynamics.start, strict=True))
+    for (voltage, *_), time in zip(equations.cells, dynamics.kick_times, strict=False):
+        if time == 0:
+            start[voltage] += dynamics.kick
+        elif time:
+            yield f"global 1 t-{plain_number(time)} {{{names[voltage]}={names[voltage]}+{plain_number(dynamics.kick)}}}"
+    for variable in dict.fromkeys(term.value for term in equations.delayed_terms if term not in absent):
+        yield f"# Before the start:\n{names[variable]}(0)={plain_number(dynamics.before_start(variable))}"
+    yield from (f"init {names[variable]}={plain_number(start[variable])}" for variable in rates)
 
 
-def _delays(values: Values) -> list[str]:
-    used = [name for name in ("tau_1", "tau_2") if values[name]]
-    return [_parameters(values, used)] if used else []
+def _texts(expressions: Sequence[Expr], names: Mapping[str, str], dynamics: Dynamics) -> dict[Expr, str]:
+    """A delay of zero is left out, since XPPAUT would make it half a step."""
+    delays = dict(zip(dynamics.equations.delayed_terms, dynamics.delays, strict=True))
+    texts: dict[Expr, str] = {}
 
+    def operand(part: Expr, side: int) -> str:
+        own, outer = _BINDING.get(part.args[side].op, 4), _BINDING.get(part.op, -1)
+        loose = own < outer or (own == outer and (side or part.op == "^")) or (part.op in ("neg", "where") and own < 4)
+        return f"({texts[part.args[side]]})" if loose else texts[part.args[side]]
 
-def _circuit_cells(values: Values, inputs: dict[int, str]) -> _Model:
-    """The MFHN cells that `inputs` names, each with the current that it receives."""
-    numbers, gamma = PairNumbers.of(values), values["gamma"]
-    lines = [
-        "# SI units. U is a capacitor's voltage and J the current in its two inductors together.",
-        _parameters(values, ("R0", "gamma", "R6", "L1", "L2")),
-        *(_parameters(values, (f"E1_{cell}", f"C_{cell}")) for cell in inputs),
-        "g(u)=(R0/R6)*(u+max(u,0)*L1/L2)",
-    ]
-    if values["noise"]:
-        lines += [_parameters(values, ["noise"]), *(f"wiener xi{cell}" for cell in inputs)]
-    for cell, current in inputs.items():
-        drift = f"+noise*xi{cell}/sqrt(R0*C_{cell})" if values["noise"] else ""
-        lines.append(f"U{cell}'=((U{cell}-gamma^2*U{cell}^3/3)/R0-J{cell}{current})/C_{cell}{drift}")
-    lines += [f"J{cell}'=(R6*(g(U{cell})/R0-J{cell})-E1_{cell})/L1" for cell in inputs]
-    for cell in inputs:
-        if values[f"tau_{cell}"]:
-            rest = resting_voltage(numbers.alpha, numbers.bias[cell - 1]) / gamma
-            lines += ["# Before the start, this cell was at rest.", f"U{cell}(0)={number(rest)}"]
-        volts, amps = values[f"V0_{cell}"] / gamma, values[f"W0_{cell}"] / (gamma * values["R0"])
-        lines.append(f"init U{cell}={number(volts)}, J{cell}={number(amps)}")
-    return _Model(lines, numbers.interval, numbers.substeps, "U1", 2.5 / gamma)
-
-
-def _circuit(values: Values) -> _Model:
-    master, slave = _heard("U1", "tau_1", values), _heard("U2", "tau_2", values)
-    inputs = {
-        "excitatory": {1: "", 2: f"+{master}/R_c"},
-        "inhibitory": {1: "", 2: f"-{master}/R_c"},
-        "mutual": {1: f"+({slave}-U1)/R_c", 2: f"+({master}-U2)/R_c"},
-        "open": {1: "", 2: ""},
-    }[values["coupling"]]
-    model = _circuit_cells(values, inputs)
-    model.lines[1:1] = [_parameters(values, ["R_c"]), *_delays(values)]
-    return model
-
-
-def _cell(values: Values) -> _Model:
-    return _circuit_cells(as_pair(values), {1: ""})
-
-
-def _delay_pair(values: Values) -> _Model:
-    x, y = rest_point(values["a"])
-    lines = ["# C is the strength of the coupling.", _parameters(values, ("C", "a", "eps")), *_delays(values)]
-    for cell, other in ((1, 2), (2, 1)):
-        heard = _heard(f"x{other}", f"tau_{other}", values)
-        lines.append(f"x{cell}'=(x{cell}-x{cell}^3/3-y{cell}+C*({heard}-x{cell}))/eps")
-    lines += ["y1'=x1+a", "y2'=x2+a", "# A resting history, then the kicks of the chosen start."]
-    for cell, time in enumerate(kick_times(values), 1):
-        lines += [f"x{cell}(0)={number(x)}", f"init x{cell}={number(x + KICK * (time == 0))}, y{cell}={number(y)}"]
-        if time:
-            lines.append(f"global 1 t-{number(time)} {{x{cell}=x{cell}+{number(KICK)}}}")
-    return _Model(lines, *sampling(values), "x1")
-
-
-def _maps(values: Values) -> _Model:
-    lines = [
-        f"{_parameters(values, ('d', 'alpha', 'b'))}, a={number(THRESHOLD)}",
-        "f(x)=alpha*x+if(x>a)then(alpha*(b-a))else(0)",
-        "x1(t+1)=f(x1)+d*(x2-x1)",
-        "x2(t+1)=f(x2)+d*(x1-x2)",
-        f"init x1={number(values['x0_1'])}, x2={number(values['x0_2'])}",
-    ]
-    return _Model(lines, 1.0, 1, "x1")
-
-
-_WRITERS: dict[str, Callable[[Values], _Model]] = {
-    "circuit": _circuit,
-    "cell": _cell,
-    "delay": _delay_pair,
-    "maps": _maps,
-}
+    for part in walk(expressions):
+        if part.op == "number":
+            texts[part] = plain_number(part.value) if part.value >= 0 else f"({plain_number(part.value)})"
+        elif part.op in OPERATIONS:
+            texts[part] = OPERATIONS[part.op].xppaut.format(*(operand(part, side) for side in range(len(part.args))))
+        elif part.op == "delayed" and delays.get(dynamics.equations.expand(part)):
+            texts[part] = f"delay({names[part.value]},{texts[part.args[0]]})"
+        else:
+            texts[part] = names[part.value]
+    return texts

@@ -1,18 +1,21 @@
-"""What a system says about itself. Knobs, preset validation and `--set` are all made from this."""
+"""What a system says about itself. Its knobs, `--set`, presets, kernels and exports are all made from this."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from engine.arrays import Floats, Samples
+from engine.equations import dynamics
+from engine.equations.dynamics import Dynamics
+from engine.equations.simulator import Simulator
 from engine.errors import InputError, unknown_name
+from engine.models.sweeping import Sweeps
 from engine.stream import Event
 from engine.units import format_quantity, parse_quantity
 
-Values = Mapping[str, Any]  # by parameter name: a float in SI units, or a Choice's string
+Values = dynamics.Values
+MAP_THRESHOLD = 1.0  # a cell of a discrete system is firing while it is above this
 
 
 @dataclass(frozen=True)
@@ -101,34 +104,6 @@ class Action:
     restarts_statistics: bool = True
 
 
-class Simulator(ABC):
-    """A running system. The samples do not depend on how `advance` calls are cut."""
-
-    interval: float  # model time between samples; `set_values` may change it
-    notice: str = ""  # why the picture is not what one expects, such as an escaped orbit
-
-    @abstractmethod
-    def advance(self, count: int) -> Samples:
-        """The next `count` samples of every channel, all finite. The first is the present state."""
-
-    @abstractmethod
-    def set_values(self, values: Values) -> None:
-        """Carry on from the present state with a full, checked set of values."""
-
-    @abstractmethod
-    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
-        """Do one of the system's declared actions."""
-
-    @property
-    @abstractmethod
-    def state(self) -> Floats:
-        """A copy of all that decides the future, delay history included, as one vector of order one."""
-
-    @state.setter
-    @abstractmethod
-    def state(self, state: Floats) -> None: ...
-
-
 def _no_further_limits(_values: Values) -> None:
     """Any values within their own ranges can be simulated."""
 
@@ -148,7 +123,15 @@ class System:
     default_preset: str
     speed: Parameter  # model time per second
     time_per_div: float
-    simulator: Callable[[Values, int], Simulator]  # from checked values and a noise seed
+    dynamics: Callable[[Values], Dynamics]  # its equations at checked values
+    simulator_class: type[Simulator] = Simulator  # a subclass, if it has actions or notices of its own
+    sweeps: Sweeps = field(default_factory=Sweeps)
+    exponent_unit: str = "per unit time"
+    drawing: str = ""  # for the schematic panel, by its name there
+    has_master: bool = False  # its first cell sets the pace for its second
+    buildable: bool = False  # a master and slave circuit, which can be connected, emulated and fitted
+    as_pair: Callable[[Values], Values] | None = None  # if made of MFHN cells: its values as the pair's, for the theory
+    netlist: Callable[[Values, float], list[str]] | None = None  # SPICE lines that run for so long
     check: Callable[[Values], None] = _no_further_limits  # raises InputError for an impossible combination
     discrete: bool = False  # a map: drawn as steps, and read as one symbol per step
     hold_sum: tuple[str, str] | None = None  # two knobs that a switch can gang so that their sum stays
@@ -162,6 +145,13 @@ class System:
     @property
     def defaults(self) -> Values:
         return {parameter.name: parameter.default for parameter in self.parameters}
+
+    @property
+    def cells(self) -> int:
+        return sum(not channel.recovery for channel in self.channels)
+
+    def simulator(self, values: Values, seed: int = 0) -> Simulator:
+        return self.simulator_class(self.dynamics, values, seed)
 
     def entry(self, name: str) -> Parameter | Choice | Derived:
         if name not in self.named:

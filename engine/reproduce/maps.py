@@ -10,7 +10,7 @@ from engine.analysis.statistics import Statistics
 from engine.analysis.step_analyser import StepAnalyser
 from engine.analysis.symbols import memory
 from engine.arrays import Floats
-from engine.models.declaration import Simulator
+from engine.equations.simulator import Simulator
 from engine.models.maps.areas import conditional, word_areas
 from engine.models.maps.density import DensityGrid, overlap, ulam_density
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
@@ -69,7 +69,7 @@ def _growth(d: float, direction: tuple[float, float]) -> float:
     ends = []
     for shift in (0.0, 1e-6):
         simulator = _simulator(d)
-        simulator.state = simulator.state + shift * np.array(direction)
+        simulator.act("place", simulator.state[:2] + shift * np.array(direction))
         simulator.advance(1)
         ends.append(simulator.state)
     return math.log(float(np.linalg.norm(ends[1] - ends[0])) / (1e-6 * math.hypot(*direction)))

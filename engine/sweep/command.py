@@ -7,12 +7,13 @@ from pathlib import Path
 
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
+from engine.models.sweeping import View
 from engine.sweep.axis import parse_axis
 from engine.sweep.diagram import Diagram
 from engine.sweep.files import WRITERS
 from engine.sweep.plan import SweepPlan
 from engine.sweep.run import SweepRun
-from engine.sweep.views import View, view_named
+from engine.sweep.views import view_named
 
 Draw = Callable[[Setup, Diagram, View, Path], None]
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.picture import DiagramPicture, KeyEntry, Pixels, Raster, draw_line, named_regions, spaced
-from engine.sweep.views import View
 
 _CYCLES = ("long only", "short only", "long and short")
 

@@ -1,167 +1,115 @@
-"""Many MFHN pairs at once, one to a SIMD lane: the RK4 step of circuit_kernel.py without delays or noise.
+"""Many points of a sweep at once, one to a SIMD lane: their delay lines, kicks, peak times and exponents.
 
-A lone pair waits on the latency of each multiplication; side by side, pairs fill the vector units. The lanes live in
-one record of fixed-size rows, so the compiler knows that no two rows overlap and vectorises without checks.
-Time is counted in steps, and each lane has its own step. To save arithmetic a cell is held as v = V/√3 and
-y = (W + I)/√3, so that v' = v·(gain − v²) − y + bias + drive·v_other and y' = g(v) − y.
+The step itself is generated from the system's equations, and comes as a C function, so this is compiled once for all
+systems. Time is counted in steps, and each lane has its own step.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
+from numpy import uint64
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
+from engine.equations.intrinsics import use_widest_vectors
+from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES
+from engine.equations.writer import END, MIDDLE, START
 from engine.jit import inlined, kernel
 
-SCALE = 1 / math.sqrt(3)  # from V to v
-SHARES = (1 / 2, 1, 1 / 6)  # of a step, for RK4's stages and for its sum
-_HALF, WHOLE, _SIXTH = range(3)
-WIDTH = 128  # lanes: the rows that a step touches stay in the first-level cache
-STRIDE = 4  # steps between looks for a peak, about one sample of the live trace
-SHADOW_GAP = 1e-7  # between a lane and the shadow that measures its Lyapunov exponent
-_RESCALE_EVERY = 32  # looks: too few for the gap to leave the linear range or to sink into rounding
-_BENEFIT_OF_DOUBT = 6  # a master that has just fired gets so many times the patience
+_RENORMALISE_EVERY = 32  # looks: too few for a displacement to overflow
+_GRACE = 6  # a master that has just fired may take so many times the timeout for its next spike
 
 _OF_LANE = (
-    "alpha",
-    "bend",  # β − α
-    "gain",  # 1 − load
-    "patience",  # steps without a master spike after which a beat is counted all the same
-    "due",  # the step at which patience runs out
+    "timeout",  # steps without a master spike after which a beat is counted all the same
+    "due",  # the step at which the timeout ends
     "beats",
-    "growth",  # the logarithm of all that has been taken off the shadow's distance
+    "growth",  # the logarithm of all that the displacement has been divided by
+    "kick",  # its size
+    "rail",
 )
 _OF_CELL = (
-    "v",
-    "y",
-    "bias",
-    "drive",
-    "level",  # a spike's peak lies above this V
-    "release",  # and V falls below this between two spikes
+    "level",  # a spike's peak lies above this voltage
+    "release",  # and the voltage falls below this between two spikes
     "depth",  # or else by this much
-    "slope",  # V's change from one look to the next, at the rate of this look
-    "seen",  # V at this look
-    "old_slope",
-    "old_seen",
-    "peaked",  # between these two looks
-    "lowest",  # V since the last spike
+    "slope",  # the voltage's change per step at the look before this one
+    "seen",  # the voltage then
+    "lowest",  # since the last spike
     "top",  # of the last spike
     "count",  # of spikes
+    "kick_step",
 )
-_OF_WINDOW = ("time", "stretch")  # the step and the shadow's growth where the measured beats start, and end
-LANES = np.dtype(
-    [(name, np.float64, WIDTH) for name in _OF_LANE]
-    + [(name, np.float64, (2, WIDTH)) for name in _OF_CELL + _OF_WINDOW]
-    + [("fast", np.float64, (3, 2, WIDTH)), ("slow", np.float64, (3, WIDTH))]  # v's and y's rates, for each of SHARES
+_OF_WINDOW = ("time", "stretch")  # the step and the displacement's growth where the measured beats start, and end
+# One record of fixed-size rows, so the compiler knows that no two overlap.
+WATCH = np.dtype(
+    [(name, np.float64, LANES) for name in _OF_LANE]
+    + [(name, np.float64, (2, LANES)) for name in _OF_CELL + _OF_WINDOW]
 )
-Lanes = Any  # one record of LANES
-Cell = tuple[float, float]  # v, y
+Watch = Any  # one record of WATCH
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _use_widest_vectors(_context: Any = None) -> Any:
-    """LLVM keeps to 256 bits unless a function asks for more. With AVX-512, asking saves a third of the time."""
+class Orders(NamedTuple):
+    """What is the same for all lanes. Rows are those of the generated step's memory."""
 
-    def generate(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
-        set.add(builder.function.attributes, '"prefer-vector-width"="512"')  # llvmlite's own add() knows few names
-        return context.get_dummy_value()
-
-    return types.none(), generate
-
-
-@inlined
-def _rates(p: Lanes, cell: int, i: int, s: Cell, heard: float) -> Cell:
-    """v' in the cell's own time, and y' in the recovery's."""
-    v, y = s
-    push = p.drive[cell, i] * heard + p.bias[cell, i] - y
-    return v * (p.gain[i] - v * v) + push, p.bend[i] * (v if v > 0 else 0.0) + (p.alpha[i] * v - y)
+    used: int  # lanes
+    stride: int  # steps between looks for a peak
+    first_beat: int  # the beats between which a lane is measured
+    last_beat: int
+    spikes_beat: bool  # a master's spike is a beat; otherwise only timeouts are
+    voltage_rows: tuple[int, int]
+    tangent_row: int
 
 
-@inlined
-def _moved(p: Lanes, cell: int, i: int, s: Cell, share: int, k: Cell) -> Cell:
-    return s[0] + p.fast[share, cell, i] * k[0], s[1] + p.slow[share, i] * k[1]
+class DelayLines(NamedTuple):
+    """Each is indexed [delayed term, …, lane]. The past is interpolated as it is written, while lanes are in step."""
+
+    ring: Floats  # [term, step, middle or end, lane]: what will be read of the interval that ended at that step
+    back: Ints  # [term, middle or end, lane]
+    weights: Floats  # [term, middle or end, four, lane]
+    last: Floats  # [term, value or slope, lane], a step ago
 
 
 @inlined
-def _weighted(k1: Cell, k2: Cell, k3: Cell, k4: Cell) -> Cell:
-    return k1[0] + k4[0] + 2 * (k2[0] + k3[0]), k1[1] + k4[1] + 2 * (k2[1] + k3[1])
+def _read_lines(m: Floats, lines: DelayLines, step: int) -> None:
+    ring, back, mask = lines.ring, lines.back, lines.ring.shape[1] - 1
+    for term in range(len(ring)):
+        row = uint64(FIRST_DELAY_ROW + DELAY_ROWS * term)
+        for i in range(LANES):
+            m[row + uint64(START), i] = m[row + uint64(END), i]
+            m[row + uint64(MIDDLE), i] = ring[term, uint64((step + 1 - back[term, 0, i]) & mask), 0, i]
+            m[row + uint64(END), i] = ring[term, uint64((step + 1 - back[term, 1, i]) & mask), 1, i]
 
 
 @inlined
-def _step_cell(
-    p: Lanes, cell: int, i: int, heard: tuple[float, float, float, float]
-) -> tuple[float, float, float, float]:
-    """Step a cell that hears the given V at each stage, and return its own V at each."""
-    s = p.v[cell, i], p.y[cell, i]
-    k1 = _rates(p, cell, i, s, heard[0])
-    a = _moved(p, cell, i, s, _HALF, k1)
-    k2 = _rates(p, cell, i, a, heard[1])
-    b = _moved(p, cell, i, s, _HALF, k2)
-    k3 = _rates(p, cell, i, b, heard[2])
-    c = _moved(p, cell, i, s, WHOLE, k3)
-    k4 = _rates(p, cell, i, c, heard[3])
-    p.v[cell, i], p.y[cell, i] = _moved(p, cell, i, s, _SIXTH, _weighted(k1, k2, k3, k4))
-    return s[0], a[0], b[0], c[0]
+def _write_lines(m: Floats, lines: DelayLines, step: int) -> None:
+    ring, w, last = lines.ring, lines.weights, lines.last
+    head = uint64(step & (ring.shape[1] - 1))
+    for term in range(len(ring)):
+        value, slope = uint64(FIRST_DELAY_ROW + DELAY_ROWS * term + 3), uint64(FIRST_DELAY_ROW + DELAY_ROWS * term + 4)
+        for k in range(2):
+            for i in range(LANES):
+                older = w[term, k, 0, i] * last[term, 0, i] + w[term, k, 1, i] * last[term, 1, i]
+                ring[term, head, k, i] = older + (w[term, k, 2, i] * m[value, i] + w[term, k, 3, i] * m[slope, i])
+        for i in range(LANES):
+            last[term, 0, i], last[term, 1, i] = m[value, i], m[slope, i]
 
 
 @inlined
-def _step_pair(p: Lanes, i: int) -> None:
-    m, s = (p.v[0, i], p.y[0, i]), (p.v[1, i], p.y[1, i])
-    m1, s1 = _rates(p, 0, i, m, s[0]), _rates(p, 1, i, s, m[0])
-    a, b = _moved(p, 0, i, m, _HALF, m1), _moved(p, 1, i, s, _HALF, s1)
-    m2, s2 = _rates(p, 0, i, a, b[0]), _rates(p, 1, i, b, a[0])
-    a, b = _moved(p, 0, i, m, _HALF, m2), _moved(p, 1, i, s, _HALF, s2)
-    m3, s3 = _rates(p, 0, i, a, b[0]), _rates(p, 1, i, b, a[0])
-    a, b = _moved(p, 0, i, m, WHOLE, m3), _moved(p, 1, i, s, WHOLE, s3)
-    m4, s4 = _rates(p, 0, i, a, b[0]), _rates(p, 1, i, b, a[0])
-    p.v[0, i], p.y[0, i] = _moved(p, 0, i, m, _SIXTH, _weighted(m1, m2, m3, m4))
-    p.v[1, i], p.y[1, i] = _moved(p, 1, i, s, _SIXTH, _weighted(s1, s2, s3, s4))
+def _kick(m: Floats, p: Watch, rows: tuple[int, int], step: int) -> float:
+    """Give the kicks that are due, and return the step of the next."""
+    soonest = math.inf
+    for cell in range(2):
+        for i in range(LANES):
+            if p.kick_step[cell, i] == step:
+                m[rows[cell], i] = min(m[rows[cell], i] + p.kick[i], p.rail[i])
+            elif p.kick_step[cell, i] > step:
+                soonest = min(soonest, p.kick_step[cell, i])
+    return soonest
 
 
 @inlined
-def _stride(p: Lanes, used: int, shared: bool) -> None:
-    _use_widest_vectors()
-    used = min(used, WIDTH)  # a bound that the compiler can see
-    if shared:
-        for _ in range(STRIDE):
-            heard = _step_cell(p, 0, 0, (0.0, 0.0, 0.0, 0.0))
-            for i in range(used):
-                _step_cell(p, 1, i, heard)
-        v, y = p.v[0, 0], p.y[0, 0]
-        for i in range(used):
-            p.v[0, i], p.y[0, i] = v, y
-    else:
-        for _ in range(STRIDE):
-            for i in range(used):
-                _step_pair(p, i)
-
-
-@inlined
-def _look(p: Lanes, cell: int, count: int) -> int:
-    """Note V and its slope in every lane, and say how many lanes have just passed a high peak."""
-    _use_widest_vectors()
-    found = 0
-    for i in range(min(count, WIDTH)):
-        v, before = p.v[cell, i], p.slope[cell, i]
-        slope = STRIDE * p.fast[WHOLE, cell, i] * _rates(p, cell, i, (v, p.y[cell, i]), p.v[1 - cell, i])[0]
-        p.old_seen[cell, i], p.old_slope[cell, i] = p.seen[cell, i], before
-        p.seen[cell, i], p.slope[cell, i] = v, slope
-        p.lowest[cell, i] = min(p.lowest[cell, i], v)
-        peaked = (before > 0) & (slope <= 0) & (v > p.level[cell, i])
-        p.peaked[cell, i] = peaked
-        found += peaked
+def _peaked(m: Floats, p: Watch, cell: int, i: int) -> bool:
+    found: bool = (p.slope[cell, i] > 0) & (m[2 * cell + 1, i] <= 0) & (m[2 * cell, i] > p.level[cell, i])
     return found
-
-
-@inlined
-def _share_look(p: Lanes, count: int) -> None:
-    """A shared master is watched in the first lane alone, and the others are told when there is news."""
-    for i in range(1, count):
-        p.seen[0, i], p.old_seen[0, i], p.lowest[0, i] = p.seen[0, 0], p.old_seen[0, 0], p.lowest[0, 0]
-        p.slope[0, i], p.old_slope[0, i], p.peaked[0, i] = p.slope[0, 0], p.old_slope[0, 0], p.peaked[0, 0]
 
 
 @inlined
@@ -172,83 +120,92 @@ def _summit(rise: float, first: float, last: float) -> float:
 
 
 @inlined
-def _note_peak(p: Lanes, cell: int, i: int, step: int, peaks: Floats) -> bool:
+def _note_peak(m: Floats, p: Watch, cell: int, i: int, step: int, stride: int, peaks: Floats) -> bool:
     """Keep the time of the peak that the lane has just passed. Say whether it begins a new spike."""
-    v = p.seen[cell, i]
-    count = int(p.count[cell, i])
+    v, count = m[2 * cell, i], int(p.count[cell, i])
     new: bool = p.lowest[cell, i] < max(p.release[cell, i], v - p.depth[cell, i]) and count < peaks.shape[2]
     if new or (count > 0 and v > p.top[cell, i] and count < peaks.shape[2]):  # a spike with two tops has the higher
-        share = _summit(v - p.old_seen[cell, i], p.old_slope[cell, i], p.slope[cell, i])
-        peaks[cell, i, count + new - 1] = step - STRIDE * (1 - share)
+        share = _summit(v - p.seen[cell, i], stride * p.slope[cell, i], stride * m[2 * cell + 1, i])
+        peaks[cell, i, count + new - 1] = step - stride * (1 - share)
         p.count[cell, i], p.top[cell, i], p.lowest[cell, i] = count + new, v, v
     return new
 
 
 @inlined
-def _distance(p: Lanes, i: int, shadow: int) -> float:
-    total = 1e-60
-    for cell in range(2):
-        total += (p.v[cell, shadow] - p.v[cell, i]) ** 2 + (p.y[cell, shadow] - p.y[cell, i]) ** 2
-    return math.sqrt(total)
+def _renormalise(m: Floats, p: Watch, first: int, scales: Floats, i: int) -> None:
+    square = 1e-300
+    for k in range(len(scales)):
+        square += (m[first + k, i] / scales[k, i]) ** 2
+    if len(scales):
+        p.growth[i] += math.log(square) / 2
+        for k in range(len(scales)):
+            m[first + k, i] /= math.sqrt(square)
 
 
 @inlined
-def _pull_shadows(p: Lanes, count: int) -> None:
-    for i in range(count):
-        factor = SHADOW_GAP / _distance(p, i, count + i)
-        p.growth[i] -= math.log(factor)
-        for cell in range(2):
-            p.v[cell, count + i] = p.v[cell, i] + factor * (p.v[cell, count + i] - p.v[cell, i])
-            p.y[cell, count + i] = p.y[cell, i] + factor * (p.y[cell, count + i] - p.y[cell, i])
+def _beat(m: Floats, p: Watch, orders: Orders, scales: Floats, i: int, step: int, fired: bool) -> None:
+    p.beats[i] += 1
+    p.due[i] = step + p.timeout[i] * (_GRACE if fired else 1)
+    if p.beats[i] == orders.first_beat or p.beats[i] == orders.last_beat:
+        edge = int(p.beats[i] == orders.last_beat)
+        _renormalise(m, p, orders.tangent_row, scales, i)
+        p.time[edge, i], p.stretch[edge, i] = step, p.growth[i]
+        if edge:  # this lane is done, and notes nothing while the others finish
+            p.level[0, i] = p.level[1, i] = p.due[i] = math.inf
 
 
 @inlined
-def _beat(p: Lanes, count: int, shadowed: bool, window: tuple[int, int], step: int, peaks: Floats) -> float:
-    """Count the masters' spikes, or the lack of them. Return the next step at which some lane's patience ends."""
-    soonest = math.inf
-    for i in range(count):
-        fired = p.peaked[0, i] > 0 and _note_peak(p, 0, i, step, peaks)
-        if fired or step >= p.due[i]:
-            p.beats[i] += 1
-            p.due[i] = step + p.patience[i] * (_BENEFIT_OF_DOUBT if fired else 1)
-            for edge in range(2):
-                if p.beats[i] == window[edge]:
-                    p.time[edge, i] = step
-                    if shadowed:
-                        p.stretch[edge, i] = p.growth[i] + math.log(_distance(p, i, count + i))
-            if p.beats[i] == window[1]:  # this lane is done, and notes nothing while the others finish
-                p.level[0, i] = p.level[1, i] = p.due[i] = math.inf
-        soonest = min(soonest, p.due[i])
+def _attend(m: Floats, p: Watch, orders: Orders, scales: Floats, step: int, peaks: Floats, soonest: float) -> float:
+    """Note the peaks just passed, and count the beats. Return the next step at which some lane's timeout ends."""
+    for cell in range(1, -1, -1):
+        found = 0
+        for i in range(LANES):
+            found += _peaked(m, p, cell, i)
+        if found or (cell == 0 and step >= soonest):
+            soonest = soonest if cell else math.inf
+            for i in range(orders.used):
+                fired = _peaked(m, p, cell, i) and _note_peak(m, p, cell, i, step, orders.stride, peaks)
+                if cell == 0:
+                    if (fired and orders.spikes_beat) or step >= p.due[i]:
+                        _beat(m, p, orders, scales, i, step, fired)
+                    soonest = min(soonest, p.due[i])
+        for i in range(LANES):
+            p.seen[cell, i], p.slope[cell, i] = m[2 * cell, i], m[2 * cell + 1, i]
+            p.lowest[cell, i] = m[2 * cell, i] if m[2 * cell, i] < p.lowest[cell, i] else p.lowest[cell, i]
     return soonest
 
 
 @kernel
 def advance_lanes(
-    lanes: Any, count: int, shared: bool, shadowed: bool, window: tuple[int, int], look: int, looks: int, peaks: Floats
+    take_step: Any,
+    m: Floats,
+    watch: Any,
+    lines: DelayLines,
+    scales: Floats,
+    orders: Orders,
+    looks: tuple[int, int],
+    peaks: Floats,
 ) -> bool:
-    """Run the first `count` lanes from look number `look` for `looks` more, and say whether all are done.
+    """Run from the first of `looks` to the second, and say whether all lanes are done.
 
-    A lane is measured from beat window[0] to beat window[1]; peaks[cell, lane] gets its spikes' times. With `shared`,
-    every slave hears the first lane's master. With `shadowed`, the next `count` lanes are the shadows.
+    `scales` are those of the tangent's variables, if there are any. peaks[cell, lane] gets the spikes' times.
     """
-    _use_widest_vectors()
-    p = lanes[0]
-    soonest = 0.0
-    for number in range(look + 1, look + looks + 1):
-        _stride(p, 2 * count if shadowed else count, shared)
-        step = number * STRIDE
-        left, i = _look(p, 1, count), 0
-        while left:
-            if p.peaked[1, i]:
-                _note_peak(p, 1, i, step, peaks)
-                left -= 1
-            i += 1
-        if _look(p, 0, 1 if shared else count) or step >= soonest:
-            if shared:
-                _share_look(p, count)
-            soonest = _beat(p, count, shadowed, window, step, peaks)
-            if soonest == math.inf:
-                return True
-        if shadowed and number % _RESCALE_EVERY == 0:
-            _pull_shadows(p, count)
+    use_widest_vectors()
+    p, memory = watch[0], m.ctypes
+    soonest = next_kick = 0.0
+    for look in range(looks[0], looks[1]):
+        for step in range(look * orders.stride, (look + 1) * orders.stride):
+            if step >= next_kick:
+                next_kick = _kick(m, p, orders.voltage_rows, step)
+            if len(lines.ring):
+                _read_lines(m, lines, step)
+            take_step(memory)
+            if len(lines.ring):
+                _write_lines(m, lines, step)
+        soonest = _attend(m, p, orders, scales, (look + 1) * orders.stride - 1, peaks, soonest)
+        if soonest == math.inf:
+            return True
+        if len(scales) and look % _RENORMALISE_EVERY == 0:
+            for i in range(LANES):
+                _renormalise(m, p, orders.tangent_row, scales, i)
     return False

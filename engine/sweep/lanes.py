@@ -1,4 +1,4 @@
-"""The fast road for the circuit: a batch of points goes through the lane kernel together."""
+"""The fast way to sweep: a batch of points goes through the lane kernel together."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,109 +9,182 @@ import numpy as np
 from engine.analysis.locking import locking
 from engine.analysis.phases import phases_of
 from engine.arrays import Floats
-from engine.models.circuit.numbers import PairNumbers
-from engine.models.circuit.pair import CIRCUIT
+from engine.equations.dynamics import Dynamics
+from engine.equations.equations import Equations
+from engine.equations.expression import names_in
+from engine.equations.history import taps
+from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES, lane_rows, lane_step
+from engine.equations.writer import END, STEP
 from engine.models.declaration import Values
+from engine.sweep import stepwise
 from engine.sweep.diagram import Point, spiking_point
-from engine.sweep.lane_kernel import LANES, SCALE, SHADOW_GAP, SHARES, WHOLE, WIDTH, advance_lanes
-from engine.sweep.plan import SweepPlan, rough_period
+from engine.sweep.lane_kernel import WATCH, DelayLines, Orders, advance_lanes
+from engine.sweep.plan import SweepPlan
 
-_LOOKS = 2048  # to a call of the kernel: a few milliseconds, so that cancelling is prompt
-_LEVEL, _RELEASE, _DEPTH = 0.0, -0.5, 1.4  # V: about where the streaming analysis puts its own for a full spike
+_STEPS_AT_ONCE = 1 << 16  # to a call of the kernel: some milliseconds, so that cancelling is prompt
 _SPIKES_PER_BEAT = 16  # room for so many of a slave that is faster than its master
+_DELAYS = 2, 32_000  # steps: a shorter delay would read the step under way, and a longer one take too much memory
 
 
 def suits(plan: SweepPlan) -> bool:
-    """Lanes have no history, no noise and no kicks, and each starts afresh."""
-    if plan.system is not CIRCUIT or plan.carry or plan.extra == "swing" or plan.kicked:
+    """Lanes have no noise, are not kicked by hand, and each starts afresh."""
+    if plan.carry or plan.extra == "swing" or plan.kicked:
         return False
-    return not any(v["noise"] or v["tau_1"] or (v["tau_2"] and v["coupling"] == "mutual") for v in plan.corners())
-
-
-def batch_size(plan: SweepPlan) -> int:
-    return WIDTH // 2 if plan.extra == "exponent" else WIDTH
+    corners = [plan.system.dynamics(values) for values in plan.corners()]
+    delayed = any(any(corner.delays) for corner in corners)
+    return all(corner.spike and not any(corner.noise) for corner in corners) and not (
+        delayed and plan.extra == "exponent"
+    )
 
 
 def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -> Iterator[Point]:
-    """`check` raises once the sweep is cancelled."""
+    """Of up to LANES points. `check` raises once the sweep is cancelled."""
     values = [plan.values_at(point) for point in points]
-    numbers = [PairNumbers.of(v) for v in values]
-    count, shadowed = len(values), plan.extra == "exponent"
-    lanes = _aligned_record()
-    p = lanes[0]
-    _fill(p, plan, values * (1 + shadowed), numbers * (1 + shadowed))
-    # As in the live readout, a driven slave's exponent is conditional: its shadow has the very same master.
-    driven = (p["drive"][0, :count] == 0) & (p["drive"][1, :count] != 0)
-    if shadowed:
-        p["v"][:, count : 2 * count] += SHADOW_GAP * np.array([~driven, np.ones(count)])
-    used = count * (1 + shadowed)
-    master = [p[name][0] for name in ("v", "y", "bias", "level")] + [p[name] for name in ("alpha", "bend", "patience")]
-    master += p["fast"][WHOLE, 0], p["slow"][WHOLE]
-    shared = not p["drive"][0].any() and not np.ptp(np.array(master)[:, :used], axis=1).any()
+    dynamics = list(map(plan.system.dynamics, values))
+    fit = [all(not delay or _DELAYS[0] < delay / each.step < _DELAYS[1] for delay in each.delays) for each in dynamics]
+    kept = [lane for lane, fits in enumerate(fit) if fits]
+    if plan.extra == "cycles":
+        found = _cycles(plan, [values[lane] for lane in kept], check)
+    else:
+        found = _spiking(plan, [dynamics[lane] for lane in kept], check)
+    for point, fits in zip(points, fit, strict=True):
+        yield next(found if fits else stepwise.measure(plan, [point], check))
 
-    window = plan.settling, plan.settling + plan.periods
-    peaks = np.empty((2, count, _SPIKES_PER_BEAT * window[1]))
-    look = 0
-    while not advance_lanes(lanes, count, shared, shadowed, window, look, _LOOKS, peaks):
-        look += _LOOKS
-        check()
-    for lane, n in enumerate(numbers):
-        point = _read_lane(p, lane, peaks, n)
-        if shadowed:
-            clocks = np.ptp(p["time"][:, lane]) * p["fast"][WHOLE, int(driven[lane]), lane]
-            point = point.with_numbers(lyapunov=(p["stretch"][1, lane] - p["stretch"][0, lane]) / clocks)
+
+def _spiking(plan: SweepPlan, dynamics: Sequence[Dynamics], check: Callable[[], None]) -> Iterator[Point]:
+    batch = _Batch(plan, [each.with_tangent() for each in dynamics] if plan.extra == "exponent" else dynamics)
+    timeouts = np.array([each.rough_period for each in dynamics])
+    batch.run(timeouts, 4 * timeouts, (plan.settling, plan.settling + plan.periods), check)
+    times, stretches = batch.watch["time"], batch.watch["stretch"]
+    for lane, each in enumerate(dynamics):
+        point = _point(batch.spikes(lane, times[0, lane]), each.interval)
+        if plan.extra == "exponent":
+            clocks = (times[1, lane] - times[0, lane]) * each.step / each.clock
+            point = point.with_numbers(lyapunov=(stretches[1, lane] - stretches[0, lane]) / clocks)
         yield point
 
 
-def _aligned_record() -> Any:
-    """On a cache line's border, so that no vector straddles two."""
-    raw = np.zeros(LANES.itemsize + 64, np.uint8)
+def _cycles(plan: SweepPlan, values: Sequence[Values], check: Callable[[], None]) -> Iterator[Point]:
+    cycles = plan.system.sweeps.cycles
+    assert cycles is not None
+    durations = np.array([cycles.duration(each, plan.settling + plan.periods) for each in values])
+    spikes: list[list[Sequence[Floats]]] = [[] for _ in values]
+    for start in cycles.starts:
+        dynamics = [plan.system.dynamics({**each, **start}) for each in values]
+        batch = _Batch(plan, dynamics)
+        batch.run(durations, durations, None, check)
+        for lane, each in enumerate(dynamics):
+            trains = batch.spikes(lane, 0)
+            firing = any(len(train) and train[-1] > durations[lane] - 2 * each.rough_period for train in trains)
+            spikes[lane].append(trains if firing else ())
+    return (Point(cycles.numbers(each, found)) for each, found in zip(values, spikes, strict=True))
+
+
+def _aligned(count: int, dtype: Any) -> Any:
+    """Zeros on a cache line's border, so that no vector straddles two."""
+    size = count * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
-    return raw[start : start + LANES.itemsize].view(LANES)
+    return raw[start : start + size].view(dtype)
 
 
-def _fill(p: Any, plan: SweepPlan, values: Sequence[Values], numbers: Sequence[PairNumbers]) -> None:
-    used = len(values)
+class _Batch:
+    """Lanes that are left over repeat the last point, and are not watched."""
 
-    def of_values(*names: str) -> Floats:
-        return np.array([[v[name] for v in values] for name in names])
+    def __init__(self, plan: SweepPlan, dynamics: Sequence[Dynamics]) -> None:
+        self._plan, self._used = plan, len(dynamics)
+        self._lanes = lanes = [*dynamics, *[dynamics[-1]] * (LANES - len(dynamics))]
+        self._steps, equations = self._each(lambda lane: lane.step), lanes[0].equations
+        values = {name: self._each(lambda lane, name=name: lane.constants[name]) for name in equations.parameters}
+        delays = np.array([delay / self._steps for delay in equations.delays(values)]).reshape(-1, LANES)
+        self._equations = equations = equations if delays.any() else equations.undelayed
+        start = self._each(lambda lane: lane.start)
+        self._step = lane_step(equations, self._share_master(equations, values, start))
+        constants = self._step.constants({**values, STEP: self._steps})
+        self._state_row, first_constant = lane_rows(equations)
+        self._memory = _aligned((first_constant + len(constants)) * LANES, np.float64).reshape(-1, LANES)
+        self._memory[self._state_row : first_constant] = start
+        for row, constant in enumerate(constants, first_constant):
+            self._memory[row] = constant
+        self._lines = self._delay_lines(delays[: len(equations.delayed_terms)])
+        self._record = _aligned(1, WATCH)
+        self.watch = self._record[0]
+        self._aim_watch(start)
 
-    def of_numbers(name: str) -> Floats:
-        return np.array([getattr(n, name) for n in numbers]).T
+    def _each(self, read: Callable[..., Any]) -> Floats:
+        """The last index is the lane."""
+        return np.array([read(lane) for lane in self._lanes], np.float64).T
 
-    step = of_numbers("step")
-    r6, l1, gamma = of_values("R6", "L1", "gamma")
-    p["slow"][:, :used] = np.multiply.outer(SHARES, step * r6 / l1)
-    p["alpha"][:used] = of_numbers("alpha")
-    p["bend"][:used] = of_numbers("beta") - p["alpha"][:used]
-    p["gain"][:used] = 1 - of_numbers("load")
-    p["patience"][:used] = np.array([rough_period(CIRCUIT, v) for v in values]) / step
-    p["due"] = 4 * p["patience"]
-    p["fast"][:, :, :used] = np.multiply.outer(SHARES, step / of_numbers("clock"))
-    p["bias"][:, :used] = SCALE * of_numbers("bias")
-    p["drive"][:, :used] = of_numbers("drive")
-    p["v"][:, :used] = SCALE * of_values("V0_1", "V0_2")
-    p["y"][:, :used] = SCALE * of_values("W0_1", "W0_2") + p["bias"][:, :used]
-    p["lowest"], p["top"] = p["v"], math.inf
-    for cell, volts in enumerate(plan.thresholds):
-        p["level"][cell, :used] = SCALE * (_LEVEL if volts is None else volts * gamma)
-        p["release"][cell, :used] = SCALE * (_RELEASE if volts is None else volts * gamma)
-        p["depth"][cell] = SCALE * _DEPTH if volts is None else math.inf
+    def _share_master(self, equations: Equations, values: Values, start: Floats) -> bool:
+        master = equations.upstream
+        if not self._lanes[0].driven or self._lanes[0].kick_times:
+            return False
+        own = [values[name] for name in names_in(equations.expanded[each] for each in master) if name in values]
+        return not np.ptp([self._steps, *own, *(start[equations.variables.index(x)] for x in master)], axis=1).any()
+
+    def _delay_lines(self, delays: Floats) -> DelayLines:
+        found = np.array([[taps(steps) for steps in term] for term in delays]).reshape(-1, LANES, 2, 5)
+        found = np.ascontiguousarray(found.transpose(0, 2, 3, 1))
+        rows = 1 << math.ceil(math.log2(delays.max(initial=0) + 2))
+        ring = _aligned(len(delays) * rows * 2 * LANES, np.float64).reshape(len(delays), rows, 2, LANES)
+        last = np.zeros((len(delays), 2, LANES))
+        for number, term in enumerate(self._equations.delayed_terms):
+            last[number, 0] = self._each(lambda lane, term=term: lane.before_start(term.value))
+            ring[number] = self._memory[FIRST_DELAY_ROW + DELAY_ROWS * number + END] = last[number, 0] * (
+                delays[number] > 0
+            )
+        return DelayLines(ring, found[:, :, 0].astype(np.int64), found[:, :, 1:].copy(), last)
+
+    def _aim_watch(self, start: Floats) -> None:
+        p, voltages = self.watch, self._equations.voltages[:2]
+        p["level"], p["top"], p["kick_step"] = math.inf, math.inf, -1
+        p["kick"], p["rail"] = self._each(lambda lane: (lane.kick, lane.rail * lane.scales[0]))
+        for cell, (place, volts) in enumerate(zip(voltages, self._plan.thresholds, strict=False)):
+            levels = self._each(lambda lane: lane.spike[:3]) if volts is None else [[volts], [volts], [math.inf]]
+            p["level"][cell], p["release"][cell], p["depth"][cell] = levels
+            p["lowest"][cell] = start[place]
+        p["level"][:, self._used :] = math.inf
+        for number, lane in enumerate(self._lanes):
+            for cell, time in enumerate(lane.kick_times):
+                p["kick_step"][cell, number] = -1 if time is None else round(time / lane.interval) * lane.substeps
+
+    def run(self, timeouts: Floats, first: Floats, beats: tuple[int, int] | None, check: Callable[[], None]) -> None:
+        """Until the second of `beats`: master spikes, or `timeouts` without one. With no beats, until the `first`."""
+        used, equations, shape = self._used, self._equations, self._lanes[0].spike
+        assert shape is not None
+        self.watch["timeout"][:used], self.watch["due"][:used] = (
+            timeouts / self._steps[:used],
+            first / self._steps[:used],
+        )
+        tangent = len(equations.variables) - len(equations.displacements)
+        scales = self._each(lambda lane: lane.scales)[tangent:].copy()
+        rows = self._state_row + equations.voltages[0], self._state_row + equations.voltages[:2][-1]
+        orders = Orders(used, shape.steps, *(beats or (0, 1)), bool(beats), rows, self._state_row + tangent)
+        self._peaks = np.empty((2, used, _SPIKES_PER_BEAT * (self._plan.settling + self._plan.periods)))
+        arguments = self._step.function(), self._memory, self._record, self._lines, scales, orders
+        look, looks = 0, _STEPS_AT_ONCE // shape.steps
+        while not advance_lanes(*arguments, (look, look + looks), self._peaks):
+            look += looks
+            check()
+
+    def spikes(self, lane: int, since: float) -> list[Floats]:
+        """Each cell's peak times from the step `since` on."""
+        counts = [int(count) for count in self.watch["count"][: len(self._equations.voltages), lane]]
+        trains = [self._peaks[cell, lane, :count] for cell, count in enumerate(counts)]
+        if counts[-1] == self._peaks.shape[2]:  # the slave ran out of room, so the record ends there for both
+            trains[0] = trains[0][trains[0] <= trains[-1][-1]]
+        return [train[train.searchsorted(since) :] * self._steps[lane] for train in trains]
 
 
-def _read_lane(p: Any, lane: int, peaks: Floats, numbers: PairNumbers) -> Point:
+def _point(trains: Sequence[Floats], interval: float) -> Point:
     """The phases and the locking come from the code that reads the live trace."""
-    start = p["time"][0, lane]
-    counts = p["count"][:, lane].astype(np.int64)
-    trains = [peaks[cell, lane, :count] for cell, count in enumerate(counts)]
-    if counts[1] == peaks.shape[2]:  # the slave ran out of room, so the record ends there for the master too
-        trains[0] = trains[0][trains[0] <= trains[1][-1]]
-    masters, slaves = (train[train.searchsorted(start) :] * numbers.step for train in trains)
-    periods = tuple(float(t[-1] - t[0]) / (len(t) - 1) if len(t) > 1 else math.nan for t in (masters, slaves))
-    phi, locked = np.empty(0), None
-    if len(masters) > 1 and len(slaves):
-        phi, steps, lags, chained = phases_of(masters, slaves)
-        if len(phi) and masters[-1] - slaves[-1] < 5 * max(periods):  # the slave has not fallen silent
-            locked = locking(steps, lags, chained, periods[0] / numbers.interval)
-    ratio = len(slaves) / len(masters) if len(masters) else math.nan
-    return spiking_point((len(masters), len(slaves)), periods, ratio, locked, phi, slaves[1:] - slaves[:-1])
+    masters, slaves = trains[0], trains[-1]
+    periods = tuple(float(t[-1] - t[0]) / (len(t) - 1) if len(t) > 1 else math.nan for t in trains)
+    phi, locked, ratio = np.empty(0), None, math.nan
+    if len(trains) == 2 and len(masters):
+        ratio = len(slaves) / len(masters)
+        if len(masters) > 1 and len(slaves):
+            phi, steps, lags, chained = phases_of(masters, slaves)
+            if len(phi) and masters[-1] - slaves[-1] < 5 * max(periods):  # the slave has not fallen silent
+                locked = locking(steps, lags, chained, periods[0] / interval)
+    return spiking_point(tuple(map(len, trains)), periods, ratio, locked, phi, slaves[1:] - slaves[:-1])

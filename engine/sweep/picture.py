@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats, Ints
-from engine.models.maps.numbers import THRESHOLD
+from engine.models.declaration import MAP_THRESHOLD
+from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.dots_kernel import paint_dots
-from engine.sweep.views import View
 
 Pixels = NDArray[np.uint8]  # rows from the bottom up, columns, RGBA
 Span = tuple[float, float]
@@ -185,6 +185,6 @@ def _inks(
         key = [KeyEntry(f"z = {digit}", digit) for digit in range(min(highest + 1, _DIGITS_NAMED))]
         return digits, key if view.name == "phase" else []
     if len(directions) == 1 and view.dots == "x1":
-        return (dots > THRESHOLD).astype(np.uint8), [KeyEntry("cell 1 rests", 0), KeyEntry("cell 1 fires", 1)]
+        return (dots > MAP_THRESHOLD).astype(np.uint8), [KeyEntry("cell 1 rests", 0), KeyEntry("cell 1 fires", 1)]
     inks = np.repeat(branches.astype(np.uint8)[:, None], dots.shape[1], axis=1)
     return inks, [KeyEntry(direction, branch) for branch, direction in enumerate(directions) if direction]

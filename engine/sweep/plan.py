@@ -11,12 +11,9 @@ import numpy as np
 from engine.acquisition.settings import Setup, Thresholds
 from engine.arrays import Floats
 from engine.errors import InputError, unknown_name
-from engine.models.circuit.numbers import PairNumbers
 from engine.models.declaration import Parameter, System, Values
-from engine.models.delay.dynamics import sampling
+from engine.models.sweeping import Extra
 from engine.sweep.axis import MOST_POINTS, Axis, sweepable
-from engine.sweep.views import Extra
-from engine.theory.cells import pair_values
 
 CARRIES = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
 _FEWEST_PERIODS = 4
@@ -46,7 +43,7 @@ class SweepPlan:
         if carry is not None and carry not in CARRIES:
             raise unknown_name("direction", carry, CARRIES)
         if carry == "both" and len(axes) == 2:
-            raise InputError("a map over two knobs is carried up or down, not both")
+            raise InputError("a diagram over two knobs is carried up or down, not both")
         for axis in axes:
             sweepable(system, axis.name)
         first = system.apply(setup.values, {axis.name: axis.low for axis in axes})
@@ -63,7 +60,7 @@ class SweepPlan:
             raise InputError(f"a point takes from {_FEWEST_PERIODS} to {most:,} {word}, not {self.periods:,}")
         if self.points > MOST_POINTS:
             raise InputError(f"{self.points:,} points are too many: the most is {MOST_POINTS:,}")
-        samples = max(_samples_per_period(self.system, values) for values in self.corners())
+        samples = max(each.rough_period / each.interval for each in map(self.system.dynamics, self.corners()))
         if self.total * (self.settling + self.periods) * samples > _MOST_SAMPLES_IN_ALL:
             raise InputError(f"{self.total:,} points of {self.periods:,} {word} would take hours: ask for fewer")
 
@@ -124,21 +121,4 @@ class SweepPlan:
 def usual_periods(system: System, axes: Sequence[Axis]) -> int:
     if system.discrete:
         return min(max(10**8 // axes[0].count, 5000), 10**6) if len(axes) == 1 else 5000
-    return {"circuit": (300, 60), "delay": (100, 20)}.get(system.name, (30, 10))[len(axes) - 1]
-
-
-def rough_period(system: System, values: Values) -> float:
-    """About how long a cell takes from spike to spike if it fires at all. It only sets how long to wait for one."""
-    if system.name == "delay":
-        return float(max(values["tau_1"] + values["tau_2"] + 20 * values["eps"], 3.0))
-    if pair := pair_values(system, values):
-        fast, slow = pair["R0"] * max(pair["C_1"], pair["C_2"]), pair["L1"] / pair["R6"]
-        return float(15 * fast + 2.5 * slow + (pair["tau_1"] + pair["tau_2"] if pair["coupling"] == "mutual" else 0))
-    return system.time_per_div
-
-
-def _samples_per_period(system: System, values: Values) -> float:
-    if system.name == "delay":
-        return rough_period(system, values) / sampling(values)[0]
-    pair = pair_values(system, values)
-    return rough_period(system, values) / PairNumbers.of(pair).interval if pair else 1.0
+    return system.sweeps.periods[len(axes) - 1]

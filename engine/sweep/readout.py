@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats
+from engine.models.sweeping import View
 from engine.sweep.axis import Axis, sweepable
 from engine.sweep.bench_points import BenchPoint
 from engine.sweep.diagram import Diagram
 from engine.sweep.picture import heights
 from engine.sweep.request import knob_title
-from engine.sweep.views import View, unit_of
+from engine.sweep.views import unit_of
 from engine.units import format_quantity
 
 _MOST_MARKS = 2500

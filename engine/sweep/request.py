@@ -40,9 +40,9 @@ class Request:
         kept = {axis.name: axis for axis in keep if axis.count > 1}
         axes = [
             replace(kept[name], count=count) if name in kept else usual_axis(system, setup.values, name, count)
-            for name, count in zip(names, _usual_counts(system, view, len(names), carry), strict=True)
+            for name, count in zip(names, _usual_counts(setup, view, len(names), carry), strict=True)
         ]
-        periods = _CARRIED_PERIODS if carry and system.name == "circuit" else 2000 if view == "orbit" else None
+        periods = _CARRIED_PERIODS if carry and system.has_master else 2000 if view == "orbit" else None
         return cls(view, tuple(axes), periods, "up" if carry == "both" and len(names) == 2 else carry)
 
     def changed(self, setup: Setup, names: Sequence[str], view: str, carry: str | None) -> Self:
@@ -85,12 +85,23 @@ class Request:
         return replace(self, axes=tuple(axes))
 
 
-def _usual_counts(system: System, view: str, knobs: int, carry: str | None) -> tuple[int, ...]:
-    fast = system.name == "circuit" and not carry and view != "swing"
+def _usual_counts(setup: Setup, view: str, knobs: int, carry: str | None) -> tuple[int, ...]:
+    system, dynamics = setup.system, setup.system.dynamics(setup.values)
+    delayed = any(dynamics.delays)
+    in_lanes = dynamics.spike is not None and not any(dynamics.noise) and not (delayed and view == "lyapunov")
+    fast = in_lanes and not carry and view != "swing"
     slow = view == "dimension" or (view == "lyapunov" and not fast and not system.discrete)
     if knobs == 2:
-        return (129, 97) if fast else (65, 65) if system.discrete else (13, 9) if slow else (33, 25)
-    return (1500 if fast or view == "orbit" else 33 if slow else 65 if system.name == "delay" else 161,)
+        return (
+            (129, 97)
+            if fast and not delayed
+            else (65, 65)
+            if fast or system.discrete
+            else (13, 9)
+            if slow
+            else (33, 25)
+        )
+    return (1500 if (fast and not delayed) or view == "orbit" else 400 if fast else 33 if slow else 161,)
 
 
 def knobs_of(system: System) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from engine.equations.templates import LANES
 from engine.sweep import lanes, stepwise
 from engine.sweep.axis import coarse_to_fine
 from engine.sweep.diagram import Diagram
@@ -103,6 +104,14 @@ def _tasks(plan: SweepPlan) -> Iterator[tuple[int, Sequence[int]]]:
                 yield branch, grid[:: 1 if direction == "up" else -1, row].tolist()
         return
     order = coarse_to_fine(plan.shape)
-    size = lanes.batch_size(plan) if lanes.suits(plan) else 1
-    for start in range(0, len(order), size):
-        yield 0, order[start : start + size].tolist()
+    if not lanes.suits(plan):
+        yield from ((0, [point]) for point in order.tolist())
+        return
+    # A batch takes as long as its slowest lane, so each pass, twice as fine as the last, is sorted by that time.
+    corners = np.reshape([each.rough_period / each.step for each in map(plan.system.dynamics, plan.corners())], (2, -1))
+    leading = int(np.ptp(corners, axis=1).max() > np.ptp(corners, axis=0).max())
+    start = 0
+    while len(points := order[start : max(2 * start, LANES)]):
+        points = points[np.argsort(np.unravel_index(points, plan.shape)[leading], kind="stable")]
+        yield from ((0, points[first : first + LANES].tolist()) for first in range(0, len(points), LANES))
+        start += len(points)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from engine.errors import InputError
-from engine.models.circuit.cell import CELL
-from engine.models.circuit.dynamics import RAIL, CircuitSimulator
+from engine.models.circuit.dynamics import RAIL
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System, Values
 from engine.theory.cell_kernel import Cell
-from engine.theory.cells import cells_of, pair_values
+from engine.theory.cells import cells_of
 from engine.theory.cycle import cycle_from, limit_cycle
 from engine.theory.domains import Domain, domain_of
 from engine.theory.fixed_points import fixed_points, resting_range
@@ -21,10 +21,10 @@ _LONGEST_TRIAL = 1_000_000  # samples
 
 def explain_silence(system: System, values: Values) -> str:
     """One line, or "" where the model sees no reason for silence. This runs kernels: not for the GUI thread."""
-    pair = pair_values(system, values)
-    if pair is None:
+    if system.as_pair is None:
         return ""
-    who, kick = ("The cell", "Kick") if system is CELL else ("The master", "Kick 1")
+    pair = system.as_pair(values)
+    who, kick = ("The master", "Kick 1") if system.has_master else ("The cell", "Kick")
     try:
         return _explain_mutual(pair) if pair["coupling"] == "mutual" else _explain_alone(pair, who, kick)
     except InputError as error:
@@ -82,7 +82,7 @@ def _sustains(pair: Values, action: str) -> bool:
     start = (
         {"V0_1": rests[0].v, "W0_1": rests[0].w, "V0_2": rests[1].v, "W0_2": rests[1].w} if action != "reload" else {}
     )
-    simulator = CircuitSimulator({**pair, **start, "noise": 0.0})
+    simulator = CIRCUIT.simulator({**pair, **start, "noise": 0.0})
     round_trip = pair["tau_1"] + pair["tau_2"] + 40 * pair["R0"] * pair["C_1"] * max(1, 0.2 / cells[0].eps)
     count = min(math.ceil(10 * round_trip / simulator.interval), _LONGEST_TRIAL)
     simulator.advance(count)

@@ -1,7 +1,5 @@
 """One cell in the papers' form, with time in units of R0·C, and the kernels that follow its trajectories.
 
-    V' = V − V³/3 − W + drive(t),     W' = ε(g(V) − W − I),     g(V) = max(αV, βV)
-
 Unlike the simulator, these land exactly on the kink of g and on each peak. Their results are then smooth in the
 starting point, which bisections and multipliers need.
 """
@@ -10,7 +8,10 @@ import math
 from typing import NamedTuple
 
 from engine.arrays import Floats
-from engine.jit import inlined, kernel
+from engine.equations.equations import Equations
+from engine.equations.templates import single_step
+from engine.jit import inlined, kernel_using
+from engine.models.circuit.dynamics import cell_rates
 
 Point = tuple[float, float]  # V, W
 Drive = tuple[float, float, float]  # a + b·s + c·s², at time s into a step
@@ -32,19 +33,28 @@ class Cell(NamedTuple):
         return 0.05 / max(1.0, self.eps, math.sqrt(self.eps * self.beta))
 
 
+# The declared cell, with the components that give it the papers' numbers. R6 is 1/α, and the drive is a current.
+_IN_PAPERS_FORM = dict.fromkeys(("R0", "gamma", "C_1"), "1") | {
+    "R6": "1/alpha",
+    "L1": "1/(alpha*eps)",
+    "L2": "1/((beta - alpha)*eps)",
+    "E1_1": "bias/alpha",
+}
+EQUATIONS = Equations.parse(cell_rates("1", "a + t*(b + t*c)"), 2, (("U1", "J1"),), _IN_PAPERS_FORM)
+_generated = single_step(EQUATIONS, (*Cell._fields, "a", "b", "c"))
+_generated_rates, _generated_step, kernel = _generated.rates, _generated.step, kernel_using(_generated.__name__)
+
+
 @inlined
 def _rates(c: Cell, v: float, w: float, drive: Drive, s: float) -> Point:
-    pushed = drive[0] + s * (drive[1] + s * drive[2])
-    return (v - w + pushed) - (v * v) * (v * (1 / 3)), c.eps * (max(c.alpha * v, c.beta * v) - w - c.bias)
+    rise, recovery, _ = _generated_rates((c.alpha, c.beta, c.eps, c.bias, drive[0], drive[1], drive[2]), (v, w, s))
+    return rise, recovery
 
 
 @inlined
 def _rk4(c: Cell, v: float, w: float, drive: Drive, s: float, h: float) -> Point:
-    v1, w1 = _rates(c, v, w, drive, s)
-    v2, w2 = _rates(c, v + h / 2 * v1, w + h / 2 * w1, drive, s + h / 2)
-    v3, w3 = _rates(c, v + h / 2 * v2, w + h / 2 * w2, drive, s + h / 2)
-    v4, w4 = _rates(c, v + h * v3, w + h * w3, drive, s + h)
-    return v + h / 6 * (v1 + 2 * v2 + 2 * v3) + h / 6 * v4, w + h / 6 * (w1 + 2 * w2 + 2 * w3) + h / 6 * w4
+    v, w, _ = _generated_step((c.alpha, c.beta, c.eps, c.bias, drive[0], drive[1], drive[2]), (v, w, s), h)
+    return v, w
 
 
 @inlined
@@ -142,7 +152,7 @@ def first_return(c: Cell, start: Point, h: float, most_steps: int) -> tuple[floa
 
 
 @inlined
-def _heard(wave: Floats, phase: float) -> float:
+def _drive_at(wave: Floats, phase: float) -> float:
     """Cubic interpolation, since the corners of a linear one would show in a multiplier."""
     place = (phase - math.floor(phase)) * (len(wave) - 3)
     left = min(int(place), len(wave) - 4)
@@ -153,18 +163,18 @@ def _heard(wave: Floats, phase: float) -> float:
 
 
 @kernel
-def next_spikes(c: Cell, wave: Floats, period: float, h: float, patience: float, rows: Floats) -> None:
+def next_spikes(c: Cell, wave: Floats, period: float, h: float, timeout: float, rows: Floats) -> None:
     """Take each row (phase, V, W) of a driven cell to the peak of its next spike.
 
     `wave` is the drive from one sample before phase 0 to one after phase 1. A spike is a whole excursion above
-    V = 0. The phase becomes NaN if none comes within `patience` periods.
+    V = 0. The phase becomes NaN if none comes within `timeout` periods.
     """
     for row in range(len(rows)):
         phase, v, w = rows[row, 0], rows[row, 1], rows[row, 2]
         rows[row, 0], rows[row, 1] = math.nan, 0.0
-        armed, rising, late = False, False, _heard(wave, phase)
-        for _ in range(int(patience * period / h)):
-            early, middle, late = late, _heard(wave, phase + h / period / 2), _heard(wave, phase + h / period)
+        armed, rising, late = False, False, _drive_at(wave, phase)
+        for _ in range(int(timeout * period / h)):
+            early, middle, late = late, _drive_at(wave, phase + h / period / 2), _drive_at(wave, phase + h / period)
             drive = early, (4 * middle - 3 * early - late) / h, 2 * (early - 2 * middle + late) / (h * h)
             next_v, next_w = _step(c, v, w, drive, h)
             was_rising, rising = rising, _rates(c, next_v, next_w, drive, h)[0] > 0

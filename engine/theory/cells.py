@@ -1,17 +1,9 @@
 """From a system's component values to its cells in the papers' numbers."""
 
-from engine.models.circuit.cell import CELL, as_pair
 from engine.models.circuit.numbers import PairNumbers
 from engine.models.circuit.pair import CIRCUIT
-from engine.models.declaration import System, Values
+from engine.models.declaration import Values
 from engine.theory.cell_kernel import Cell
-
-
-def pair_values(system: System, values: Values) -> Values | None:
-    """The values as those of the circuit pair, or None for a system that is not made of MFHN cells."""
-    if system is CELL:
-        return as_pair(values)
-    return values if system is CIRCUIT else None
 
 
 def cells_of(pair: Values) -> tuple[Cell, Cell]:

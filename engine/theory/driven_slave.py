@@ -37,7 +37,7 @@ class DrivenSlave:
         self._step = min(self._cell.step, master.step * slave_per_master)
         if self._own_period / self._step > 20 * _MOST_STEPS:
             raise InputError("the master is too slow against the slave to follow its phase: match the capacitors")
-        self._patience = min(max(_MOST_STEPS * self._step / self._own_period, _FEWEST_PERIODS), _MOST_PERIODS)
+        self._timeout = min(max(_MOST_STEPS * self._step / self._own_period, _FEWEST_PERIODS), _MOST_PERIODS)
         self.height, self.answers = self._usual_height(cycle.peak[0])
 
     def _usual_height(self, guess: float) -> tuple[float, bool]:
@@ -62,7 +62,7 @@ class DrivenSlave:
     def _next(self, rows: Floats) -> Floats:
         shift: Floats = np.array([self._delay, 0, 0])
         rows = rows - shift
-        next_spikes(self._cell, self._wave, self._own_period, self._step, self._patience, rows)
+        next_spikes(self._cell, self._wave, self._own_period, self._step, self._timeout, rows)
         return rows + shift
 
     def response(self, phases: Floats) -> Floats:

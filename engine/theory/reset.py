@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.arrays import Ints
-from engine.models.circuit.dynamics import CircuitSimulator
+from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block
 from engine.theory.driven_slave import DrivenSlave
@@ -40,7 +40,7 @@ def routes_from(pair: Values, phases: tuple[float, ...], seed: int = 0) -> tuple
 
 
 def _digits(pair: Values, period: float, seed: int) -> Ints:
-    simulator, analyser = CircuitSimulator(pair, seed), SpikeAnalyser(2)
+    simulator, analyser = CIRCUIT.simulator(pair, seed), SpikeAnalyser(2)
     count = min(math.ceil(ROUTE_DIGITS * period / simulator.interval), _MOST_SAMPLES // 4)
     for piece in range(min(_PERIODS_PER_DIGIT, _MOST_SAMPLES // count)):
         analyser.feed(Block(piece * count * simulator.interval, simulator.interval, simulator.advance(count)))

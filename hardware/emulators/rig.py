@@ -9,7 +9,6 @@ import numpy as np
 from engine.acquisition.settings import Setup
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
-from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 
 INPUT_NOISE = 0.003  # V rms, added to each sample as an input amplifier would
@@ -25,14 +24,15 @@ class Rig:
     """Any thread may call it. Its time passes only while it is sampled, so a busy computer loses nothing."""
 
     def __init__(self, setup: Setup, noise: float = INPUT_NOISE) -> None:
-        if setup.system is not CIRCUIT:
+        if not setup.system.buildable:
             raise InputError(f"an emulator needs a circuit preset, not one of the {setup.system.name} system")
         self.values: Values = setup.values  # in force: those set by hand, but for the parts that are driven
         self._by_hand = self._simulated_values = setup.values
         self._driven: dict[object, Values] = {}  # by the instrument that drives them
         self._values_lock = threading.Lock()  # apart from the other, so that a hand never waits for a long record
         self.noise = noise
-        self._simulator = CIRCUIT.simulator(setup.values, setup.seed)
+        self._system = setup.system
+        self._simulator = setup.system.simulator(setup.values, setup.seed)
         self._random = np.random.default_rng(setup.seed)
         self._lock = threading.Lock()
         # Simulated but not yet passed; the times count from the next sample to be taken.
@@ -43,7 +43,7 @@ class Rig:
     def set(self, changes: Mapping[str, object]) -> None:
         """Move components by hand, such as {"E1_1": 0.35, "R_c": 47e3}. Raises InputError if out of range."""
         with self._values_lock:
-            self._combine(CIRCUIT.apply(self._by_hand, changes), self._driven)
+            self._combine(self._system.apply(self._by_hand, changes), self._driven)
 
     def drive(self, instrument: object, levels: Values) -> None:
         """All that `instrument` drives now. What it has let go of returns to the value set by hand."""
@@ -52,7 +52,7 @@ class Rig:
 
     def _combine(self, by_hand: Values, driven: dict[object, Values]) -> None:
         levels = {name: level for each in driven.values() for name, level in each.items()}
-        self.values = CIRCUIT.apply(by_hand, levels)
+        self.values = self._system.apply(by_hand, levels)
         self._by_hand, self._driven = by_hand, driven
 
     def _follow_values(self) -> None:

@@ -1,50 +1,22 @@
 """One MFHN circuit on its own: the pair's master, with the coupling open."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from engine.arrays import Floats, Samples
-from engine.models.circuit.dynamics import CircuitSimulator
+from engine.models.circuit.dynamics import pair_dynamics
 from engine.models.circuit.numbers import check_pair
 from engine.models.circuit.pair import CIRCUIT
-from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, Simulator, System, Values
+from engine.models.circuit.spice import netlist
+from engine.models.circuit.sweeps import CELL_SWEEPS
+from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, System, Values
 
 _IN_PAIR = {"E1": "E1_1", "C": "C_1", "V0": "V0_1", "W0": "W0_1"}
 _ALONE = {in_pair: name for name, in_pair in _IN_PAIR.items()}
-_ACTIONS = {"kick": "kick_1", "reload": "reload", "place": "place_1"}
 
 
 def as_pair(values: Values) -> Values:
-    """The values of a pair whose master is this cell. Its twin only rides along."""
+    """The values of a pair whose master is this cell."""
     renamed = {_IN_PAIR.get(name, name): value for name, value in values.items()}
     return {**CIRCUIT.defaults, **renamed, "coupling": "open", "E1_2": values["E1"], "C_2": values["C"]}
-
-
-class CellSimulator(Simulator):
-    def __init__(self, values: Values, seed: int = 0) -> None:
-        self._pair = CircuitSimulator(as_pair(values), seed)
-        self.interval = self._pair.interval
-
-    def advance(self, count: int) -> Samples:
-        return np.ascontiguousarray(self._pair.advance(count)[::2])
-
-    def set_values(self, values: Values) -> None:
-        self._pair.set_values(as_pair(values))
-        self.interval = self._pair.interval
-
-    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
-        self._pair.act(_ACTIONS[name], arguments)
-
-    @property
-    def state(self) -> Floats:
-        """V and W."""
-        return self._pair.state[:2]
-
-    @state.setter
-    def state(self, state: Floats) -> None:
-        self._pair.state = np.tile(state, 2)
 
 
 def _parameter(name: str) -> Parameter:
@@ -93,6 +65,11 @@ CELL = System(
     default_preset="cell-excitable",
     speed=replace(CIRCUIT.speed, default=5e-5),
     time_per_div=20e-6,
-    simulator=CellSimulator,
+    dynamics=lambda values: pair_dynamics(as_pair(values), cells=1),
+    sweeps=CELL_SWEEPS,
+    exponent_unit=CIRCUIT.exponent_unit,
+    drawing="cell",
+    as_pair=as_pair,
+    netlist=lambda values, duration: netlist(as_pair(values), duration, cells=(1,)),
     check=lambda values: check_pair(as_pair(values)),
 )

@@ -1,98 +1,78 @@
-"""The running MFHN pair: its state, delay history, noise and actions."""
+"""The MFHN cell's equations in the papers' form, alone and as a coupled pair. All is in SI units.
 
+U is the capacitor's voltage, and J the current in both inductors. The papers' V is γU, and their W is γR0·J.
+"""
+
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from engine.arrays import Floats, Samples
-from engine.models.circuit.kernel import Coefficients, advance_pair
+from engine.equations.dynamics import Dynamics, SpikeShape, Values
+from engine.equations.equations import Equations
 from engine.models.circuit.numbers import PairNumbers
-from engine.models.declaration import Simulator, Values
-from engine.models.history import History
 
-RAIL = 3.0  # no kick or placing takes |V| or |W| further, so the step stays stable
-DELAY_TRAVEL = 100e-6  # s of past always kept, so that a delay knob finds a true history
-_NO_NOISE = np.empty((0, 2))
+RAIL = 3.0  # of |V| and |W|
+DELAY_TRAVEL = 100e-6  # s
+_SPIKE = 0.0, -0.5, 1.4  # in V: about where the streaming analysis puts its own levels for a full spike
+
+# The current into each cell that receives one.
+COUPLING_CURRENTS = {
+    "excitatory": {"2": "U1(t - tau_1)/R_c"},
+    "inhibitory": {"2": "-U1(t - tau_1)/R_c"},
+    "mutual": {"1": "(U2(t - tau_2) - U1)/R_c", "2": "(U1(t - tau_1) - U2)/R_c"},
+    "open": {},
+}
 
 
+def cell_rates(cell: str, current: str = "") -> dict[str, str]:
+    """Of the cell with this number, into which `current` flows. L2's diode is ideal."""
+    u, j = f"U{cell}", f"J{cell}"
+    return {
+        u: f"(({u} - gamma^2*{u}^3/3)/R0 - {j}{f' + {current}' if current else ''})/C_{cell}",
+        j: f"({u} - E1_{cell} - R6*{j})/L1 + max({u}, 0)/L2",
+    }
+
+
+def _pair(currents: Mapping[str, str]) -> Equations:
+    rates = cell_rates("1", currents.get("1", "")) | cell_rates("2", currents.get("2", ""))
+    ordered = {variable: rates[variable] for variable in ("U1", "U2", "J1", "J2")}
+    return Equations.parse(ordered, 4, (("U1", "J1"), ("U2", "J2")), remembered=("U1", "U2"))
+
+
+@functools.cache
+def _equations(coupling: str | None) -> Equations:
+    return _pair(COUPLING_CURRENTS[coupling]) if coupling else Equations.parse(cell_rates("1"), 2, (("U1", "J1"),))
+
+
+@functools.lru_cache(256)
 def resting_voltage(alpha: float, bias: float) -> float:
     """V at the leftmost crossing of the cubic with the nullcline's left branch."""
     roots = np.roots([1 / 3, 0, alpha - 1, -bias])
     return float(roots.real[abs(roots.imag) < 1e-6].min())
 
 
-class CircuitSimulator(Simulator):
-    def __init__(self, values: Values, seed: int = 0) -> None:
-        self._seed = seed
-        self._take(values)
-        self._reload()
-
-    def _take(self, values: Values) -> None:
-        self._values = values
-        self._numbers = n = PairNumbers.of(values)
-        self.interval = n.interval
-        self._delays: tuple[float, float] = values["tau_1"], values["tau_2"]
-        self._span = max(min(DELAY_TRAVEL, n.longest_delay), *self._delays)
-        self._coefficients = Coefficients(
-            n.step / n.clock[0],
-            n.step / n.clock[1],
-            n.step * values["R6"] / values["L1"],
-            n.alpha,
-            n.beta,
-            *n.bias,
-            *n.drive,
-            1 - n.load,
-            1 / values["gamma"],
-            1 / (values["gamma"] * values["R0"]),
-        )
-        self._noise_per_sample = values["noise"] * values["gamma"] * np.sqrt(n.interval / np.array(n.clock))
-
-    def _reload(self) -> None:
-        """As the V_syn switch: the cells take their initial values, and have heard only rest so far."""
-        n = self._numbers
-        self._now = np.array([self._values[name] for name in ("V0_1", "W0_1", "V0_2", "W0_2")])
-        self._random = np.random.default_rng(self._seed)
-        past = resting_voltage(n.alpha, n.bias[0]), resting_voltage(n.alpha, n.bias[1])
-        self._history = History(n.step, self._span, past)
-        self._aim_taps()
-
-    def _aim_taps(self) -> None:
-        self._taps = np.array([self._history.taps(delay) for delay in self._delays])
-
-    def set_values(self, values: Values) -> None:
-        self._take(values)
-        self._history.fit(self._numbers.step, self._span)
-        self._aim_taps()
-
-    def advance(self, count: int) -> Samples:
-        out = np.empty((4, count), np.float32)
-        noisy = self._values["noise"] > 0
-        noise = self._random.standard_normal((count, 2)) * self._noise_per_sample if noisy else _NO_NOISE
-        past = self._history
-        delayed = self._delays[0] > 0, self._delays[1] > 0
-        past.head = advance_pair(
-            self._coefficients, self._now, self._numbers.substeps, past.rows, past.head, self._taps, delayed, noise, out
-        )
-        return out
-
-    def act(self, name: str, arguments: Sequence[float] = ()) -> None:
-        if name == "reload":
-            self._reload()
-        elif name in ("kick_1", "kick_2"):
-            voltage = 0 if name == "kick_1" else 2
-            kicked = self._now[voltage] + self._values["kick"] * self._values["gamma"]
-            self._now[voltage] = math.copysign(min(abs(kicked), RAIL), kicked)
-        else:
-            cells = {"place_1": slice(0, 2), "place_2": slice(2, 4), "place": slice(0, 4)}[name]
-            self._now[cells] = np.clip(arguments, -RAIL, RAIL)
-
-    @property
-    def state(self) -> Floats:
-        """V₁, W₁, V₂, W₂, then the history that the delays reach."""
-        return np.concatenate([self._now, self._history.latest(self._history.reach(max(self._delays))).ravel()])
-
-    @state.setter
-    def state(self, state: Floats) -> None:
-        self._now = state[:4].copy()
-        self._history.replace_latest(state[4:].reshape(-1, 4))
+def pair_dynamics(values: Values, cells: int = 2) -> Dynamics:
+    """With one cell, the master alone. As after the V_syn switch, each cell has so far received only rest."""
+    n, volts, numbers = PairNumbers.of(values), 1 / values["gamma"], range(1, cells + 1)
+    amps, mutual = volts / values["R0"], values["coupling"] == "mutual"
+    driven = not mutual and n.drive[1] != 0
+    loop = values["tau_1"] + values["tau_2"] if mutual else 0
+    return Dynamics(
+        _equations(values["coupling"] if cells == 2 else None),
+        values,
+        n.interval,
+        n.substeps,
+        start=(*(values[f"V0_{k}"] * volts for k in numbers), *(values[f"W0_{k}"] * amps for k in numbers)),
+        scales=(volts,) * cells + (amps,) * cells,
+        rough_period=15 * max(n.clock) + 2.5 * values["L1"] / values["R6"] + loop,
+        clock=n.clock[driven],
+        past={f"U{k}": resting_voltage(n.alpha, n.bias[k - 1]) * volts for k in numbers},
+        kept_past=min(DELAY_TRAVEL, n.longest_delay),
+        noise=tuple(values["noise"] / math.sqrt(clock) for clock in n.clock[:cells]),
+        kick=values["kick"],
+        rail=RAIL,
+        driven=driven,
+        spike=SpikeShape(_SPIKE[0] * volts, _SPIKE[1] * volts, _SPIKE[2] * volts, steps=4),
+    )

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from engine.models.circuit.dynamics import DELAY_TRAVEL, RAIL, CircuitSimulator
+from engine.models.circuit.dynamics import DELAY_TRAVEL, RAIL, pair_dynamics
 from engine.models.circuit.numbers import PairNumbers, check_pair
+from engine.models.circuit.spice import netlist
+from engine.models.circuit.sweeps import PAIR_SWEEPS
 from engine.models.declaration import Action, Channel, Choice, Derived, Knob, Parameter, System, Values
 
 _E1 = Parameter("E1_1", "E1 master", "V", 0.3876, -5, 5, "Bias of the master: more makes it fire", travel=(0, 0.6))
@@ -142,6 +144,13 @@ CIRCUIT = System(
     default_preset="circuit",
     speed=Parameter("speed", "Speed", "", 5e-4, 1e-6, 1, "Circuit time per second: 1 is real time", "log"),
     time_per_div=50e-6,
-    simulator=CircuitSimulator,
+    dynamics=pair_dynamics,
+    sweeps=PAIR_SWEEPS,
+    exponent_unit="per R0·C",
+    drawing="circuit",
+    has_master=True,
+    buildable=True,
+    as_pair=dict,
+    netlist=netlist,
     check=check_pair,
 )

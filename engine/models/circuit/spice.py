@@ -1,14 +1,11 @@
-"""The present circuit as a SPICE netlist, which starts as the bench does and runs in ngspice as it is."""
+"""The papers' equations as a SPICE netlist."""
 
 import math
 
-from engine.acquisition.settings import Setup
-from engine.errors import InputError
-from engine.export.model_run import number, sample_count
-from engine.models.circuit.cell import as_pair
 from engine.models.circuit.dynamics import resting_voltage
 from engine.models.circuit.numbers import PairNumbers
 from engine.models.declaration import Values
+from engine.units import plain_number
 
 _LINE_OHMS = 50
 _STEP_SHARE = 0.25  # of the bench's RK4 step, since the trapezoidal rule is only of second order
@@ -30,27 +27,18 @@ Fdiode u 0 Vsense 1
 .ends mfhn"""
 
 
-def netlist_text(setup: Setup) -> str:
+def netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2)) -> list[str]:
     """Nodes u1 and u2 are the master's and the slave's voltages."""
-    name = setup.system.name
-    if name not in ("circuit", "cell"):
-        raise InputError(f"{setup.system.title} is not a circuit, so it has no netlist: export it as .ode")
-    values, cells = (setup.values, (1, 2)) if name == "circuit" else (as_pair(setup.values), (1,))
     numbers = PairNumbers.of(values)
-    total = sample_count(setup, numbers.interval) * numbers.interval
-    lines = [
-        f"* {setup.system.title}, exported by MFHN Scope",
-        "* Run it with: ngspice -b FILE",
-        ".param " + " ".join(f"{key.lower()}={number(values[key])}" for key in ("R0", "gamma", "R6", "L1", "L2")),
+    return [
+        ".param " + " ".join(f"{key.lower()}={plain_number(values[key])}" for key in ("R0", "gamma", "R6", "L1", "L2")),
         _SUBCIRCUIT,
         *(line for cell in cells for line in _cell(values, numbers, cell)),
         *_coupling(values, numbers),
         ".options reltol=1e-6 interp nopage",
-        f".tran {number(numbers.interval)} {number(total)} 0 {number(_STEP_SHARE * numbers.step)} uic",
+        f".tran {' '.join(map(plain_number, (numbers.interval, total, 0, _STEP_SHARE * numbers.step)))} uic",
         *(command + "".join(f" v(u{cell})" for cell in cells) for command in (".save", ".print tran")),
-        ".end",
     ]
-    return "\n".join(lines) + "\n"
 
 
 def _cell(values: Values, numbers: PairNumbers, cell: int) -> list[str]:
@@ -61,10 +49,10 @@ def _cell(values: Values, numbers: PairNumbers, cell: int) -> list[str]:
         "u0": values[f"V0_{cell}"] / gamma,
         "j0": values[f"W0_{cell}"] / (gamma * values["R0"]),
     }
-    lines = [f"X{cell} u{cell} mfhn " + " ".join(f"{key}={number(value)}" for key, value in given.items())]
+    lines = [f"X{cell} u{cell} mfhn " + " ".join(f"{key}={plain_number(value)}" for key, value in given.items())]
     if values["noise"]:
         amps = values["noise"] * farads / math.sqrt(numbers.interval * numbers.clock[cell - 1])
-        lines.append(f"Inoise{cell} 0 u{cell} DC 0 TRNOISE({number(amps)} {number(numbers.interval)} 0 0)")
+        lines.append(f"Inoise{cell} 0 u{cell} DC 0 TRNOISE({plain_number(amps)} {plain_number(numbers.interval)} 0 0)")
     return lines
 
 
@@ -72,15 +60,15 @@ def _coupling(values: Values, numbers: PairNumbers) -> list[str]:
     mode = values["coupling"]
     if mode == "open":
         return []
-    lines = [f"* Coupling: {mode}", f".param rc={number(values['R_c'])}"]
+    lines = [f"* Coupling: {mode}", f".param rc={plain_number(values['R_c'])}"]
     for sender, receiver in ((1, 2), (2, 1)) if mode == "mutual" else ((1, 2),):
-        heard = f"u{sender}"
+        sent = f"u{sender}"
         if delay := values[f"tau_{sender}"]:
-            heard = f"late{sender}"
+            sent = f"late{sender}"
             rest = resting_voltage(numbers.alpha, numbers.bias[sender - 1]) / values["gamma"]
             lines += _delay_line(sender, delay, rest)
         # A transconductance, so that the sender is not loaded.
-        across = {"excitatory": f"{heard} 0", "inhibitory": f"0 {heard}", "mutual": f"{heard} u{receiver}"}[mode]
+        across = {"excitatory": f"{sent} 0", "inhibitory": f"0 {sent}", "mutual": f"{sent} u{receiver}"}[mode]
         lines.append(f"G{receiver} 0 u{receiver} {across} {{1/rc}}")
     return lines
 
@@ -88,9 +76,9 @@ def _coupling(values: Values, numbers: PairNumbers) -> list[str]:
 def _delay_line(cell: int, delay: float, rest: float) -> list[str]:
     return [
         f"* A matched line delays u{cell}. It starts empty, so it carries the departure from rest.",
-        f"Vrest{cell} rest{cell} 0 {number(rest)}",
+        f"Vrest{cell} rest{cell} 0 {plain_number(rest)}",
         f"Esend{cell} near{cell} 0 u{cell} rest{cell} 1",
-        f"Tline{cell} near{cell} 0 far{cell} 0 Z0={_LINE_OHMS} TD={number(delay)}",
+        f"Tline{cell} near{cell} 0 far{cell} 0 Z0={_LINE_OHMS} TD={plain_number(delay)}",
         f"Rmatch{cell} far{cell} 0 {_LINE_OHMS}",
-        f"Eheard{cell} late{cell} rest{cell} far{cell} 0 1",
+        f"Elate{cell} late{cell} rest{cell} far{cell} 0 1",
     ]

@@ -15,7 +15,7 @@ import numpy as np
 from engine.analysis.statistics import Train
 from engine.arrays import Floats
 from engine.models.declaration import Values
-from engine.models.delay.dynamics import DelaySimulator, sampling
+from engine.models.delay.dynamics import EQUATIONS, DelaySimulator, delay_dynamics, sampling
 
 Kind = Literal["unknown", "rest", "long", "short", "pulses", "free", "unrelated"]
 
@@ -81,15 +81,23 @@ def _timing(trains: tuple[Train, ...], intervals: Floats) -> tuple[float, float]
     return period, float((trains[1].times[-1] - trains[0].times[-1] + margin) % period - margin)
 
 
+def _longest_silence(values: Values) -> float:
+    """Longer than any trip, or any free period."""
+    return float(2 * (values["tau_1"] + values["tau_2"] + 0.1) + 5)
+
+
+def settling_time(values: Values, trips: int) -> float:
+    return float(max(trips * (values["tau_1"] + values["tau_2"] + 0.1), 3 * _longest_silence(values)))
+
+
 def settled_cycle(values: Values, trips: int = 300) -> DelayCycle:
     """Where the chosen start leads. The period creeps for a long while: at C = 1 it is 2e-4 short after 40 trips."""
-    simulator = DelaySimulator(values)
-    count = math.ceil((values["tau_1"] + values["tau_2"] + 0.1) / simulator.interval)
-    patience = 2 * count + math.ceil(5 / simulator.interval)  # samples: longer than any trip, or any free period
+    simulator = DelaySimulator(delay_dynamics, values)
+    count = math.ceil(_longest_silence(values) / simulator.interval)
     rises: tuple[list[float], list[float]] = [], []
     before, done, last_rise = simulator.advance(1)[:2], 0, 0.0
-    while done < max(trips * count, 3 * patience):
-        x = np.hstack([before, simulator.advance(patience)[:2]])
+    while done * simulator.interval < settling_time(values, trips):
+        x = np.hstack([before, simulator.advance(count)[:2]])
         for row, times in zip(x, rises, strict=True):
             below = row < 0
             for n in (below[:-1] > below[1:]).nonzero()[0].tolist():
@@ -97,7 +105,7 @@ def settled_cycle(values: Values, trips: int = 300) -> DelayCycle:
                 times.append(last_rise * simulator.interval)
         if last_rise < done:
             return classify((Train(silent=True),), values)
-        before, done = x[:, -1:], done + patience
+        before, done = x[:, -1:], done + count
     return classify(tuple(Train(len(times), np.array(times), np.diff(times)) for times in rises), values)
 
 
@@ -132,4 +140,7 @@ def least_coupling(
 
 def nullcline(x: Floats) -> Floats:
     """The y at which x stands still in an uncoupled cell."""
-    return x - x**3 / 3
+    rates: list[Floats] = EQUATIONS.evaluate(
+        dict.fromkeys((*EQUATIONS.variables, *EQUATIONS.parameters), 0) | {"x1": x, "eps": 1}
+    )
+    return rates[0]

@@ -1,19 +1,23 @@
-"""The running delay-coupled pair: its step, history, kicks and the two ways to start a cycle."""
+"""The delay-coupled pair's equations, its step, and the two ways to start a cycle."""
 
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from engine.arrays import Floats, Samples
-from engine.models.declaration import Simulator, Values
-from engine.models.delay.kernel import Rates, advance_delay_pair
-from engine.models.history import History
+from engine.equations.dynamics import Dynamics, SpikeShape, Values
+from engine.equations.equations import Equations
+from engine.equations.simulator import Simulator
 from engine.units import floor_125
 
 KICK = 2.0  # the jump in x that fires a resting cell
-DELAY_TRAVEL = 6.0  # so much past is always kept, so that a delay knob finds a true history
-_RAIL = 3.0  # no kick leaves |x| or |y| beyond this
+DELAY_TRAVEL = 6.0
+_RAIL = 3.0
+
+EQUATIONS = Equations.parse(
+    {f"x{i}": f"(x{i} - x{i}^3/3 - y{i} + C*(x{j}(t - tau_{j}) - x{i}))/eps" for i, j in ("12", "21")}
+    | {f"y{i}": f"x{i} + a" for i in "12"},
+    channels=4,
+    cells=(("x1", "y1"), ("x2", "y2")),
+)
 
 
 def rest_point(a: float) -> tuple[float, float]:
@@ -42,84 +46,33 @@ def sampling(values: Values) -> tuple[float, int]:
     return interval, math.ceil(interval * stiffest / 2 - 1e-9)  # RK4 is stable up to 2.78
 
 
+def delay_dynamics(values: Values) -> Dynamics:
+    """Both cells have always been at rest, and now get the kicks of the chosen start."""
+    x, y = rest_point(values["a"])
+    return Dynamics(
+        EQUATIONS,
+        values,
+        *sampling(values),
+        start=(x, x, y, y),
+        scales=(1.0,) * 4,
+        rough_period=max(values["tau_1"] + values["tau_2"] + 20 * values["eps"], 3.0),
+        kept_past=DELAY_TRAVEL,
+        kick=KICK,
+        kick_times=kick_times(values),
+        rail=_RAIL,
+        spike=SpikeShape(0.0, -0.5, 1.4, steps=2),
+    )
+
+
 class DelaySimulator(Simulator):
-    def __init__(self, values: Values, seed: int = 0) -> None:
-        """The pair has no noise, so `seed` changes nothing."""
-        self._take(values)
-        self._begin(values["start"])
-
-    def _take(self, values: Values) -> None:
-        self._values = values
-        self.interval, self._substeps = sampling(values)
-        self._delays: tuple[float, float] = values["tau_1"], values["tau_2"]
-        self._span = max(DELAY_TRAVEL, *self._delays)
-        step = self.interval / self._substeps
-        fast = step / values["eps"]
-        self._drive = fast * values["C"]
-        direct = (0.0 if self._delays[0] else self._drive, 0.0 if self._delays[1] else self._drive)
-        self._rates = Rates(step, fast, fast - self._drive, step * values["a"], direct)
-
-    def _aim_taps(self) -> None:
-        self._taps = np.array([self._history.taps(delay) for delay in self._delays])
-        for cell, delay in enumerate(self._delays):
-            self._taps[cell, :, 1:] *= self._drive if delay else 0.0
-
-    def _begin(self, start: str) -> None:
-        """Both cells have always been at rest, and now get the kicks of `start`."""
-        x, y = rest_point(self._values["a"])
-        self._now = np.array([x, y, x, y], np.float64)
-        self._history = History(self._rates.step, self._span, (x, x))
-        self._aim_taps()
-        self._waits = [0, 0]  # samples until each cell's kick; 0 if none is to come
-        for cell, time in enumerate(kick_times({**self._values, "start": start})):
-            if time is not None:
-                self._waits[cell] = round(time / self.interval)
-                if not self._waits[cell]:
-                    self._kick(cell)
-
-    def _kick(self, cell: int) -> None:
-        self._now[2 * cell] += KICK
-        self._now.clip(-_RAIL, _RAIL, out=self._now)
-
     def set_values(self, values: Values) -> None:
-        start, interval = self._values["start"], self.interval
-        self._take(values)
+        start = self._values["start"]
+        super().set_values(values)
         if values["start"] != start:
-            self._begin(values["start"])
-            return
-        self._waits = [math.ceil(wait * (interval / self.interval)) for wait in self._waits]
-        self._history.fit(self._rates.step, self._span)
-        self._aim_taps()
-
-    def advance(self, count: int) -> Samples:
-        out = np.empty((4, count), np.float32)
-        past, done = self._history, 0
-        while done < count:
-            run = min([count - done, *filter(None, self._waits)])
-            past.head = advance_delay_pair(
-                self._rates, self._now, self._substeps, past.rows, past.head, self._taps, out, done, done + run
-            )
-            done += run
-            for cell, wait in enumerate(self._waits):
-                if wait == run:
-                    self._kick(cell)
-                self._waits[cell] = max(wait - run, 0)
-        return out
+            self.act(values["start"])
 
     def act(self, name: str, arguments: Sequence[float] = ()) -> None:
-        if name in ("kick_1", "kick_2"):
-            self._kick(0 if name == "kick_1" else 1)
+        if name.startswith("kick"):
+            super().act(name, arguments)
         else:
-            self._begin(name)
-
-    @property
-    def state(self) -> Floats:
-        """x₁, y₁, x₂, y₂, the time until each cell's pending kick, then the history that the delays reach."""
-        past = self._history.latest(self._history.reach(max(self._delays)))
-        return np.concatenate([self._now, np.multiply(self._waits, self.interval), past.ravel()])
-
-    @state.setter
-    def state(self, state: Floats) -> None:
-        self._now = state[:4].copy()
-        self._waits = [max(round(float(time) / self.interval), 0) for time in state[4:6]]
-        self._history.replace_latest(state[6:].reshape(-1, 4))
+            self._begin(self._dynamics_at({**self._values, "start": name}))

@@ -1,7 +1,8 @@
-"""Panchuk, Dahlem and Schöll's two FitzHugh-Nagumo cells, which hear each other after a delay."""
+"""Panchuk, Dahlem and Schöll's two FitzHugh-Nagumo cells, which drive each other after a delay."""
 
 from engine.models.declaration import Action, Channel, Choice, Knob, Parameter, System
-from engine.models.delay.dynamics import DELAY_TRAVEL, DelaySimulator
+from engine.models.delay.dynamics import DELAY_TRAVEL, DelaySimulator, delay_dynamics
+from engine.models.delay.sweeps import DELAY_SWEEPS
 
 _LONGEST_DELAY = 200  # at the finest step its history fills 64 MB
 _STARTS = {"long": "Start: long", "short": "Start: short", "rest": "Start: rest"}
@@ -43,6 +44,9 @@ DELAY_PAIR = System(
     default_preset="delay-long",
     speed=Parameter("speed", "Speed", "", 4, 0.05, 2e4, "Model time per second", "log"),
     time_per_div=1.0,
-    simulator=DelaySimulator,
+    dynamics=delay_dynamics,
+    simulator_class=DelaySimulator,
+    sweeps=DELAY_SWEEPS,
+    drawing="delay",
     hold_sum=("tau_1", "tau_2"),
 )

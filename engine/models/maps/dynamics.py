@@ -1,76 +1,70 @@
-"""The running pair of maps, which says when its orbit has escaped and starts again when it can."""
+"""The coupled maps' equations, and a simulator that says when the orbit has escaped and starts again when it can."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from engine.arrays import Floats, Samples
-from engine.models.declaration import Simulator, Values
-from engine.models.maps.kernel import advance_maps
+from engine.arrays import Samples
+from engine.equations.dynamics import Dynamics, Values
+from engine.equations.equations import Equations
+from engine.equations.simulator import Simulator
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
 
 _FIRING = 1.1 * THRESHOLD
 _AT_REST = 0.1  # |x₂ − x₁| from which an orbit would be slow to leave a rest that has only just turned unstable
 
+_EQUATIONS = Equations.parse(
+    {f"x{i}": f"alpha*x{i} + where(x{i} - a, alpha*(b - a), 0) + d*(x{j} - x{i})" for i, j in ("12", "21")},
+    channels=2,
+    cells=(("x1",), ("x2",)),
+    discrete=True,
+)
+# On the unstable line of O, which lies in Π whenever Π is invariant.
+START = {"x0_1": 0.9, "x0_2": -0.9}
+
+
+def maps_dynamics(values: Values) -> Dynamics:
+    start = values["x0_1"], values["x0_2"]
+    return Dynamics(_EQUATIONS, {**values, "a": THRESHOLD}, 1.0, 1, start, (1.0, 1.0), rough_period=1.0, rail=ESCAPED)
+
 
 class MapsSimulator(Simulator):
-    interval = 1.0
-
-    def __init__(self, values: Values, seed: int = 0) -> None:
-        """The maps have no noise, so `seed` changes nothing."""
-        self._values, self._numbers = values, MapNumbers.of(values)
-        self.act("reload")
+    def _begin(self, dynamics: Dynamics) -> None:
+        super()._begin(dynamics)
+        self._explain()
 
     def advance(self, count: int) -> Samples:
-        out = np.empty((2, count), np.float32)
-        n = self._numbers
-        advance_maps(n.alpha, n.d, n.jump, THRESHOLD, ESCAPED, self._now, out)
+        out = super().advance(count)
         self._explain()
         return out
 
     def set_values(self, values: Values) -> None:
         """An orbit that is lost to infinity, or to a rest that is no longer stable, begins again."""
-        before, after = self._numbers, MapNumbers.of(values)
-        self._values, self._numbers = values, after
+        before, after = MapNumbers.of(self._values), MapNumbers.of(values)
+        super().set_values(values)
         apart = abs(self._now[1] - self._now[0])
-        lost = self._escaped or apart >= after.corner[0]
+        lost = self.escaped or apart >= after.corner[0]
         stuck = after.unstable and (apart == 0 or (not before.unstable and apart < _AT_REST))
         if after != before and (lost or stuck):
             self.act("reload")
         self._explain()
 
     def act(self, name: str, arguments: Sequence[float] = ()) -> None:
-        places = {
-            "reload": (self._values["x0_1"], self._values["x0_2"]),
-            "kick_1": (_FIRING, 0.0),
-            "kick_2": (0.0, _FIRING),
-            "place": arguments,
-        }
-        self.state = np.clip(np.array(places[name], np.float64), -ESCAPED, ESCAPED)
+        fired = {"kick_1": (_FIRING, 0.0), "kick_2": (0.0, _FIRING)}
+        super().act("place" if name in fired else name, fired.get(name, arguments))
+        self._explain()
 
     @property
-    def _escaped(self) -> bool:
-        return bool(abs(self._now).max() >= ESCAPED)
+    def escaped(self) -> bool:
+        return bool(abs(self._now[:2]).max() >= ESCAPED)
 
     def _explain(self) -> None:
-        n = self._numbers
-        if self._escaped and n.d >= n.d_h:
+        n = MapNumbers.of(self._values)
+        if self.escaped and n.d >= n.d_h:
             self.notice = f"The orbit escaped to infinity. Turn d below d_h = {n.d_h:.4f} to bring it back."
-        elif self._escaped:
+        elif self.escaped:
             self.notice = "The orbit escaped to infinity from outside the rectangle Π. Press Reload."
         elif n.monostable and n.d >= n.d_h:
             self.notice = f"d is past d_h = {n.d_h:.4f}: the orbit can escape at any step."
-        elif not n.unstable and abs(self._now).max() < _AT_REST:
+        elif not n.unstable and abs(self._now[:2]).max() < _AT_REST:
             self.notice = f"At rest. Bursts need d above (1 + α)/2 = {n.d_onset:.4g}."
         else:
             self.notice = ""
-
-    @property
-    def state(self) -> Floats:
-        """x₁, x₂."""
-        return self._now.copy()
-
-    @state.setter
-    def state(self, state: Floats) -> None:
-        self._now: Floats = state.copy()
-        self._explain()

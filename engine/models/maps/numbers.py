@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from engine.models.declaration import Values
+from engine.equations import templates
+from engine.models.declaration import MAP_THRESHOLD, Values
 
-THRESHOLD = 1.0  # the paper's a: a cell above it is firing
-ESCAPED = 1000.0  # |x| that no bounded orbit reaches with parameters in range
+THRESHOLD = MAP_THRESHOLD  # the paper's a
+ESCAPED = templates.ESCAPED  # |x| that no bounded orbit reaches with parameters in range
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from engine.arrays import Floats, Ints, Samples
+from engine.models.maps.dynamics import START, MapsSimulator, maps_dynamics
 from engine.models.maps.numbers import ESCAPED, MapNumbers
-from engine.models.maps.pair import MAPS
 
 BOX_LEVELS = range(4, 11)  # boxes have sides of 2⁻⁴ to 2⁻¹⁰
 _TRANSIENT = 2000  # steps
@@ -23,7 +23,7 @@ def from_plane(y_1: float, y_2: float) -> tuple[float, float]:
 
 def orbit(numbers: MapNumbers, steps: int = 1_000_000) -> Floats | None:
     """Rows y₁, y₂ from the default start, once the transient is over. None if the orbit escapes."""
-    simulator = MAPS.simulator({**MAPS.defaults, "alpha": numbers.alpha, "d": numbers.d, "b": numbers.b}, 0)
+    simulator = MapsSimulator(maps_dynamics, {**START, "alpha": numbers.alpha, "d": numbers.d, "b": numbers.b})
     simulator.advance(_TRANSIENT)
     x = simulator.advance(steps)
     return None if abs(x[:, -1]).max() >= ESCAPED else to_plane(x)

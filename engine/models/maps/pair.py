@@ -1,7 +1,8 @@
 """Two piecewise-linear monostable maps with diffusive coupling, each a caricature of one cell's Poincaré map."""
 
 from engine.models.declaration import Action, Channel, Knob, Parameter, System
-from engine.models.maps.dynamics import MapsSimulator
+from engine.models.maps.dynamics import START, MapsSimulator, maps_dynamics
+from engine.models.maps.sweeps import MAPS_SWEEPS
 
 MAPS = System(
     name="maps",
@@ -11,9 +12,8 @@ MAPS = System(
         Parameter("d", "d", "", 0.74, 0, 1, "Coupling: chaos lies between (1 + α)/2 and d_h", travel=(0.5, 0.8)),
         Parameter("alpha", "α", "", 0.2, 0.01, 0.9, "Share of x that is left after a step", travel=(0.01, 0.3)),
         Parameter("b", "b", "", 4.95, 1, 20, "Sets the jump α·(b − a) that follows a spike", travel=(1, 8)),
-        # On the unstable line of O, which lies in Π whenever Π is invariant.
-        Parameter("x0_1", "Initial x₁", "", 0.9, -10, 10, "The x₁ that Reload sets", role="initial"),
-        Parameter("x0_2", "Initial x₂", "", -0.9, -10, 10, "The x₂ that Reload sets", role="initial"),
+        Parameter("x0_1", "Initial x₁", "", START["x0_1"], -10, 10, "The x₁ that Reload sets", role="initial"),
+        Parameter("x0_2", "Initial x₂", "", START["x0_2"], -10, 10, "The x₂ that Reload sets", role="initial"),
     ),
     derived=(),
     knobs=(Knob("d"), Knob("alpha"), Knob("b")),
@@ -40,6 +40,10 @@ MAPS = System(
     default_preset="maps-bursting",
     speed=Parameter("speed", "Speed", "", 30, 1, 1e7, "Steps per second", "log"),
     time_per_div=10.0,
-    simulator=MapsSimulator,
+    dynamics=maps_dynamics,
+    simulator_class=MapsSimulator,
+    sweeps=MAPS_SWEEPS,
+    exponent_unit="per step",
+    drawing="maps",
     discrete=True,
 )

@@ -106,7 +106,7 @@ class Connector(QObject):
         if self.source and not afresh:
             return bench.setup_of("real")
         setup = bench.setup_of("sim")
-        if setup.system is not CIRCUIT:
+        if not setup.system.buildable:
             return Setup.default(CIRCUIT)
         return replace(setup, values={**setup.values, "tau_1": 0.0, "tau_2": 0.0})
 

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetrics, QKeyEvent
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.circuit.cell import CELL, as_pair
+from engine.models.circuit.cell import as_pair
 from engine.models.declaration import Values
 from engine.theory.cells import cells_of, equations_of
 from engine.theory.domain_picture import DomainPicture, Frame, domain_picture, frame_for
@@ -53,7 +53,7 @@ class DomainsPanel(TheoryPlot):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "bias I", "ε", _TIP, self._key_pressed)
-        self._alone = desk.system is CELL
+        self._alone = desk.system.cells == 1
         self.picture: Following[DomainPicture] = Following(self, self._draw_picture)
         self.points: Following[tuple[OperatingPoint, OperatingPoint]] = Following(self, self._draw_points)
         self._frame: Frame | None = None

@@ -6,7 +6,6 @@ from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGraphicsItem
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.circuit.cell import CELL
 from engine.stream import Block
 from engine.theory.cells import equations_of
 from engine.theory.portrait import USUAL_BOUNDS, Bounds, Portrait, portrait_in_pair
@@ -33,7 +32,7 @@ class PhasePlanePanel(TheoryPlot):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "voltage V = γU", "recovery W", _TIP, self._key_pressed)
-        self._alone = desk.system is CELL
+        self._alone = desk.system.cells == 1
         self.cell = 0 if self._alone else 1  # whose portrait is drawn, and who is launched
         self.portrait: Following[Portrait] = Following(self, self._draw_portrait)
         self._drawn: Portrait | None = None

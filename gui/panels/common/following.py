@@ -9,7 +9,6 @@ from PyQt6.QtCore import QObject
 from engine.acquisition.snapshot import Snapshot
 from engine.errors import InputError
 from engine.models.declaration import Values
-from engine.theory.cells import pair_values
 from gui.state.background import Background, Task
 
 R = TypeVar("R")
@@ -18,9 +17,8 @@ R = TypeVar("R")
 def model_values(snapshot: Snapshot) -> Values:
     """Those that the theory is drawn for, as the circuit pair's: in compare mode, the simulated twin's."""
     setup = (snapshot.twin or snapshot).setup
-    pair = pair_values(setup.system, setup.values)
-    assert pair is not None, "only the circuit and the cell list these panels"
-    return pair
+    assert setup.system.as_pair, "only systems of MFHN cells list these panels"
+    return setup.system.as_pair(setup.values)
 
 
 class Following(Generic[R]):

@@ -65,7 +65,7 @@ class SchematicPanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._sheet = _SHEETS[desk.system.name]
+        self._sheet = _SHEETS[desk.system.drawing]
         self._readings = self._read()
         self._touched = ""
         self.setMinimumSize(200, 120)

@@ -8,7 +8,6 @@ import pyqtgraph as pg
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Histogram, frequency_ratios, interval_lengths
 from engine.analysis.verdict import died_out
-from engine.models.circuit.pair import CIRCUIT
 from engine.units import ceil_125, format_quantity
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import FAINT, why_empty
@@ -31,9 +30,9 @@ class IntervalsPanel(PlotPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.in_time = button("time", "Show the intervals themselves, not the frequency ratio f_s/f_m", checkable=True)
-        self.in_time.setChecked(desk.system is not CIRCUIT)  # the others have no master
+        self.in_time.setChecked(not desk.system.has_master)
         self.in_time.toggled.connect(lambda: self.refresh(desk.snapshot))
-        if desk.system is CIRCUIT and sum(not channel.recovery for channel in desk.snapshot.info.channels) > 1:
+        if desk.system.has_master and sum(not channel.recovery for channel in desk.snapshot.info.channels) > 1:
             self.tools.append(self.in_time)
         self.bars = self.styled(pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None)), self._outdate)
         self._cell = 0

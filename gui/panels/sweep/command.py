@@ -4,9 +4,9 @@ import functools
 from pathlib import Path
 
 from engine.acquisition.settings import Setup
+from engine.models.sweeping import View
 from engine.sweep import command
 from engine.sweep.diagram import Diagram
-from engine.sweep.views import View
 
 
 def _draw(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:

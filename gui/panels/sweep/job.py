@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import QObject
 
+from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.grid_picture import draw
 from engine.sweep.picture import DiagramPicture, Raster
 from engine.sweep.plan import SweepPlan
 from engine.sweep.run import SweepRun
-from engine.sweep.views import View
 from gui.state.background import Background
 
 _QUIET_SECONDS = 0.2  # after a change: a knob that is being dragged starts no work

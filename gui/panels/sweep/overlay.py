@@ -7,11 +7,11 @@ import pyqtgraph as pg
 from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.snapshot import Snapshot
+from engine.models.sweeping import View
 from engine.sweep.axis import Axis
 from engine.sweep.bench_points import BenchPoint, BenchPoints, Stepper, can_step, knows
 from engine.sweep.readout import marks
 from engine.sweep.request import Request, knob_title
-from engine.sweep.views import View
 from gui.panels.sweep.key import BENCH_SYMBOL
 from gui.panels.sweep.plot import DiagramPlot
 from gui.widgets.buttons import button, describe, row

@@ -14,15 +14,15 @@ from PyQt6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QToolButton, QWidg
 from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
 from engine.errors import InputError
+from engine.models.sweeping import View
 from engine.sweep.bench_points import BenchPoints
 from engine.sweep.figures import Figure, figures_of, first_request
 from engine.sweep.files import write_bench_csv, write_csv, write_hdf5
 from engine.sweep.grid_picture import draw
 from engine.sweep.picture import DiagramPicture, Span
-from engine.sweep.plan import rough_period
 from engine.sweep.readout import describe_point, digits_for
 from engine.sweep.request import Request
-from engine.sweep.views import View, view_named
+from engine.sweep.views import view_named
 from engine.units import ceil_125
 from gui.panels.sweep.choices import Choices
 from gui.panels.sweep.job import Job
@@ -162,7 +162,7 @@ class SweepPanel(DiagramPlot):
             actions = [action.name for action in self.system.actions]
             self.desk.act("reload" if "reload" in actions else self.desk.values["start"])
             if self.system.time_unit == "s":
-                self.desk.set_scope(time_per_div=ceil_125(rough_period(self.system, self.desk.values)))
+                self.desk.set_scope(time_per_div=ceil_125(self.system.dynamics(self.desk.values).rough_period))
         self._whole = self.request = figure.request
         self.choose(figure.request)
 

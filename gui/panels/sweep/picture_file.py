@@ -7,9 +7,9 @@ from PyQt6.QtWidgets import QApplication, QLayout
 
 from engine.acquisition.settings import Setup
 from engine.files import replacing
+from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.grid_picture import draw
-from engine.sweep.views import View
 from gui.panels.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
 from gui.state.desk import Desk
 from gui.widgets.buttons import label

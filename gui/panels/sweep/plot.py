@@ -9,10 +9,11 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetrics
 
+from engine.models.sweeping import View
 from engine.sweep.axis import Axis, sweepable
 from engine.sweep.picture import DiagramCurve, DiagramPicture, Pixels, Raster, Span
 from engine.sweep.request import knob_title
-from engine.sweep.views import View, unit_of
+from engine.sweep.views import unit_of
 from gui.panels.common.base import PlotPanel
 from gui.panels.sweep.key import Key, ink_color
 from gui.panels.sweep.ticks import ticks

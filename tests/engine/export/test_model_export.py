@@ -10,8 +10,8 @@ import pytest
 
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
+from engine.export.spice import netlist_text
 from engine.export.xppaut import ode_text
-from engine.models.circuit.spice import netlist_text
 from engine.models.systems import system_named
 
 ECHO = {"coupling": "mutual", "E1_1": 0.332, "d": 0.05}

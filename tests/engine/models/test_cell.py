@@ -30,12 +30,12 @@ def test_actions_and_state():
     simulator = CELL.simulator(CELL.defaults, 0)
     simulator.act("place", (-1.0, -0.5))
     simulator.act("kick")
-    assert simulator.state == pytest.approx([-1 + 0.3 * 1.138, -0.5])
+    assert simulator.state[:2] == pytest.approx([-1 + 0.3 * 1.138, -0.5])
     other = CELL.simulator(CELL.defaults, 0)
     other.state = simulator.state
     np.testing.assert_array_equal(other.advance(200), simulator.advance(200))
     simulator.act("reload")
-    assert simulator.state == pytest.approx([2, 0])
+    assert simulator.state[:2] == pytest.approx([2, 0])
 
 
 def test_the_sample_interval_follows_the_capacitor():

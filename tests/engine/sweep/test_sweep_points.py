@@ -47,8 +47,10 @@ def live(setup, skip, duration):
         ("staircase", {"d": 0.019}, "C", True),
         ("circuit", {"coupling": "mutual", "R_c": "10k", "C_2": "1.5n"}, "R_c", True),
         ("circuit", {"coupling": "inhibitory", "R_c": "10k"}, "E1_2", True),
-        ("circuit", {"R_c": "30k", "tau_1": "5us"}, "tau_1", False),
-        ("circuit-echo", {}, "tau_2", False),
+        ("circuit", {"R_c": "30k", "tau_1": "5us"}, "tau_1", True),
+        ("circuit-echo", {}, "tau_2", True),
+        ("circuit", {"R_c": "30k", "tau_1": "10ns"}, "tau_1", True),  # within a step, so each point leaves its lane
+        ("circuit", {"R_c": "30k", "noise": "1nV"}, "R_c", False),
     ],
 )
 def test_a_point_of_the_pair_is_what_the_live_run_shows(preset, changes, name, in_lanes):

@@ -69,7 +69,7 @@ def test_a_resumed_sweep_gives_the_same_diagram(monkeypatch):
     plan = SweepPlan.of(CIRCUIT, [Axis("R_c", 30e3, 60e3, 300)], 10)
     whole, partial = SweepRun(plan).wait(), Diagram(plan)
     first = coarse_to_fine(plan.shape)[:150].tolist()
-    for batch in (first[:128], first[128:]):
+    for batch in (first[:64], first[64:128], first[128:]):
         for index, point in zip(batch, lanes.measure(plan, batch, lambda: None), strict=True):
             partial.put(0, index, point)
     asked, measure = [], lanes.measure

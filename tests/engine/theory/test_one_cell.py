@@ -160,7 +160,7 @@ def test_a_resting_master_shifts_the_slave_to_where_the_simulator_rests():
     simulator = CIRCUIT.simulator(values, 0)
     simulator.advance(30_000)
     rest = portrait_in_pair(values, 1).points[0]
-    assert simulator.state[2:4] == pytest.approx((rest.v, rest.w), abs=1e-6)
+    assert simulator.state[1:4:2] == pytest.approx((rest.v, rest.w), abs=1e-6)
 
 
 def test_a_bistable_master_shifts_the_slave_by_what_it_is_doing():

@@ -85,7 +85,7 @@ def test_a_click_or_the_keyboard_launches_the_chosen_cell(window, until):
     desk.do(lambda: desk.bench.set_running(False))
 
     def state():
-        return desk.bench.fork().result(60)[1]
+        return desk.bench.fork().result(60)[1][[0, 2, 1, 3]]
 
     master = state()[:2]
     QTest.mouseClick(panel.view.viewport(), LEFT, pos=pixel(panel, 1.0, -0.5))
