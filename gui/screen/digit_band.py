@@ -42,16 +42,20 @@ class DigitMark(NamedTuple):
 
 class DigitBand:
     def __init__(self, snapshot: Snapshot, face: Face, theme: Theme) -> None:
-        self._box, self._grid, self._theme = face.band or QRectF(), face.grid.box, theme
+        self._grid, self._theme, self._named = face.grid.box, theme, face.band is not None
+        # Without a band there is only the note, and it stands inside the graticule.
+        self._box = face.band or QRectF(self._grid.left(), self._grid.top(), self._grid.width() - 5, theme.px(18))
         self.marks: list[DigitMark] = []
         self.note = ""  # at the right end
         self._type = round(self._box.height() * _DIGIT_ROW * 0.92)
         self._brackets = True
         frame, scope, found = snapshot.frame, snapshot.setup.scope, snapshot.statistics
-        if face.band is None or frame is None or not frame.strokes or len(found.trains) < 2:
+        if frame is None or not frame.strokes or scope.display != "yt":
             return
         if frame.older and self._box.right() - face.grid.x(float(frame.older[0].x[0])) > theme.px(_OLDER_ROOM):
             self.note = _OLDER
+        if face.band is None or len(found.trains) < 2:
+            return
         pixels = self._box.width() / scope.window
         # By the spikes' usual spacing and not by this frame's, so that digits never come and go between frames.
         spacing = pixels * min((train.period for train in found.trains if train.period > 0), default=scope.window)
@@ -97,7 +101,7 @@ class DigitBand:
 
     def paint_names(self, painter: QPainter) -> None:
         """They never change, so they are drawn with the graticule."""
-        if self._box.isEmpty():
+        if not self._named:
             return
         theme, (upper, lower) = self._theme, self._rows()
         painter.setPen(theme.color("dim"))

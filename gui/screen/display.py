@@ -29,6 +29,7 @@ _ARROWS: dict[int, tuple[int, int]] = {
 }
 _ZOOMS: dict[int, int] = {Qt.Key.Key_Plus: -1, Qt.Key.Key_Equal: -1, Qt.Key.Key_Minus: 1}
 _REACH = 24  # of a digit's ink from its spike
+_LEAST_NUMBERED = 140  # in less height, numbers would take the trace's room
 _OLDER_OPACITY = 0.42
 _HELP = (
     "Drag the tags at the edges, and the cursors. Scroll, or press + and −, for time/div. When stopped, drag or use "
@@ -68,7 +69,8 @@ class Display(QWidget):
 
     @property
     def face(self) -> Face:
-        contents = contents_of(self.snapshot, numbered=self.numbers.isChecked(), channel=self.desk.channel)
+        numbered = self.numbers.isChecked() and self.height() >= self.desk.theme.px(_LEAST_NUMBERED)
+        contents = contents_of(self.snapshot, numbered=numbered, channel=self.desk.channel)
         key = contents, self.size(), self.desk.theme
         if self._face is None or self._face[0] != key:
             self._face = key, Face(QRectF(self.rect()), contents, self.desk.theme)

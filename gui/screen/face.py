@@ -65,7 +65,7 @@ class Face:
         sides = [self._widest(self._marks(axis, -TOP, TOP)) + px(8) for axis in contents.up] + [0, 0]
         left, right = max(sides[0], 2 * px(TAG_SIZE) + 2), max(sides[1], px(TAG_SIZE) + 3)
         band = px(_BAND if area.height() >= px(_LOW) else _LOW_BAND) if contents.digits else px(7)
-        box = area.adjusted(left, band, -right, -(line + px(3) if contents.across else px(TAG_SIZE) // 2))
+        box = area.adjusted(left, band, -right, -(line + px(3) if contents.across else px(3)))
         self.grid = Graticule(box)
         self.band = QRectF(box.left(), area.top(), box.width(), band) if contents.digits else None
         for side, axis in enumerate(contents.up):

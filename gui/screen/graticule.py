@@ -14,6 +14,7 @@ from gui.widgets.theme import Theme
 N = TypeVar("N", float, Floats)
 TOP = DIVISIONS_UP / 2
 _TICKS_PER_DIVISION = 5
+_LEAST_TICKED = 160  # pixels of height; in less, the ticks would merge into a bar
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ class Graticule:
         centre, reach = self.box.center(), theme.px(3)
         for x in self.x(np.linspace(0, DIVISIONS_ACROSS, DIVISIONS_ACROSS * _TICKS_PER_DIVISION + 1)):
             painter.drawLine(QLineF(x, centre.y() - reach, x, centre.y() + reach))
-        for y in self.y(np.linspace(-TOP, TOP, DIVISIONS_UP * _TICKS_PER_DIVISION + 1)):
+        ticks = _TICKS_PER_DIVISION if self.box.height() >= _LEAST_TICKED else 1
+        for y in self.y(np.linspace(-TOP, TOP, DIVISIONS_UP * ticks + 1)):
             painter.drawLine(QLineF(centre.x() - reach, y, centre.x() + reach, y))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(self.box)

@@ -94,6 +94,14 @@ def heading(snapshot: Snapshot, replay: ReplaySource | None = None, *, stalled: 
     return [Word(lamp, _LAMPS[lamp], lit=True), *scales, SPRING, *_speed(snapshot), *_origin(snapshot)]
 
 
+def with_channels(words: list[Word], channels: list[list[Word]]) -> list[Word]:
+    """One line for a low strip. The channels' names and scales matter there more than the trigger or the speed."""
+    brief = [word._replace(rank=rank) for line in channels for word, rank in zip(line, (1, 3, 5), strict=False)]
+    words = [word._replace(rank=word.rank + 1) if word.rank else word for word in words]
+    spring = words.index(SPRING)
+    return [*words[:2], *brief, *(word for word in words[2:spring] if word.rank < 4), *words[spring:]]
+
+
 def _scales(snapshot: Snapshot, replay: ReplaySource | None) -> list[Word]:
     scope, unit = snapshot.setup.scope, snapshot.setup.system.time_unit
     if scope.display == "xy":
@@ -111,7 +119,7 @@ def _scales(snapshot: Snapshot, replay: ReplaySource | None) -> list[Word]:
         slope = "↗" if trigger.slope == "rising" else "↘"
         words.append(Word(f"trigger CH{trigger.source + 1} {slope} {level}", f"ch{trigger.source % 4 + 1}", rank=3))
     if has_digits(snapshot):
-        words.append(Word("× unanswered", "ch1", rank=2))
+        words.append(Word("× unanswered", "ch1", rank=1))
     return words
 
 

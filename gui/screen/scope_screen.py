@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from gui.screen.curves import shown_channels
 from gui.screen.display import Display
-from gui.screen.readouts import ReadoutLine, channel_words, heading
+from gui.screen.readouts import ReadoutLine, channel_words, heading, with_channels
 from gui.state.desk import Desk
 from gui.state.on_screen import replay_on_screen
 
@@ -16,6 +16,7 @@ _STALLED_SECONDS = 1.0
 _MOST_CHANNELS = 4
 _ROOM_FOR_TWO = 660  # the width at which two channels' readouts stand side by side
 _LOW = 260  # the height below which they do so anyway, with fewer words
+_STRIP = 190  # the height below which they join the heading
 
 
 class ScopeScreen(QWidget):
@@ -25,6 +26,7 @@ class ScopeScreen(QWidget):
         self.setObjectName("screen")
         self.setAccessibleName("Oscilloscope")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(200, 100)  # less than its parts need now, as it sheds its footer when it gets low
         self.heading = ReadoutLine(desk, "Trigger, time base and speed")
         self.display = Display(desk)
         self.channel_lines = [ReadoutLine(desk, f"Channel {n + 1} readout") for n in range(_MOST_CHANNELS)]
@@ -56,17 +58,19 @@ class ScopeScreen(QWidget):
             shown = sorted({n for n in snapshot.setup.scope.xy if n < len(snapshot.info.channels)})
         shown = [n for n in shown if n < _MOST_CHANNELS]
         px = self._desk.theme.px
-        self._arrange(shown, 2 if self.width() >= px(_ROOM_FOR_TWO) or self.height() < px(_LOW) else 1)
+        strip = self.height() < px(_STRIP)
+        self._arrange([] if strip else shown, 2 if self.width() >= px(_ROOM_FOR_TWO) or self.height() < px(_LOW) else 1)
         if snapshot.frame is not self.display.snapshot.frame:
             self._framed_at = time.monotonic()
         stalled = time.monotonic() - self._framed_at > _STALLED_SECONDS
-        self.heading.show_words(heading(snapshot, replay_on_screen(self._desk), stalled=stalled))
         # Measurements come a few times a second, which is as often as a number can be read.
         key = snapshot.setup.scope, snapshot.info, snapshot.restarts, snapshot.run
         if snapshot.measurements is not self._measured or key != self._worded:
             self._measured, self._worded = snapshot.measurements, key
             for n in shown:
                 self.channel_lines[n].show_words(channel_words(snapshot, n))
+        words = heading(snapshot, replay_on_screen(self._desk), stalled=stalled)
+        self.heading.show_words(with_channels(words, [self.channel_lines[n].words for n in shown]) if strip else words)
         self.display.show_snapshot(snapshot)
 
     def _arrange(self, shown: list[int], columns: int) -> None:

@@ -71,6 +71,8 @@ def screen_figure(display: Display) -> Drawing:
         caption.append(
             "A knob or a button was used after this trace began, so these values may not hold for all of it."
         )
+    if display.afterglow.image is not None:
+        caption.append("The faint traces are earlier acquisitions.")
     readings = display.cursors.readings(snapshot, desk.channel)
     caption += [f"Cursors on {reading.replace('   ', ': ', 1).replace('   ', ', ')}." for reading in readings]
 

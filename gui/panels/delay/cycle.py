@@ -101,11 +101,11 @@ class CyclePanel(Panel):
         painter.fillRect(self.rect(), theme.color("screen"))
         box = QRectF(self.rect()).adjusted(theme.px(8), theme.px(4), -theme.px(8), -theme.px(4))
         words, loop = QRectF(box), QRectF(box)
-        if box.width() > theme.px(360) and box.width() > 1.6 * box.height():
+        if box.width() > theme.px(420) and box.width() > 1.6 * box.height():
             words.setWidth(0.52 * box.width())
             loop.setLeft(words.right() + theme.px(12))
         else:
-            words.setHeight(min(max(0.6 * box.height(), theme.px(100)), box.height()))
+            words.setHeight(min(max(0.55 * box.height(), theme.px(90)), box.height()))
             loop.setTop(words.bottom())
         self._paint_words(painter, words)
         if loop.height() > theme.px(44):
@@ -134,7 +134,7 @@ class CyclePanel(Panel):
             painter.setBrush(theme.channel(cell))
             painter.drawRoundedRect(body, 5, 5)
             draw_fitted(painter, body, str(cell + 1), theme.font(1.1, bold=True), theme.color("on_light"))
-        for cell, name in enumerate(("x₁ on its way, τ₁ = {} →", "← x₂ on its way, τ₂ = {}")):
+        for cell, name in enumerate(("x₁, delayed τ₁ = {} →", "← x₂, delayed τ₂ = {}")):
             delay = self._snapshot.setup.values[f"tau_{cell + 1}"]
             band = QRectF(box.left() + side, middle + (cell - 1) * half, box.width() - 2 * side, half)
             caption = QRectF(band.left(), band.top(), band.width(), theme.px(14))

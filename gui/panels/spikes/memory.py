@@ -20,7 +20,7 @@ _TIP = (
 _ROLES = {"memory": "warn", "no memory": "good", "certain": "good", "too few": "dim"}
 _GROUP_GAP = 0.35  # of a row
 _FEW = 10  # counts, below which a bar is faint and has no numbers
-_HEADED = 200  # the height from which the columns have headings
+_HEADED = 15  # the height of a row from which there is room for the columns' headings
 
 
 class _Bars(Canvas):
@@ -34,17 +34,17 @@ class _Bars(Canvas):
             return
         heading = QRectF(box.left(), box.top(), box.width(), theme.px(18))
         draw_fitted(painter, heading, found.sentence, theme.font(bold=True), theme.color(_ROLES[found.verdict]))
-        if box.height() >= theme.px(_HEADED):
+        totals = found.counts.sum(axis=2)
+        lasts = np.flatnonzero(totals.any(axis=0)).tolist()
+        rows = np.count_nonzero(totals) + len(lasts) * (1 + _GROUP_GAP)
+        if box.height() >= (rows + 2) * theme.px(_HEADED):
             heading.translate(0, heading.height())
             painter.setFont(theme.font(0.9))
             painter.setPen(theme.color("dim"))
             sides = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
             for side, words in zip(sides, ("after", "what comes next", "count"), strict=True):
                 painter.drawText(heading, side | Qt.AlignmentFlag.AlignBottom, words)
-        totals = found.counts.sum(axis=2)
-        lasts = np.flatnonzero(totals.any(axis=0)).tolist()
-        rows = np.count_nonzero(totals) + len(lasts) * (1 + _GROUP_GAP)
-        height = min((box.bottom() - heading.bottom()) / rows, theme.px(44))
+        height = min((box.bottom() - heading.bottom()) / rows, theme.px(44), box.width() / 10)
         row = QRectF(box.left(), heading.bottom(), box.width(), height - 1)
         for last in lasts:
             row.translate(0, _GROUP_GAP * height)

@@ -43,10 +43,8 @@ class Choices(QWidget):
             if popup := selector.view():
                 popup.setMinimumWidth(desk.theme.px(170))
         self._and = label("and", "dim")
-        lists = row(
-            self.quantity, label("against", "dim"), self.across, self._and, self.up, label(",", "dim"), self.carry
-        )
-        for index, share in ((0, 8), (2, 5), (4, 5), (6, 7)):
+        lists = row(self.quantity, label("against", "dim"), self.across, self._and, self.up)
+        for index, share in ((0, 8), (2, 5), (4, 5)):
             lists.setStretch(index, share)
 
         self.ranges = QWidget()
@@ -66,6 +64,8 @@ class Choices(QWidget):
         self.periods = self._field(f"Swept {unit}", f"How many {unit} each point is measured over, once it has settled")
         grid.addWidget(label(unit, "dim"), 0, 7)
         grid.addWidget(self.periods, 0, 8)
+        grid.addWidget(label("Points", "dim"), 2, 0, 1, 2)
+        grid.addWidget(self.carry, 2, 2, 1, 5)
         for column, share in ((2, 3), (4, 3), (6, 2), (8, 2)):
             grid.setColumnStretch(column, share)
         self.ranges.hide()

@@ -31,7 +31,8 @@ from gui.panels.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
 from gui.panels.sweep.pointer import Pointer
 from gui.panels.sweep.saving import ask_and_save
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, row
+from gui.widgets.buttons import button, describe, row
+from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
 Place = tuple[float, float]
@@ -105,12 +106,15 @@ class SweepPanel(DiagramPlot):
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
         self.progress.setAccessibleName("Progress of the sweep")
-        self.status = label("", "dim")
+        self.status = Prose("", "dim")
+        self.status.setWordWrap(False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         describe(self.status, "The point under the mouse, or at the knobs", _HINT)
         self.halt = button("Stop", "Stop computing and keep what is there, or carry on", self._stop_or_resume)
         self.whole = button("Whole", "Zoom out to the whole diagram", self.show_whole)
-        self.range = button("Range", "Type the range, the points and the time spent on each", checkable=True)
+        self.range = button(
+            "Range", "Type the range, the points and the time spent on each, or sweep up and down", checkable=True
+        )
         self.range.toggled.connect(self.choices.ranges.setVisible)
         self._foot = QWidget()
         bar = row(self.status, self.halt, self.whole, self.overlay, self.range)
@@ -287,9 +291,8 @@ class SweepPanel(DiagramPlot):
             text = describe_point(diagram, self._view, indices) if inside else "The knob is outside the diagram"
         else:
             text = f"{done:,} of {total:,} points" if job.plan else ""
-        self.status.setText(
-            self.status.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.status.width())
-        )
+        fitting = self.status.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.status.width())
+        self.status.setText(fitting)
         self.show_note(self._note())
 
     def _note(self) -> str:

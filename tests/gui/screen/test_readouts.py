@@ -12,6 +12,7 @@ from engine.stream import Block
 from engine.units import parse_quantity
 from gui.front.knob import RotaryKnob
 from gui.screen.readouts import heading
+from gui.screen.scope_screen import ScopeScreen
 from presets.opening import opening_state
 from presets.store import find_preset
 from tests.gui.screen.test_digit_band import INTERVAL, band_of, pulses, three_to_two
@@ -72,6 +73,21 @@ def test_every_capture_of_a_real_circuit_comes_with_all_its_digits(qapp):
         assert digits in "01" * 5
     waiting = replace(snapshot, status=Status("waiting"))
     assert [heading(waiting, stalled=stalled)[0].text for stalled in (False, True)] == ["Trig'd", "Ready"]
+
+
+@pytest.mark.parametrize("size", [(400, 130), (1000, 130), (660, 250)])
+def test_a_low_screen_gives_the_trace_half_its_height_and_still_names_everything(window, size):
+    screen = ScopeScreen(window.desk)
+    screen.resize(*size)
+    for _ in range(2):
+        screen.grab()
+        window.desk.tick()
+    assert (screen.width(), screen.height()) == size
+    assert screen.display.grid.box.height() > size[1] / 2
+    assert screen.display.face.band.bottom() <= screen.display.grid.box.top()
+    text = " ".join(line.text for line in (screen.heading, *screen.channel_lines) if line.isVisibleTo(screen))
+    assert all(word in text for word in ("CH1 master", "CH2 slave", "50 µs/div", "SIMULATED"))
+    screen.deleteLater()
 
 
 def test_panels_are_named_in_any_case():
