@@ -13,9 +13,19 @@ from engine.traces.trace import Trace
 _MOST_SAMPLES = 1 << 22  # far more than a fit uses
 
 
-def fit_trace(trace: Trace, setup: Setup, changes: Mapping[str, object], also: Sequence[str]) -> FitResult:
-    """Fit the stretch after the last knob move, starting from `setup` with `changes`."""
-    if not (setup.system.buildable and system_of(trace).buildable):
+def fit_trace(trace: Trace, preset: Setup | None, changes: Mapping[str, object], also: Sequence[str]) -> FitResult:
+    """Fit the stretch after the last knob move. The start is the `preset`, or else what the file stores."""
+    system = preset.system if preset else system_of(trace)
+    if not (system.buildable and system_of(trace).buildable):
         raise InputError("only the master and slave circuit can be fitted")
+    start = preset.values if preset else system.apply(system.defaults, _stored(trace))
     blocks = since_last_change(trace.items(max(trace.count - _MOST_SAMPLES, 0)))
-    return fit_pair(blocks, setup.system.apply(setup.values, changes), also)
+    return fit_pair(blocks, system.apply(start, changes), also)
+
+
+def _stored(trace: Trace) -> dict[str, object]:
+    """The values at the last sample."""
+    values = dict(trace.values)
+    for position, event in trace.events:
+        values |= event.details if event.kind == "set" and position < trace.count else {}
+    return values
