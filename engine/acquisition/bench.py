@@ -139,7 +139,7 @@ class Bench:
     def set(self, changes: Mapping[str, object], kind: Kind | None = None) -> Values:
         """Move parameters or derived numbers, and return the parameters that moved. All or nothing.
 
-        In compare mode a real circuit follows its twin, unless `kind` is "sim".
+        In compare mode they are the twin's, and the circuit beside it is told nothing.
         """
         pipeline = self._pipelines[kind or self.steered]
         values = pipeline.wanted.system.apply(pipeline.wanted.values, changes)
@@ -147,9 +147,6 @@ class Bench:
         for name in moved:
             if refusal := _REFUSALS.get(pipeline.source.control(name)):
                 raise InputError(f"{name} {refusal}")
-        if kind is None and self.comparing and self.kind == "real":
-            real = self._pipelines["real"].source
-            self.set({name: value for name, value in moved.items() if real.control(name) not in _REFUSALS}, "real")
         if moved:
             pipeline.want(values=values)
             self._post(lambda: pipeline.set_values(moved))

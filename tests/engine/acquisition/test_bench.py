@@ -147,13 +147,18 @@ def test_a_preset_never_reaches_a_real_circuit(bench):
     assert instrument.closed
 
 
-def test_in_compare_mode_the_knobs_turn_the_twin(bench):
-    bench.attach(Instrument())
+def test_a_twins_knob_touches_neither_the_circuits_record_nor_its_statistics(bench):
+    instrument, tape = Instrument(), Tape()
+    bench.attach(instrument)
+    bench.set({"R_c": "39k"})
+    bench.add_sink(tape)
+    restarts, told, events = bench.run(0).restarts, list(instrument.told), list(tape.items)
     bench.compare(True)
-    bench.set({"R_c": "30k", "tau_1": "1us"})
-    bench.set({"R_c": "31k"}, "sim")
-    assert [bench.setup_of(kind).values["R_c"] for kind in ("real", "sim")] == [30e3, 31e3]
-    assert bench.snapshot.twin.info.kind == "sim"
+    bench.set({"R_c": "41k", "E1_1": 0.4, "tau_1": "1us"})
+    assert bench.run(0).twin.info.kind == "sim"
+    bench.compare(False)
+    assert [bench.setup_of(kind).values["R_c"] for kind in ("real", "sim")] == [39e3, 41e3]
+    assert (bench.run(0).restarts, instrument.told, tape.items) == (restarts, told, events)
 
 
 def test_the_buffer_comes_with_the_knobs_as_they_were(bench):
