@@ -179,7 +179,7 @@ class Display(QWidget):
         if frame is None or not frame.older or frame.head is None or self.snapshot.setup.scope.display != "yt":
             return
         for curve in curves_against_time(self.snapshot, frame.older, grid):
-            draw_faded(painter, curve, theme.channel(curve.channel, _OLDER_OPACITY), grid.box, exposed)
+            draw_faded(painter, curve, theme.faded(theme.channel(curve.channel), _OLDER_OPACITY), grid.box, exposed)
         x = round(grid.x(frame.head + ERASE_DIVISIONS / 2))
         painter.fillRect(QRectF(x, grid.box.top(), theme.px(2), grid.box.height()), theme.color("dim"))
 

@@ -158,8 +158,9 @@ def _draw_band(painter: QPainter, curve: Polyline, color: QColor, width: float, 
         for span, side in zip(spans, (-1, 1), strict=True)
     )
     rows = np.arange(top.min(), bottom.max() + 1, dtype=np.int16)[:, None]
-    opacity = _BAND_OPACITY * color.alphaF()
-    red, green, blue = (round(part * opacity) for part in (color.red(), color.green(), color.blue()))
-    pixels = ((rows >= top) & (rows <= bottom)) * np.uint32(round(255 * opacity) << 24 | red << 16 | green << 8 | blue)
+    red, green, blue = (round(part * _BAND_OPACITY) for part in (color.red(), color.green(), color.blue()))
+    pixels = ((rows >= top) & (rows <= bottom)) * np.uint32(
+        round(255 * _BAND_OPACITY) << 24 | red << 16 | green << 8 | blue
+    )
     image = pg.functions.ndarray_to_qimage(pixels, QImage.Format.Format_ARGB32_Premultiplied)
     painter.drawImage(first, int(rows[0, 0]), image)

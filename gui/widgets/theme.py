@@ -55,6 +55,12 @@ class Theme:
         digits = _table(self.name)["digits"]
         return QColor(digits[min(max(symbol, 0), len(digits) - 1)])
 
+    def faded(self, color: QColor, opacity: float) -> QColor:
+        """As it would look on the screen's ground, but opaque: it paints faster, and no brighter where it overlaps."""
+        ground = self.color("screen")
+        parts = ((c.red(), c.green(), c.blue()) for c in (color, ground))
+        return QColor(*(round(opacity * own + (1 - opacity) * under) for own, under in zip(*parts, strict=True)))
+
     def px(self, size: float) -> int:
         """A length that is `size` pixels in the smallest window."""
         return round(size * self.scale)
