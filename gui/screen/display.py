@@ -148,10 +148,10 @@ class Display(QWidget):
             channel = min(self.desk.channel, len(snapshot.info.channels) - 1)
             markers.paint_caption(painter, self.cursors.readings(snapshot, channel), grid.box.bottomLeft(), theme)
             if self._message:
-                band = QRectF(0, 0, grid.box.width() * 0.94, theme.px(44))
-                band.moveCenter(grid.box.center())
-                painter.fillRect(band, theme.color("screen", 0.85))
-                draw_fitted(painter, band, self._message, theme.font(1.5), theme.color("warn"))
+                notice = QRectF(0, 0, grid.box.width() * 0.94, theme.px(44))
+                notice.moveCenter(grid.box.center())
+                painter.fillRect(notice, theme.color("screen", 0.85))
+                draw_fitted(painter, notice, self._message, theme.font(1.5), theme.color("warn"))
         if self._fresh and self.curves:
             self.traced.emit()
         self._fresh = False

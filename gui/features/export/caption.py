@@ -26,7 +26,8 @@ def _settings(system: System, values: Values) -> dict[str, str]:
             return f"{entry.label}: {entry.options[values[name]].removeprefix(f'{entry.label}: ')}"
         return f"{entry.label} = {knob_text(system.read(values, name), entry.unit)}".replace(" ", "\N{NO-BREAK SPACE}")
 
-    texts, told = {}, set()
+    texts: dict[str, str] = {}
+    told: set[str] = set()
     for knob in system.knobs:
         components = system.components_of(knob.name)
         if len({values[name] for name in components}) == 1:  # two capacitors that differ are each named below

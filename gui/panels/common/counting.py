@@ -1,7 +1,9 @@
 """What the panels of spike statistics share: a painted ground, a digit's chip, and the reason for being empty."""
 
-from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
-from PyQt6.QtGui import QHelpEvent, QPainter, QPaintEvent, QStaticText, QTextOption, QTransform
+import functools
+
+from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PyQt6.QtGui import QHelpEvent, QImage, QPaintEngine, QPainter, QPaintEvent, QStaticText, QTextOption, QTransform
 from PyQt6.QtWidgets import QToolTip, QVBoxLayout, QWidget
 
 from engine.acquisition.snapshot import Snapshot
@@ -48,6 +50,29 @@ def why_past(snapshot: Snapshot) -> str:
 
 def draw_chip(painter: QPainter, box: QRectF, text: str, symbol: int, theme: Theme, *, faint: bool = False) -> None:
     """A symbol on its own colour, as large as the box allows. A faint one steps back, and can still be read."""
+    engine = painter.paintEngine()
+    if engine and engine.type() == QPaintEngine.Type.Raster:
+        size = round(box.width()), round(box.height())
+        image = _chip_image(size, painter.deviceTransform().m11(), text, symbol, theme, faint)
+        painter.drawImage(box.topLeft().toPoint(), image)
+    else:
+        _paint_chip(painter, box, text, symbol, theme, faint)
+
+
+@functools.lru_cache(256)
+def _chip_image(size: tuple[int, int], ratio: float, text: str, symbol: int, theme: Theme, faint: bool) -> QImage:
+    """A strip shows the same few chips by the dozen, twenty times a second."""
+    image = QImage(QSize(*size).expandedTo(QSize(1, 1)) * ratio, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(0)
+    if not image.isNull():
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            _paint_chip(painter, QRectF(0, 0, *size), text, symbol, theme, faint)
+    return image
+
+
+def _paint_chip(painter: QPainter, box: QRectF, text: str, symbol: int, theme: Theme, faint: bool) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     ground = theme.digit(symbol)
     ground.setAlphaF(0.3 if faint else 1)

@@ -15,6 +15,7 @@ from engine.sweep.views import views_of
 from engine.units import format_exact
 from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, describe, label, row
+from gui.widgets.lettering import Prose
 
 _CARRIES = {None: "each afresh", "up": "going up", "down": "going down", "both": "up and down"}
 _FIELDS = {"from": "The lowest value", "to": "The highest value", "points": "How many values are computed"}
@@ -53,9 +54,10 @@ class Choices(QWidget):
         grid.setSpacing(3)
         self.fields: list[dict[str, QLineEdit]] = []
         self._rows: list[list[QWidget]] = []
-        self._titles = [label(), label()]
+        self._titles = [Prose(), Prose()]
         for line, which in enumerate(("Swept knob", "Second swept knob")):
             self.fields.append({word: self._field(f"{which}: {word}", tip) for word, tip in _FIELDS.items()})
+            self._titles[line].setWordWrap(False)
             words = (part for word, field in self.fields[line].items() for part in (label(word, "dim"), field))
             self._rows.append([self._titles[line], *words])
             for column, widget in enumerate(self._rows[line]):
