@@ -96,6 +96,22 @@ def _above(x: Expr) -> Expr:
     return apply("where", x, ONE, ZERO)
 
 
+def wright_omega(x: Any) -> Any:
+    """The ω with ω + ln ω = x, which gives the current of a diode behind a resistor. By Newton's method on ln ω."""
+    log = np.minimum(x, np.log(np.maximum(x, 1.0)))
+    for _ in range(5):
+        omega = np.exp(log)
+        log = log - (omega + log - x) / (omega + 1)
+    return np.exp(log)
+
+
+def _wright_in_xppaut() -> str:
+    """Winitzki's estimate, and one step of Newton's method: within 1e-4 of ω."""
+    soft = "ln(1+exp({0}))"
+    estimate = f"({soft}*(1-ln(1+{soft})/(2+{soft})))"
+    return f"({estimate}*(1+({{0}})-ln({estimate}))/(1+{estimate}))"
+
+
 def _power_slopes(x: Expr, power: Expr) -> tuple[Expr, Expr]:
     less = number(power.value - 1) if power.op == "number" else power - ONE
     return power * x**less, x**power * apply("log", x)
@@ -125,6 +141,14 @@ OPERATIONS = {
     "abs": Operation(np.abs, "abs({})", "abs({})", lambda x: (apply("where", x, ONE, -ONE),)),
     "exp": _usual("exp", lambda x: apply("exp", x)),
     "log": _usual("log", lambda x: ONE / x, "ln({})"),
+    # These two are for diodes. Kernels have them within 1e-6, without a call, so that sweeps stay in vectors.
+    "quicklog": Operation(np.log, "quick_log({})", "ln({})", lambda x: (ONE / x,)),
+    "wright": Operation(
+        wright_omega,
+        "tabled_omega({})",
+        _wright_in_xppaut(),
+        lambda x: (apply("wright", x) / (ONE + apply("wright", x)),),
+    ),
     "sqrt": _usual("sqrt", lambda x: number(0.5) / apply("sqrt", x)),
     "sin": _usual("sin", lambda x: apply("cos", x)),
     "cos": _usual("cos", lambda x: -apply("sin", x)),

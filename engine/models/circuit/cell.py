@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from engine.models.circuit.dynamics import pair_dynamics
-from engine.models.circuit.numbers import check_pair
-from engine.models.circuit.pair import CIRCUIT
+from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics
+from engine.models.circuit.pair import BUILT_PARTS, CIRCUIT
 from engine.models.circuit.spice import netlist
 from engine.models.circuit.sweeps import CELL_SWEEPS
 from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, System, Values
@@ -47,7 +46,10 @@ CELL = System(
             _parameter("E1"), label="E1", default=0.332, help="Bias: more lowers the threshold, then makes it fire"
         ),
         replace(_parameter("C"), label="C", help="Membrane capacitor: more slows the spike against the recovery"),
-        *map(_parameter, ("R0", "gamma", "R6", "L1", "L2", "noise")),
+        MODEL,
+        *map(_parameter, ("R0", "gamma", "R6", "L1", "L2", "R_L1")),
+        *BUILT_PARTS,
+        _parameter("noise"),
         replace(_parameter("kick"), default=0.3, travel=(0, 1), help="The jump that a kick gives the voltage"),
         replace(_parameter("V0"), label="V"),
         replace(_parameter("W0"), label="W"),
@@ -65,11 +67,11 @@ CELL = System(
     default_preset="cell-excitable",
     speed=replace(CIRCUIT.speed, default=5e-5),
     time_per_div=20e-6,
-    dynamics=lambda values: pair_dynamics(as_pair(values), cells=1),
+    dynamics=lambda values: circuit_dynamics(as_pair(values), cells=1),
     sweeps=CELL_SWEEPS,
     exponent_unit=CIRCUIT.exponent_unit,
     drawing="cell",
     as_pair=as_pair,
     netlist=lambda values, duration: netlist(as_pair(values), duration, cells=(1,)),
-    check=lambda values: check_pair(as_pair(values)),
+    check=lambda values: check_circuit(as_pair(values)),
 )

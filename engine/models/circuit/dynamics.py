@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.equations.dynamics import Dynamics, SpikeShape, Values
 from engine.equations.equations import Equations
-from engine.models.circuit.numbers import PairNumbers
+from engine.models.circuit.numbers import PairNumbers, recovery_ohms
 
 RAIL = 3.0  # of |V| and |W|
 DELAY_TRAVEL = 100e-6  # s
@@ -61,12 +61,12 @@ def pair_dynamics(values: Values, cells: int = 2) -> Dynamics:
     loop = values["tau_1"] + values["tau_2"] if mutual else 0
     return Dynamics(
         _equations(values["coupling"] if cells == 2 else None),
-        values,
+        {**values, "R6": recovery_ohms(values)},
         n.interval,
         n.substeps,
         start=(*(values[f"V0_{k}"] * volts for k in numbers), *(values[f"W0_{k}"] * amps for k in numbers)),
         scales=(volts,) * cells + (amps,) * cells,
-        rough_period=15 * max(n.clock) + 2.5 * values["L1"] / values["R6"] + loop,
+        rough_period=15 * max(n.clock) + 2.5 * values["L1"] / recovery_ohms(values) + loop,
         clock=n.clock[driven],
         past={f"U{k}": resting_voltage(n.alpha, n.bias[k - 1]) * volts for k in numbers},
         kept_past=min(DELAY_TRAVEL, n.longest_delay),

@@ -13,6 +13,15 @@ _SAMPLE = 0.25  # of the same: at least a dozen samples across a spike's top
 _LONGEST_HISTORY = 2**21  # steps
 
 
+def recovery_ohms(values: Values) -> float:
+    """The papers' R6: all the resistance in series with L1, its own winding's included."""
+    return float(values["R6"] + values.get("R_L1", 0.0))
+
+
+def longest_delay(step: float) -> float:
+    return (_LONGEST_HISTORY - 8) * step
+
+
 @dataclass(frozen=True)
 class PairNumbers:
     """Pairs hold the master's value, then the slave's."""
@@ -30,7 +39,7 @@ class PairNumbers:
 
     @classmethod
     def of(cls, values: Values) -> Self:
-        r0, r6, l1, l2 = (values[name] for name in ("R0", "R6", "L1", "L2"))
+        r0, r6, l1, l2 = values["R0"], recovery_ohms(values), values["L1"], values["L2"]
         alpha, d = r0 / r6, r0 / values["R_c"]
         beta = alpha * (l1 + l2) / l2
         clock = r0 * values["C_1"], r0 * values["C_2"]
@@ -53,7 +62,7 @@ class PairNumbers:
 
     @property
     def longest_delay(self) -> float:
-        return (_LONGEST_HISTORY - 8) * self.step
+        return longest_delay(self.step)
 
 
 def check_pair(values: Values) -> None:
@@ -67,7 +76,11 @@ def check_pair(values: Values) -> None:
     ):
         if value > most:
             raise InputError(f"these components give {label} = {value:.4g}; the most is {most:g}")
+    check_delays(values, numbers.step)
+
+
+def check_delays(values: Values, step: float) -> None:
     for name in ("tau_1", "tau_2"):
-        if values[name] > numbers.longest_delay:
-            longest = format_quantity(numbers.longest_delay, "s", 3)
+        if values[name] > longest_delay(step):
+            longest = format_quantity(longest_delay(step), "s", 3)
             raise InputError(f"{name} must be from 0 to {longest} with these components")

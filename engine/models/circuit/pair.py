@@ -1,9 +1,11 @@
 """The pair of MFHN circuits, declared in component values."""
 
 from dataclasses import replace
+from typing import Literal
 
-from engine.models.circuit.dynamics import DELAY_TRAVEL, RAIL, pair_dynamics
-from engine.models.circuit.numbers import PairNumbers, check_pair
+from engine.models.circuit.dynamics import DELAY_TRAVEL, RAIL
+from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics
+from engine.models.circuit.numbers import PairNumbers, recovery_ohms
 from engine.models.circuit.spice import netlist
 from engine.models.circuit.sweeps import PAIR_SWEEPS
 from engine.models.declaration import Action, Channel, Choice, Derived, Knob, Parameter, System, Values
@@ -20,6 +22,24 @@ def _initial(name: str, label: str, default: float) -> Parameter:
     return Parameter(name, label, "", default, -RAIL, RAIL, "Dimensionless value that Reload sets", role="initial")
 
 
+def _part(name: str, unit: str, default: float, low: float, high: float, purpose: str) -> Parameter:
+    scale: Literal["linear", "log"] = "log" if low > 0 else "linear"
+    return Parameter(name, name, unit, default, low, high, f"{purpose} (built model only)", scale)
+
+
+BUILT_PARTS = (
+    _part("R1", "Ω", 500, 50, 1e6, "Resistor behind two diodes: the second knee"),
+    _part("R2", "Ω", 2e3, 100, 1e6, "Negative resistor, from the op-amp's output to U"),
+    _part("R3", "Ω", 8e3, 100, 1e7, "Negative resistor, from the op-amp's output to its − input"),
+    _part("R4", "Ω", 4e3, 100, 1e7, "Negative resistor, from the op-amp's − input to ground"),
+    _part("R5", "Ω", 1.2e3, 50, 1e6, "Resistor behind one diode: the first knee"),
+    _part("R7", "Ω", 690, 10, 1e6, "Resistor in series with L2"),
+    _part("R_L2", "Ω", 0, 0, 1e5, "Resistance of L2's winding"),
+    _part("E2", "V", -0.6, -5, 5, "Source that offsets the drop of L2's diode"),
+    _part("Is", "A", 2.52e-9, 1e-15, 1e-7, "Saturation current of every diode"),
+    _part("n", "", 1.752, 1, 3, "Emission coefficient of every diode"),
+    _part("GBW", "Hz", 3e6, 1e5, 1e10, "Gain-bandwidth product of every op-amp"),
+)
 _PARAMETERS = (
     Parameter("R_c", "R_c", "Ω", 47e3, 100, 1e9, "Coupling resistor: more means a weaker drive", "log", (2e3, 500e3)),
     _E1,
@@ -29,11 +49,14 @@ _PARAMETERS = (
     _DELAY,
     replace(_DELAY, name="tau_2", label="τ₂", help="Time from slave to master; it acts with mutual coupling only"),
     Choice("coupling", "Coupling", "excitatory", _COUPLINGS, "Which way the current through R_c flows"),
+    MODEL,
     Parameter("R0", "R0", "Ω", 1010, 100, 1e5, "Slope of the nonlinear resistor at zero volts", "log"),
     Parameter("gamma", "γ", "/V", 1.138, 0.1, 10, "Curvature of the nonlinear resistor", "log"),
     Parameter("R6", "R6", "Ω", 2021, 100, 1e6, "Resistor in series with L1", "log"),
     Parameter("L1", "L1", "H", 10.2e-3, 1e-5, 1e4, "Inductor that always conducts", "log"),
     Parameter("L2", "L2", "H", 3.5e-3, 1e-6, 1e4, "Inductor that conducts while U is positive", "log"),
+    Parameter("R_L1", "R_L1", "Ω", 0, 0, 1e5, "Resistance of L1's winding, which adds to R6"),
+    *BUILT_PARTS,
     Parameter("noise", "Noise", "V", 0, 0, 0.2, "Random drift of each voltage over one R0·C, rms"),
     Parameter("kick", "Kick", "V", 1.0, -2, 2, "The jump that a kick gives a cell's voltage", role="stimulus"),
     _initial("V0_1", "V master", 2.0),
@@ -54,7 +77,7 @@ def _bias(cell: int) -> Derived:
         "",
         "Dimensionless bias, γ·R0·E1/R6",
         lambda v: PairNumbers.of(v).bias[cell],
-        lambda v, bias: {f"E1_{cell + 1}": bias * v["R6"] / (v["gamma"] * v["R0"])},
+        lambda v, bias: {f"E1_{cell + 1}": bias * recovery_ohms(v) / (v["gamma"] * v["R0"])},
     )
 
 
@@ -65,7 +88,7 @@ _DERIVED = (
         "",
         "Slope of g(V) below zero, R0/R6; it moves R6",
         lambda v: PairNumbers.of(v).alpha,
-        lambda v, alpha: {"R6": v["R0"] / alpha},
+        lambda v, alpha: {"R6": v["R0"] / alpha - v["R_L1"]},
     ),
     Derived(
         "beta",
@@ -73,7 +96,7 @@ _DERIVED = (
         "",
         "Slope of g(V) above zero, α·(L1 + L2)/L2; it moves L2",
         lambda v: PairNumbers.of(v).beta,
-        lambda v, beta: {"L2": v["L1"] / (beta * v["R6"] / v["R0"] - 1)},
+        lambda v, beta: {"L2": v["L1"] / (beta * recovery_ohms(v) / v["R0"] - 1)},
     ),
     Derived(
         "C",
@@ -89,7 +112,7 @@ _DERIVED = (
         "",
         "Speed of recovery against the spike, R0·R6·C/L1",
         lambda v: PairNumbers.of(v).eps[0],
-        lambda v, eps: _both_capacitors(eps * v["L1"] / (v["R0"] * v["R6"])),
+        lambda v, eps: _both_capacitors(eps * v["L1"] / (v["R0"] * recovery_ohms(v))),
     ),
     _bias(0),
     _bias(1),
@@ -144,7 +167,7 @@ CIRCUIT = System(
     default_preset="circuit",
     speed=Parameter("speed", "Speed", "", 5e-4, 1e-6, 1, "Circuit time per second: 1 is real time", "log"),
     time_per_div=50e-6,
-    dynamics=pair_dynamics,
+    dynamics=circuit_dynamics,
     sweeps=PAIR_SWEEPS,
     exponent_unit="per R0·C",
     drawing="circuit",
@@ -152,5 +175,5 @@ CIRCUIT = System(
     buildable=True,
     as_pair=dict,
     netlist=netlist,
-    check=check_pair,
+    check=check_circuit,
 )

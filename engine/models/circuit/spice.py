@@ -3,7 +3,7 @@
 import math
 
 from engine.models.circuit.dynamics import resting_voltage
-from engine.models.circuit.numbers import PairNumbers
+from engine.models.circuit.numbers import PairNumbers, recovery_ohms
 from engine.models.declaration import Values
 from engine.units import plain_number
 
@@ -29,9 +29,9 @@ Fdiode u 0 Vsense 1
 
 def netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2)) -> list[str]:
     """Nodes u1 and u2 are the master's and the slave's voltages."""
-    numbers = PairNumbers.of(values)
+    numbers, parts = PairNumbers.of(values), {**values, "R6": recovery_ohms(values)}
     return [
-        ".param " + " ".join(f"{key.lower()}={plain_number(values[key])}" for key in ("R0", "gamma", "R6", "L1", "L2")),
+        ".param " + " ".join(f"{key.lower()}={plain_number(parts[key])}" for key in ("R0", "gamma", "R6", "L1", "L2")),
         _SUBCIRCUIT,
         *(line for cell in cells for line in _cell(values, numbers, cell)),
         *_coupling(values, numbers),

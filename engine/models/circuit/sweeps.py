@@ -5,8 +5,9 @@ from dataclasses import replace
 from engine.models import sweeping
 from engine.models.sweeping import Recipe, Sweeps
 
-_PLAIN_PAIR = {"coupling": "excitatory", "tau_1": 0, "tau_2": 0, "noise": 0, "V0_1": 2, "W0_1": 0}
-_PRINTED = {"R0": 1010, "gamma": 1.138, "R6": 2021, "L1": 10.2e-3, "L2": 3.5e-3, "C": 1e-9}
+_PAPERS = {"model": "papers", "R_L1": 0}
+_PLAIN_PAIR = {**_PAPERS, "coupling": "excitatory", "tau_1": 0, "tau_2": 0, "noise": 0, "V0_1": 2, "W0_1": 0}
+_PRINTED = {**_PAPERS, "R0": 1010, "gamma": 1.138, "R6": 2021, "L1": 10.2e-3, "L2": 3.5e-3, "C": 1e-9}
 _CIRCUIT = {**_PLAIN_PAIR, **_PRINTED, "E1_1": 0.3876, "E1_2": 0.332, "R_c": 47e3}
 _KAZANTSEV = {**_PLAIN_PAIR, "alpha": 0.5, "beta": 2, "eps": 0.441, "I_1": 0.218, "I_2": 0.21, "d": 0.06818}
 _JACQUIR = {**_PLAIN_PAIR, "alpha": 0.506, "beta": 1.97, "eps": 0.02, "I_1": 0.199, "I_2": 0.109, "d": 0.019}
