@@ -188,7 +188,7 @@ class Device(ABC):
             self.connect()
             healthy = True
             _ever_connected.add(self)
-            run_at_exit(leave_every_device)  # ahead of PyVISA's handler, which closes every session
+            run_at_exit(leave_every_device)
             if self.state == "connecting":  # a fault's line stays until a round has succeeded
                 self.report("waiting")
             while True:
@@ -246,6 +246,7 @@ class Device(ABC):
 
 
 _ever_connected: weakref.WeakSet[Device] = weakref.WeakSet()
+_sole_users: set[threading.Thread] = set()
 _leaving: dict[str, threading.Thread] = {}  # by address, the thread that is to be waited for before connecting
 
 
@@ -264,11 +265,13 @@ def _wait_for_predecessor(address: str, pause: Callable[[float], None]) -> None:
 def sole_use(address: str, pause: Callable[[float], None]) -> Iterator[None]:
     """For talking to an instrument without a Device: after one that was stopped, and before any that is started."""
     _wait_for_predecessor(address, pause)
-    _leaving[address] = threading.current_thread()
+    _leaving[address] = thread = threading.current_thread()
+    _sole_users.add(thread)
     try:
         yield
     finally:
-        del _leaving[address]
+        _sole_users.discard(thread)
+        _leaving.pop(address, None)
 
 
 def leave_every_device() -> None:
@@ -277,6 +280,8 @@ def leave_every_device() -> None:
     devices = list(_ever_connected)
     for device in devices:
         device.stop()
+    for thread in set(_sole_users) - {threading.current_thread()}:
+        thread.join(max(deadline - time.monotonic(), 0))
     for device in devices:
         if device.unfinished:
             device.join(deadline - time.monotonic())

@@ -64,6 +64,7 @@ class DS1000E(ScopeEmulator):
                 "STOP": self.stop,
                 "FORCetrig": self.force,
                 "KEY:FORCe": lambda _: setattr(self, "remote", False),
+                "KEY:LOCK": lambda argument: setattr(self, "remote", word(argument, "ENABle|DISable") == "ENAB"),
                 "TRIGger:STATus?": lambda _: {"running": "AUTO", "armed": "WAIT", "stopped": "STOP"}[self.poll()],
                 "ACQuire:SAMPlingrate?": lambda _: f"{1 / self.geometry()[1]:f}",
                 "WAVeform:DATA?": self._data,

@@ -71,6 +71,8 @@ class SDS1000XE(ScopeEmulator):
                 "WFSU": self._set_transfer,
                 "WFSU?": lambda _: ",".join(f"{name},{value}" for name, value in self._transfer.items()),
                 "C#:WF?": self._data,
+                "DI:SW?": lambda _: "OFF",
+                "INR?": self._changes,
             }
         )
 
@@ -93,6 +95,11 @@ class SDS1000XE(ScopeEmulator):
             return reply
         return f"{name} {reply}{_UNITS.get(name[-4:], '') if reply[-1].isdigit() else ''}"
 
+    def _changes(self, _argument: str) -> str:
+        """Bit 0 is a new record, and bit 13 a trigger that is ready."""
+        self.poll()
+        return "8192" if self.mode == "armed" else "8193"
+
     def _set_mode(self, argument: str) -> None:
         self.state["TRMD"] = word(argument, "AUTO|NORM|SINGLE|STOP")
         {"SINGLE": self.single, "STOP": self.stop}.get(self.state["TRMD"], self.run)()
@@ -100,7 +107,8 @@ class SDS1000XE(ScopeEmulator):
     def _select_trigger(self, argument: str) -> None:
         if not re.fullmatch("EDGE,SR,C[1-4](,HT,OFF|,HT,TI,HV,100NS)?", argument.upper()):
             raise Refused
-        self.state["TRSE"] = argument.upper()
+        kept = "" if ",HT," in argument.upper() else self.state["TRSE"][len(argument) :]
+        self.state["TRSE"] = argument.upper() + kept
 
     def _set_depth(self, argument: str) -> None:
         shared = any(self.state[f"C{n}:TRA"] and self.state[f"C{n + 1}:TRA"] for n in (1, 3))
@@ -109,16 +117,23 @@ class SDS1000XE(ScopeEmulator):
     def _set_transfer(self, argument: str) -> None:
         fields = argument.split(",")
         for name, value in zip(fields[::2], fields[1::2], strict=False):
-            self._transfer[word(name, "SP|NP|FP")] = max(int(number(value)), 0)
+            if name != "TYPE":  # screen or memory, which are alike here
+                self._transfer[word(name, "SP|NP|FP")] = max(int(number(value)), 0)
 
     def _data(self, channel: int, argument: str) -> bytes:
-        word(argument, "DAT2")
+        part = word(argument, "DAT2|DESC|ALL")
         volts = self.volts(channel)[self._transfer["FP"] :: self._transfer["SP"] or 1][: self._transfer["NP"] or None]
         if not self.state[f"C{channel}:TRA"]:
             volts = volts[:0]
         codes = quantise(volts, -self.state[f"C{channel}:OFST"], self.state[f"C{channel}:VDIV"] / 25, -128, 127)
-        prefix = "DAT2," if self.state["CHDR"] == "OFF" else f"C{channel}:WF DAT2,"
-        return self.framed(codes.astype("i1").tobytes(), prefix=prefix.encode(), trailer=b"\n\n")
+        descriptor = bytearray(b"WAVEDESC".ljust(346, b"\0"))
+        for offset, value in ((36, 346), (60, len(codes)), (116, len(codes)), (120, len(codes))):
+            struct.pack_into("<i", descriptor, offset, value)
+        struct.pack_into("<ff", descriptor, 156, self.state[f"C{channel}:VDIV"] / 25, self.state[f"C{channel}:OFST"])
+        struct.pack_into("<f", descriptor, 176, self.shot.interval)
+        payload = bytes(descriptor) * (part != "DAT2") + codes.astype("i1").tobytes() * (part != "DESC")
+        prefix = f"{part}," if self.state["CHDR"] == "OFF" else f"C{channel}:WF {part},"
+        return self.framed(payload, prefix=prefix.encode(), trailer=b"\n\n")
 
 
 class SDS1000CML(SDS1000XE):

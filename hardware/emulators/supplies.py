@@ -98,11 +98,18 @@ class DP832(SupplyEmulator):
                 "SOURce#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
                 "OUTPut:TRACk?": lambda named: "ON" if named == "CH1" and self.linked else "OFF",
                 "SYSTem:LOCal": self.go_local,
-                "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):.4f}",
+                "SYSTem:REMote": lambda _: None,
+                "MEASure:VOLTage?": lambda named: f"{self._measure(named):.4f}",
+                "MEASure:CURRent?": lambda named: f"{self._measure(named) / _DIVIDER_OHMS:.4f}",
+                "MEASure:POWEr?": lambda named: f"{self._measure(named) ** 2 / _DIVIDER_OHMS:.4f}",
                 "OUTPut": lambda argument: self.set_on(*_pair(argument)),
                 "OUTPut?": lambda named: "ON" if self.output(named).on else "OFF",
             }
         )
+        self.settings({"SYSTem:BEEPer:STATe": False, "INSTrument:NSELect": 1})
+
+    def _measure(self, named: str) -> float:
+        return self.terminal_volts(self.output(named or self.state["INST:NSEL"]))
 
 
 class E36312A(SupplyEmulator):

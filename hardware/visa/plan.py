@@ -44,6 +44,11 @@ class CapturePlan:
         rising = (trigger.slope == "rising") == (probe.gain > 0)
         return cls(verticals, scope.window, probe.channel, level, rising, trigger.mode in ("auto", "roll"))
 
+    @staticmethod
+    def window_for(span: float, depth: int) -> float:
+        """The window that gives a record of at most `span` seconds."""
+        return span * _SAMPLES_PER_SCREEN / depth
+
     def time_per_div(self, depth: int, divisions: int) -> float:
         """A time base whose record holds many of our screens, each with enough samples, and never less than one."""
         span = min(self.window * depth / _SAMPLES_PER_SCREEN, _LONGEST_RECORD)

@@ -11,7 +11,8 @@ from pyvisa.resources import MessageBasedResource
 
 from engine.errors import InputError
 from hardware.connection import PYTHON_VISA
-from hardware.device import DeviceError
+from hardware.device import DeviceError, leave_every_device
+from hardware.exit_guard import run_at_exit
 from hardware.visa import usb_access
 
 Pause = Callable[[float], None]  # sleeps, and may raise to abandon the work
@@ -61,12 +62,14 @@ def check_address(address: str) -> None:
 def resource_manager(library: str) -> pyvisa.ResourceManager:
     """It is shared by every session of that library, so nobody closes it."""
     try:
-        return pyvisa.ResourceManager(library)
+        manager = pyvisa.ResourceManager(library)
     except (OSError, ValueError, pyvisa.Error) as error:
         remedy = "" if library == PYTHON_VISA else f"; install a vendor's VISA, or choose {PYTHON_VISA}"
         raise InputError(
             f"cannot load the VISA library {library!r}: {_first_line(error).rstrip(':.')}{remedy}"
         ) from error
+    run_at_exit(leave_every_device)  # ahead of the manager's own handler, which closes every session
+    return manager
 
 
 class VisaSession:
@@ -136,7 +139,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except TimeoutError:
-        raise
+        raise TimeoutError from None
     except ConnectionRefusedError:
         raise DeviceError("connection refused; check the port, and that the instrument is on") from None
     except ConnectionError:

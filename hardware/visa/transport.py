@@ -19,7 +19,7 @@ class NoReply(DeviceError):
 
 
 class Link:
-    """For one thread. After any error a late reply may still be on its way, so open a new Link.
+    """For one thread. After any error a late reply may still be on its way, so open a new Link or `finish_regardless`.
 
     `pause` is called between exchanges and while the line is silent.
     """
@@ -30,7 +30,7 @@ class Link:
         self._session = session
         self._timeout = REPLY_TIMEOUT
         self._unread = bytearray()
-        self._reply_due = False
+        self._out_of_step = False  # an exchange failed or was abandoned
         session.open()
 
     def identify(self) -> Identity:
@@ -46,8 +46,9 @@ class Link:
             self.pause(0)
             try:
                 self._session.write(command.encode("latin-1") + b"\n", self._timeout)
-            except TimeoutError:
-                raise DeviceError(f"{command} was not taken in {self._timeout:g} s; check the cable") from None
+            except (TimeoutError, DeviceError) as fault:
+                self._out_of_step = True
+                raise DeviceError(str(fault) or f"{command} was not taken in {self._timeout:g} s") from fault
             self._session.rest(self.gap)
 
     def query(self, command: str, rest: float = 0.0) -> str:
@@ -90,7 +91,7 @@ class Link:
     def finish_regardless(self) -> None:
         """From now on nothing is abandoned: for the commands that put the instrument back."""
         self.pause = self._session.rest
-        if self._reply_due:
+        if self._out_of_step:
             self._start_afresh()
 
     def close(self) -> None:
@@ -121,9 +122,9 @@ class Link:
     @contextmanager
     def _asking(self, command: str) -> Iterator[None]:
         self.write(command)
-        self._reply_due = True
+        self._out_of_step = True
         try:
             yield
         except TimeoutError:
             raise NoReply(f"no reply to {command} in {self._timeout:g} s; check the cable") from None
-        self._reply_due = False
+        self._out_of_step = False

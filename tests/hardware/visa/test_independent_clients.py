@@ -50,17 +50,51 @@ def our_record(bench, depth, per_div=0.5, centre=-0.4):
     return record
 
 
-def test_sigrok_reads_the_same_volts_from_the_rigol(station):
+def sigrok(driver, server, *options, number=r"^(-?\d[-+.e\d]*)$"):
+    """The numbers that it prints. Its Siglent driver frees a wrong pointer at the end, so its status says nothing."""
     require("sigrok-cli", shutil.which("sigrok-cli"))
-    bench = station("rigol")
-    ours = our_record(bench, 6000).volts[::5]  # it reads the screen's 1200 points
-    bench.rig.sample = lambda *_: bench.scope.shot.volts  # it sends :RUN, so every sweep repeats ours
-    driver = f"rigol-ds:conn=tcp-raw/127.0.0.1/{bench.emulator.scope_server.port}"
-    command = ["sigrok-cli", "--dont-scan", "--driver", driver, "--channels", "CH1", "--frames", "1", "-O", "csv"]
-    printed = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
-    theirs = [float(line) for line in printed.splitlines() if re.fullmatch(r"-?\d[-+.e\d]*", line)]
+    command = ["sigrok-cli", "--dont-scan", "--driver", f"{driver}:conn=tcp-raw/127.0.0.1/{server.port}", "-O", "csv"]
+    printed = subprocess.run([*command, *options], capture_output=True, text=True, timeout=60).stdout
+    return np.array(re.findall(number, printed, re.MULTILINE), float)
+
+
+def sigrok_frame(bench, driver, **form):
+    bench.scope._take_untriggered = lambda: None  # it lets the scope run, which is to repeat our record
+    bench.scope.faults.append("stale record")  # or it arms it
+    return sigrok(driver, bench.emulator.scope_server, "--channels", "CH1", "--frames", "1", **form)
+
+
+@pytest.mark.parametrize(("model", "depth"), [("rigol", 6000), ("rigol-ds2000", 7000), ("rigol-mso5000", 1000)])
+def test_sigrok_reads_the_same_volts_from_the_rigols(station, model, depth):
+    bench = station(model)
+    ours = our_record(bench, depth).volts[:: depth // bench.scope.screen_points]  # it reads the screen
+    theirs = sigrok_frame(bench, "rigol-ds")
     assert theirs == pytest.approx(ours, abs=0.021)  # screen and memory each round by half a code of their own
     assert np.polyfit(ours, theirs, 1) == pytest.approx([1, 0], abs=0.005)
+
+
+def test_sigrok_reads_the_same_codes_from_the_ds1000e(station):
+    """It takes code 128 for the centre and 25.6 for a division, where the scope's own files have 125 and 25."""
+    bench = station("rigol-ds1000e")
+    ours = our_record(bench, 1000).volts[:3000:5]
+    codes = 128 - (sigrok_frame(bench, "rigol-ds") + 0.4) * 25.6 / 0.5
+    assert (125 - codes) * 0.5 / 25 - 0.4 == pytest.approx(ours, abs=1e-4)
+
+
+@pytest.mark.parametrize(("model", "name"), [("siglent", "SDS1104X-E"), ("siglent-cml", "SDS1052DL+")])
+def test_sigrok_reads_the_same_volts_from_the_old_siglents(station, model, name):
+    bench = station(model)
+    bench.scope.identity = f"Siglent Technologies,{name},EMULATED,6.01"  # it knows the DL+, but not the CML+
+    ours = our_record(bench, 7000).volts[2:4002]  # it counts two samples to the header
+    theirs = sigrok_frame(bench, "siglent-sds", number=r"^CH1: (\S+) V$")[:4000]  # printed to 0.1 V
+    assert theirs == pytest.approx(ours, abs=0.0501)
+    assert np.polyfit(ours, theirs, 1) == pytest.approx([1, 0], abs=0.005)
+
+
+def test_sigrok_measures_the_emulated_dp832(station):
+    bench = station("rigol")
+    bench.dc_source.respond(":SOUR2:VOLT 3.1;:OUTP CH2,ON")
+    assert list(sigrok("scpi-pps", bench.emulator.supply_server, "--channels", "V2", "--samples", "1")) == [3.1]
 
 
 def test_pymeasure_reads_the_same_volts_from_the_old_siglent(station, pymeasure):

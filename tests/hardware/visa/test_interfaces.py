@@ -97,7 +97,7 @@ def test_a_tds200_works_over_a_serial_line(station):
     scope_end, computer_end = os.openpty()
 
     def serve():
-        with suppress(OSError), open(scope_end, "rb") as commands:  # it ends when the other end is closed
+        with suppress(OSError), os.fdopen(scope_end, "rb") as commands:  # it ends when the other end is closed
             for command in commands:
                 os.write(scope_end, bench.scope.respond(command.decode().strip()))
 

@@ -1,0 +1,114 @@
+"""The window that runs a diagnosis and shows its lines."""
+
+import time
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QFileDialog, QGridLayout, QScrollArea, QVBoxLayout, QWidget
+
+from engine.errors import InputError
+from gui.features.connection.connector import Connector
+from gui.state.background import Background, Task
+from gui.widgets.buttons import button, label, row, set_role
+from hardware.connection import Connection
+from hardware.device import Closing
+from hardware.diagnose.findings import Diagnosis, Finding
+from hardware.sources import source_for
+
+_ROLES = {"ok": "good", "note": "warn", "FAILED": "bad"}
+
+
+class DiagnosisDialog(QDialog):
+    """A circuit that is connected lets go of its instruments meanwhile, and is connected again on closing."""
+
+    def __init__(self, connector: Connector, connection: Connection, parent: QWidget) -> None:
+        source_for(connection)  # refuses a malformed address before anything is shown
+        super().__init__(parent)
+        self.setWindowTitle(f"Diagnosis of {connection.address}")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(860, 520)
+        self._connector, self._paused = connector, connector.source
+        self._working = Background(self)
+        self.diagnosis: Diagnosis | None = None
+
+        self._lines = QGridLayout()
+        self._lines.setColumnStretch(2, 1)
+        self._lines.setHorizontalSpacing(14)
+        page = QVBoxLayout()
+        page.addLayout(self._lines)
+        page.addStretch(1)
+        scroller, content = QScrollArea(), QWidget()
+        content.setLayout(page)
+        scroller.setWidget(content)
+        scroller.setWidgetResizable(True)
+        if bar := scroller.verticalScrollBar():
+            bar.rangeChanged.connect(lambda _, end: bar.setValue(end))
+        self.verdict = label("Working… No output is switched on, and every setting is put back.")
+        self.verdict.setWordWrap(True)
+        self.save_button = button("Save log…", "The whole dialogue, without addresses and serial numbers", self._save)
+        self.save_button.setEnabled(False)
+        layout = QVBoxLayout(self)
+        layout.addWidget(scroller)
+        layout.addWidget(self.verdict)
+        layout.addLayout(row(self.save_button, None, button("Close", "End the diagnosis", self.reject)))
+
+        self.finished.connect(self._resume)
+        self._working.run(lambda task: self._work(connection, task), self._done, progress=self._add, failed=self._fail)
+
+    def _work(self, connection: Connection, task: Task) -> Diagnosis:
+        from hardware.diagnose.run import diagnose
+
+        def pause(seconds: float) -> None:
+            time.sleep(seconds)
+            if task.cancelled():
+                raise Closing
+
+        if self._paused:
+            self._paused.close()
+        return diagnose(connection, task.report, pause=pause)
+
+    def _add(self, finding: Finding) -> None:
+        line, text = self._lines.rowCount(), label(finding.text)
+        text.setWordWrap(True)
+        text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)  # a remedy may be a line to copy
+        self._lines.addWidget(label(finding.grade, _ROLES[finding.grade]), line, 0, Qt.AlignmentFlag.AlignTop)
+        self._lines.addWidget(label(finding.step), line, 1, Qt.AlignmentFlag.AlignTop)
+        self._lines.addWidget(text, line, 2)
+
+    def _done(self, diagnosis: Diagnosis) -> None:
+        self.diagnosis = diagnosis
+        self.save_button.setEnabled(True)
+        if diagnosis.passed:
+            self._say("Every step passed.", "good")
+        else:
+            self._say("A step failed. The log holds the whole dialogue, for whoever mends the driver.", "bad")
+
+    def _fail(self, error: Exception) -> None:
+        self._say(str(error), "bad")
+        if not isinstance(error, InputError):
+            raise error
+
+    def _save(self) -> None:
+        chooser = QFileDialog(self, "Save the log", "diagnosis.log", "Logs (*.log)")
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chooser.fileSelected.connect(self._save_as)
+        chooser.open()
+
+    def _save_as(self, name: str) -> None:
+        if self.diagnosis:
+            try:
+                self.diagnosis.save(Path(name))
+            except InputError as error:
+                self._say(str(error), "bad")
+            else:
+                self._say(f"Saved {name}", "text")
+
+    def _say(self, text: str, role: str) -> None:
+        self.verdict.setText(text)
+        set_role(self.verdict, role)
+
+    def _resume(self) -> None:
+        self._working.cancel()
+        if self._paused and self._paused is self._connector.source:
+            self._connector.connect_to(self._paused.connection)

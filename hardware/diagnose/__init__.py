@@ -1,0 +1,3 @@
+"""Takes an instrument through every step that its driver relies on, and says how each went."""
+
+__all__: list[str] = []
