@@ -35,7 +35,7 @@ LOCK = VENV / "bootstrap.lock"
 WHEEL_MINORS = (14, 13, 12, 11)  # the Python 3 versions for which every pin has a wheel
 
 GROUPS = {"test": ["run", "test"], "check": ["run", "check"], "bench": ["run", "bench"]}
-HEADLESS = {"simulate", "analyze", "sweep", "reproduce", "capture", "emulate", "fit", "export", "check"}
+HEADLESS = {"simulate", "analyze", "sweep", "reproduce", "capture", "diagnose", "emulate", "fit", "export", "check"}
 CHECKS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 
 INSTALLERS = {

@@ -16,8 +16,8 @@ from engine.errors import InputError, unknown_name
 from engine.units import parse_quantity, parse_speed
 
 if TYPE_CHECKING:
-    from engine.traces.trace import Trace
-    from presets.preset import Preset
+    from hardware.connection import Connection
+    from mfhn_scope import LoadedPreset, Trace
 
 __all__ = ["main"]
 
@@ -29,6 +29,7 @@ _SUMMARIES = {
     "sweep": "vary one or two knobs and write what each point does",
     "reproduce": "recompute the papers' results",
     "capture": "record from an instrument",
+    "diagnose": "take an instrument through every step that its driver relies on",
     "emulate": "serve a pretend instrument; the first line printed is its address",
     "fit": "estimate E1, C and R_c from two recorded voltages",
     "export": "write a preset as TOML, as an XPPAUT .ode or as a SPICE .cir",
@@ -102,7 +103,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "files": {"metavar": "FILE", "nargs": "+", "type": Path, "help": "a trace; several if each holds one channel"},
     "opens": {"metavar": "PRESET or TRACE", "nargs": "*", "default": [], "help": "default: as it was left"},
     "model": {"metavar": "MODEL", "help": "rigol, keysight, tektronix, siglent, board, or a variant of those"},
-    "--preset": {"default": "circuit", "help": "the circuit's components (default: circuit)"},
+    "--preset": {"help": "the circuit's components (default: a recording's own, or those of circuit)"},
     "--set": {"metavar": "K=V", "action": "append", "default": [], "help": "move a knob, as in R_c=43k or d=0.02"},
     "--out": {"metavar": "FILE", "type": Path, "help": "its suffix chooses the format"},
     "--force": {"action": "store_true", "help": "overwrite FILE"},
@@ -116,6 +117,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "for a file or a text stream that has no time base",
     },
     "--source": {"metavar": "ADDRESS", "help": "a VISA resource, a serial port, a pyserial URL, or audio:[NAME]"},
+    "--visa": {
+        "dest": "library",
+        "metavar": "LIBRARY",
+        "help": "@py (built in), or @ivi or a path for a vendor's VISA",
+    },
     "--count": {"metavar": "N", "type": int, "help": "how many captures to take"},
     "--baud": {"type": int, "help": "of a serial port (default: 115200)"},
     "--port": {"metavar": "N", "type": int, "default": 0, "help": "on loopback (default: any free one)"},
@@ -147,7 +153,8 @@ def _parser(command: str) -> argparse.ArgumentParser:
         "analyze": (_analyze, "files --channels --sample-rate --json"),
         "sweep": (_sweep, "preset --set --vary! --periods --carry --show --out! --force"),
         "reproduce": (_reproduce, "--json"),
-        "capture": (_capture, "--source! --count --duration --preset --set --baud --sample-rate --out! --force"),
+        "capture": (_capture, "--source! --visa --count --duration --preset --set --baud --sample-rate --out! --force"),
+        "diagnose": (_diagnose, "--source! --visa --baud --sample-rate --out --force"),
         "emulate": (_emulate, "model --preset --set --port"),
         "fit": (_fit, "files --preset --set --also --channels --sample-rate --json"),
         "export": (_export, "preset --set --out! --force"),
@@ -180,10 +187,10 @@ def _changes(arguments: Arguments) -> dict[str, str]:
     return changes
 
 
-def _preset(arguments: Arguments) -> "Preset":
-    from presets.store import find_preset
+def _preset(arguments: Arguments) -> "LoadedPreset":
+    from mfhn_scope import load_preset
 
-    return find_preset(arguments.preset).with_changes(_changes(arguments))
+    return load_preset("circuit" if arguments.preset is None else arguments.preset, knobs=_changes(arguments))
 
 
 def _out(arguments: Arguments) -> Path:
@@ -194,7 +201,7 @@ def _out(arguments: Arguments) -> Path:
 
 
 def _trace(arguments: Arguments) -> "Trace":
-    from engine.traces.opening import open_trace
+    from mfhn_scope import open_trace
 
     trace = open_trace(
         arguments.files,
@@ -214,7 +221,7 @@ def _progress(text: str, *, finished: bool) -> None:
 
 
 def _print(result: Any, arguments: Arguments) -> None:
-    print(json.dumps(result.as_json(), allow_nan=False) if arguments.json else result.as_text())
+    print(json.dumps(result.as_json(), allow_nan=False) if arguments.json else result)
 
 
 def _window(arguments: Arguments) -> int:
@@ -254,7 +261,7 @@ def _simulate(arguments: Arguments) -> None:
     from engine.traces.simulate import simulate_to_file
     from presets.preset_file import dumps
 
-    preset = _preset(arguments)
+    preset = _preset(arguments)._whole
     summary = simulate_to_file(
         preset.setup, dumps(preset), arguments.duration, arguments.skip, _out(arguments), overwrite=arguments.force
     )
@@ -262,48 +269,66 @@ def _simulate(arguments: Arguments) -> None:
 
 
 def _analyze(arguments: Arguments) -> None:
-    from engine.analysis.report import analyze
-    from engine.models.systems import SYSTEMS
+    from mfhn_scope import analyze
 
     with _trace(arguments) as trace:
-        facts = {"discrete": trace.discrete, "time_unit": trace.time_unit, "system": SYSTEMS.get(trace.system)}
-        _print(analyze(trace.items(), trace.info.channels, **facts), arguments)  # type: ignore[arg-type]
+        _print(analyze(trace), arguments)
 
 
 def _sweep(arguments: Arguments) -> None:
-    from gui.panels.sweep.command import sweep_to_file
+    from engine.sweep.files import writer_for
+    from mfhn_scope import export, sweep
 
-    summary = sweep_to_file(
-        _preset(arguments).setup,
-        arguments.vary,
-        arguments.periods,
-        _out(arguments),
+    vary = {name.strip(): span for name, _, span in (text.partition("=") for text in arguments.vary)}
+    if len(vary) < len(arguments.vary):
+        raise InputError("--vary names the same knob twice")
+    preset, out, began = _preset(arguments), _out(arguments), time.perf_counter()
+    writer_for(out)  # refuses a bad name before the work, not after it
+    found = sweep(
+        preset,
+        vary=vary,
+        periods=arguments.periods,
         carry=arguments.carry,
-        show=arguments.show,
+        quantity=arguments.show,
         progress=lambda done, total: _progress(f"{done} of {total} points", finished=done >= total),
     )
-    print(summary)
+    export(found, out, overwrite=arguments.force)
+    print(f"{out}: {found}, in {time.perf_counter() - began:.1f} s")
 
 
 def _reproduce(arguments: Arguments) -> int:
-    from engine.reproduce.table import reproduce
+    from mfhn_scope import reproduce
 
-    table = reproduce(lambda done, total, what: print(f"[{done}/{total}] {what}", file=sys.stderr, flush=True))
+    table = reproduce(progress=lambda done, total, what: print(f"[{done}/{total}] {what}", file=sys.stderr, flush=True))
     _print(table, arguments)
     return 0 if table.holds else 1
 
 
+def _connection(arguments: Arguments) -> "Connection":
+    """The settings that the address last had, with those given."""
+    from hardware.remembered import recall
+
+    given = {name: getattr(arguments, name) for name in ("library", "baud", "sample_rate")}
+    return replace(recall(arguments.source), **{name: value for name, value in given.items() if value is not None})
+
+
+def _diagnose(arguments: Arguments) -> int:
+    from hardware.diagnose.run import diagnose
+
+    out = arguments.out and _out(arguments)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    return 0 if diagnose(_connection(arguments), lambda step: print(step, flush=True), out).passed else 1
+
+
 def _capture(arguments: Arguments) -> None:
     from hardware.capture import capture
-    from hardware.remembered import recall
     from hardware.sources import source_for
     from presets.preset_file import dumps
 
-    preset = _preset(arguments)
+    preset = _preset(arguments)._whole
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    given = {name: getattr(arguments, name) for name in ("baud", "sample_rate") if getattr(arguments, name) is not None}
     summary = capture(
-        source_for(replace(recall(arguments.source), **given)),
+        source_for(_connection(arguments)),
         preset.setup,
         _out(arguments),
         count=arguments.count,
@@ -318,7 +343,7 @@ def _emulate(arguments: Arguments) -> None:
     from hardware.emulators.serve import serve
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with serve(arguments.model, _preset(arguments).setup, arguments.port) as emulator:
+    with serve(arguments.model, _preset(arguments)._whole.setup, arguments.port) as emulator:
         try:
             print(emulator.address, *emulator.notes, sep="\n", flush=True)
             while True:
@@ -328,17 +353,16 @@ def _emulate(arguments: Arguments) -> None:
 
 
 def _fit(arguments: Arguments) -> None:
-    from engine.fit.from_trace import fit_trace
-    from presets.store import find_preset
+    from mfhn_scope import fit
 
     with _trace(arguments) as trace:
-        _print(fit_trace(trace, find_preset(arguments.preset).setup, _changes(arguments), arguments.also), arguments)
+        _print(fit(trace, preset=arguments.preset, knobs=_changes(arguments), also=arguments.also), arguments)
 
 
 def _export(arguments: Arguments) -> None:
-    from presets.export import export_preset
+    from mfhn_scope import export
 
-    export_preset(_preset(arguments), _out(arguments))
+    export(_preset(arguments), _out(arguments), overwrite=arguments.force)
 
 
 if __name__ == "__main__":

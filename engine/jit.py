@@ -85,6 +85,8 @@ class _Cache:
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile on first call, which must not be on the GUI thread. Pass the same argument types every time."""
+    if numba.config.DISABLE_JIT:
+        return function
     compiled: Any = None
     sealed = 0
 

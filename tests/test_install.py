@@ -29,7 +29,7 @@ def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source")
     for package in PACKAGES:
         shutil.copytree(ROOT / package, folder / package, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("main.py", "pyproject.toml", "README.md", ".gitignore"):
+    for name in ("main.py", "mfhn_scope.py", "pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder
 
@@ -49,11 +49,20 @@ def install(requirement, source, tmp_path):
     return command
 
 
-def test_a_wheel_opens_the_window(source, tmp_path):
+EXAMPLE = """
+import mfhn_scope as ms
+assert "site" in ms.__file__
+run = ms.simulate("circuit", knobs={"R_c": "30k"}, skip="100us", duration="100us")
+assert 1.3 < run["U1"].max() < 1.4
+"""
+
+
+def test_a_wheel_opens_the_window_and_offers_the_api(source, tmp_path):
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, source, cwd=tmp_path)
     (wheel,) = tmp_path.glob("mfhn_scope-*-py3-none-any.whl")
     install(wheel, source, tmp_path)("lock-2-1", "--quit-after", "1", "--screenshot", "window.png")
     assert (tmp_path / "window.png").read_bytes().startswith(b"\x89PNG")
+    run(sys.executable, "-c", EXAMPLE, cwd=tmp_path, PYTHONPATH=str(tmp_path / "site"), NUMBA_DISABLE_JIT="1")
 
 
 def test_a_git_url_simulates_a_built_in_preset(source, tmp_path):

@@ -1,6 +1,5 @@
 """Every check, run and set out as text or JSON."""
 
-import json
 import math
 import os
 import textwrap
@@ -78,9 +77,9 @@ class ResultTable:
         lines += ["", *(f"{verdict}: {meaning}" for verdict, meaning in MEANINGS.items()), "", self.summary]
         return "\n".join(lines)
 
-    def as_json(self) -> str:
+    def as_json(self) -> dict[str, Any]:
         rows = [_entry(section, row) for section in self.sections for row in section.rows]
-        return json.dumps({"holds": self.holds, "rows": rows}, indent=1, allow_nan=False)
+        return {"holds": self.holds, "rows": rows}
 
 
 def _entry(section: PaperSection, row: Result) -> dict[str, Any]:

@@ -2,11 +2,13 @@
 
 import json
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from engine.errors import InputError
 from engine.files import replacing
 from engine.sweep.bench_points import BenchPoint
 from engine.sweep.diagram import Diagram
@@ -70,3 +72,13 @@ def write_hdf5(diagram: Diagram, path: Path) -> None:
 
 
 WRITERS = {".csv": write_csv, ".h5": write_hdf5}
+
+
+def writer_for(path: Path) -> Callable[[Diagram, Path], None] | None:
+    """None for a picture, which the window's code paints. A path that cannot be written is refused."""
+    if path.suffix.lower() not in (*WRITERS, ".png"):
+        raise InputError(f"cannot write {path}: a sweep goes to .csv, .h5 or .png")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        why = "it is a folder" if path.is_dir() else "its folder is missing or read-only"
+        raise InputError(f"cannot write {path}: {why}")
+    return WRITERS.get(path.suffix.lower())

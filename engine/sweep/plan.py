@@ -98,6 +98,11 @@ class SweepPlan:
         entries = (self.system.entry(axis.name) for axis in self.axes)
         return any(isinstance(entry, Parameter) and entry.role == "stimulus" for entry in entries)
 
+    @property
+    def summary(self) -> str:
+        knobs, unit = " and ".join(axis.name for axis in self.axes), "steps" if self.system.discrete else "periods"
+        return f"{self.total:,} simulated point{'s' * (self.total != 1)} over {knobs}, {self.periods:,} {unit} each"
+
     def covers(self, other: "SweepPlan") -> bool:
         """This plan's diagram holds all that the other's would."""
         spare = other.extra == "" and self.extra != "cycles"

@@ -1,37 +1,57 @@
-"""A simulation written straight to a file."""
+"""A simulation without a window, straight into a file or another sink."""
 
 import shutil
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from engine.acquisition.bench import Bench
 from engine.acquisition.settings import Setup
+from engine.acquisition.source import Sink, SourceInfo
 from engine.errors import InputError
 from engine.models.declaration import Parameter
 from engine.traces.writers import open_writer
 from engine.units import format_quantity
 
+S = TypeVar("S", bound=Sink)
+
 _MOST_SAMPLES = 1e10  # about half an hour of work
 _LEAST_BYTES = 4  # for one value, in either format
+
+
+def simulate_into(
+    make_sink: Callable[[SourceInfo, int], S], setup: Setup, duration: object, skip: object, names: tuple[str, str]
+) -> tuple[S, str]:
+    """Run for `skip`, then give the sink the next `duration`. Both are numbers or texts, and `names` is what they go by.
+
+    `make_sink` is told how many samples will come. Returns the sink, and the simulator's notice if it has one.
+    """
+    unit, interval = setup.system.time_unit, setup.system.dynamics(setup.values).interval
+    span = Parameter(names[0], "", unit, 0, interval, interval * _MOST_SAMPLES, "").parse(duration)
+    skipped = Parameter(names[1], "", unit, 0, 0, interval * _MOST_SAMPLES, "").parse(skip)
+    free_running = replace(setup.scope, trigger=replace(setup.scope.trigger, mode="roll"))  # Single would stop early
+    with Bench(replace(setup, scope=free_running)) as bench:
+        sink = make_sink(bench.snapshot.info, round(span / interval))
+        try:
+            bench.run(skipped)
+        finally:
+            bench.add_sink(sink)
+        return sink, bench.run(span).status.message
 
 
 def simulate_to_file(
     setup: Setup, preset_text: str, duration: object, skip: object, out: Path, *, overwrite: bool
 ) -> str:
-    """Run for `skip`, then write the next `duration`; both are numbers or texts with units. Returns a summary."""
-    system, unit = setup.system, setup.system.time_unit
-    interval = system.simulator(setup.values, setup.seed).interval
-    span = Parameter("--duration", "", unit, 0, interval, interval * _MOST_SAMPLES, "").parse(duration)
-    skipped = Parameter("--skip", "", unit, 0, 0, interval * _MOST_SAMPLES, "").parse(skip)
-    count = round(span / interval)
-    if out.parent.is_dir() and count * len(system.channels) * _LEAST_BYTES > shutil.disk_usage(out.parent).free:
-        raise InputError(f"{count} samples would not fit on the disk that holds {out}")
-    free_running = replace(setup.scope, trigger=replace(setup.scope.trigger, mode="roll"))  # Single would stop early
-    with Bench(replace(setup, scope=free_running)) as bench:
-        writer = open_writer(out, bench.snapshot.info, setup, preset_text, overwrite=overwrite)
-        try:
-            bench.run(skipped)
-        finally:
-            bench.add_sink(writer)
-        notice = bench.run(span).status.message
-    return f"{out}: {count} simulated samples, {format_quantity(interval, unit, trim=True)} apart. {notice}".strip()
+    """Returns a summary."""
+    counts = []
+
+    def writer(info: SourceInfo, count: int) -> Sink:
+        if out.parent.is_dir() and count * len(info.channels) * _LEAST_BYTES > shutil.disk_usage(out.parent).free:
+            raise InputError(f"{count} samples would not fit on the disk that holds {out}")
+        counts.append(count)
+        return open_writer(out, info, setup, preset_text, overwrite=overwrite)
+
+    _, notice = simulate_into(writer, setup, duration, skip, ("--duration", "--skip"))
+    apart = format_quantity(setup.system.dynamics(setup.values).interval, setup.system.time_unit, trim=True)
+    return f"{out}: {counts[0]} simulated samples, {apart} apart. {notice}".strip()

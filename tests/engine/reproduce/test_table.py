@@ -50,6 +50,6 @@ def test_the_table_shows_progress_differences_and_failures():
     text = " ".join(table.as_text().split())
     assert "Period 25 µs 28.0577 µs 28.058 µs ± 1 ns differs [1]" in text
     assert "[1] It was measured. [2] ZeroDivisionError: no spikes" in text
-    data = json.loads(table.as_json())
+    data = json.loads(json.dumps(table.as_json(), allow_nan=False))  # as the command prints it
     assert data["holds"] is False
     assert [(row["computed"], row["verdict"]) for row in data["rows"]][:2] == [(28.0577e-6, "differs"), (None, "FAILS")]

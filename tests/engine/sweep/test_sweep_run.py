@@ -12,7 +12,6 @@ from engine.errors import InputError
 from engine.models.systems import SYSTEMS
 from engine.sweep import lanes, stepwise
 from engine.sweep.axis import Axis, coarse_to_fine
-from engine.sweep.command import sweep_to_file
 from engine.sweep.diagram import Diagram, Point
 from engine.sweep.figures import figures_of, first_request
 from engine.sweep.grid_picture import draw
@@ -21,6 +20,7 @@ from engine.sweep.plan import SweepPlan
 from engine.sweep.request import Request
 from engine.sweep.run import SweepRun
 from engine.sweep.views import view_named, views_of
+from main import main
 from presets.store import find_preset
 
 CIRCUIT = find_preset("circuit").setup
@@ -172,30 +172,28 @@ def test_zooming_out_stops_where_the_knob_does():
         Request("phase", (axis,)).zoomed(CIRCUIT, [(0.02, 0.02 + 1e-14)])
 
 
-def test_csv_has_a_row_for_each_point(tmp_path):
-    reports = []
-    summary = sweep_to_file(
-        CIRCUIT,
-        ["R_c=30k:60kΩ:4", "E1_1=300mV:0,3876:2"],
-        50,
-        tmp_path / "s.csv",
-        progress=lambda *n: reports.append(n),
-    )
+def sweep_command(vary, out, **options):
+    words = [f"--vary={text}" for text in vary] + [f"--{name}={value}" for name, value in options.items()]
+    return main(["sweep", "circuit", "--out", str(out), *words])
+
+
+def test_csv_has_a_row_for_each_point(tmp_path, capsys):
+    sweep_command(["R_c=30k:60kΩ:4", "E1_1=300mV:0,3876:2"], tmp_path / "s.csv", periods=50)
     rows = rows_of(tmp_path / "s.csv")
     assert [(row["R_c"], row["E1_1"]) for row in rows[:3]] == [("30000", "0.3"), ("30000", "0.3876"), ("40000", "0.3")]
     assert [rows[n]["ratio"] for n in (0, 1, 7)] == ["", "1", "0"]
-    assert (len(rows), reports[-1]) == (8, (8, 8))
-    assert "8 simulated points over R_c and E1_1" in summary
+    assert len(rows) == 8
+    assert "8 simulated points over R_c and E1_1" in capsys.readouterr().out
 
 
 def test_csv_of_a_carried_sweep_goes_up_then_down(tmp_path):
-    sweep_to_file(CIRCUIT, ["R_c=10k:40k:3:log"], 8, tmp_path / "s.csv", carry="both")
+    sweep_command(["R_c=10k:40k:3:log"], tmp_path / "s.csv", periods=8, carry="both")
     rows = [f"{row['R_c']} {row['direction']}" for row in rows_of(tmp_path / "s.csv")]
     assert rows == ["10000 up", "20000 up", "40000 up", "40000 down", "20000 down", "10000 down"]
 
 
 def test_hdf5_is_versioned_and_holds_the_phases(tmp_path):
-    sweep_to_file(CIRCUIT, ["R_c=30k:39k:2"], 100, tmp_path / "s.h5", show="lyapunov")
+    sweep_command(["R_c=30k:39k:2"], tmp_path / "s.h5", periods=100, show="lyapunov")
     with h5py.File(tmp_path / "s.h5") as file:
         assert (file.attrs["format"], file.attrs["version"], file.attrs["origin"]) == (
             "mfhn-scope sweep",
@@ -211,7 +209,7 @@ def test_hdf5_is_versioned_and_holds_the_phases(tmp_path):
 @pytest.mark.parametrize(
     ("vary", "options", "cause"),
     [
-        ([], {}, "one knob or two"),
+        (["R_c=1k:2k:3", "R_c=2k:3k:3"], {}, "twice"),
         (["R_c=1k:2k:2", "C=1n:2n:2", "E1_1=0:1:2"], {}, "one knob or two"),
         (["R_c"], {}, "K=LO:HI:N"),
         (["R_c=1k:2k"], {}, "K=LO:HI:N"),
@@ -234,17 +232,16 @@ def test_hdf5_is_versioned_and_holds_the_phases(tmp_path):
         (["eps=0.002:0.003:100000"], {"periods": 5000}, "hours"),
         (["R_c=1k:2k:3"], {"periods": -5}, "periods"),
         (["R_c=1k:2k:3"], {"periods": 10**12}, "periods"),
-        (["R_c=1k:2k:3"], {"carry": "sideways"}, "direction"),
+        (["R_c=1k:2k:3"], {"carry": "sideways"}, "--carry"),
         (["R_c=1k:2k:3"], {"show": "lyapunow"}, "did you mean lyapunov"),
         (["R_c=1k:2k:3", "C=1n:2n:2"], {"show": "phase"}, "two knobs"),
-        (["R_c=1k:2k:3"], {"out": "s.txt"}, ".csv or .h5"),
+        (["R_c=1k:2k:3"], {"out": "s.txt"}, ".csv, .h5 or .png"),
         (["R_c=1k:2k:3"], {"out": "missing/s.csv"}, "folder"),
     ],
 )
-def test_bad_requests_are_refused_before_any_work(vary, options, cause, tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.sweep.command.SweepRun", None)
-    options = {"periods": None} | options | {"out": tmp_path / options.get("out", "s.csv")}
-    with pytest.raises(InputError, match=cause) as refusal:
-        sweep_to_file(CIRCUIT, vary, **options)
-    assert "\n" not in str(refusal.value)
+def test_bad_requests_are_refused_before_any_work(vary, options, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("engine.sweep.run.SweepRun", None)
+    assert sweep_command(vary, **options | {"out": tmp_path / options.get("out", "s.csv")}) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
     assert not list(tmp_path.iterdir())
