@@ -39,8 +39,10 @@ class CircuitSection(Section):
         self._selector_grid, self._grid = QGridLayout(), QGridLayout()
         self._selector_grid.setSpacing(3)
         self.body.addLayout(self._selector_grid)
-        self._grid.setSpacing(1)
+        self._grid.setSpacing(3)
+        self.body.addStretch()
         self.body.addLayout(self._grid, 1)
+        self.body.addStretch()
         self.action_buttons = {
             action.name: button(action.label, action.help, partial(desk.act, action.name))
             for action in system.actions

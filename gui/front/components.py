@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
 from engine.errors import InputError
 from engine.models.declaration import Choice, Derived, Parameter
@@ -27,16 +27,16 @@ class ComponentsDialog(QDialog):
         self.setWindowTitle(f"{self._system.title}: all values")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.fields: dict[str, QLineEdit] = {}
-        forms: dict[str, QFormLayout] = {}
+        grouped: dict[str, dict[str, QLineEdit]] = {}
         for entry in self._system.named.values():
             if not isinstance(entry, Choice):
                 self.fields[entry.name] = field = QLineEdit()
                 describe(field, entry.name, entry.help)
-                forms.setdefault(_group(entry), QFormLayout()).addRow(entry.name, field)
+                grouped.setdefault(_group(entry), {})[entry.name] = field
         self.seed = QLineEdit()
         describe(self.seed, "seed", "The same seed gives the same noise. Changing it starts the run again")
         if "noise" in self._system.named:
-            forms["Start and stimulus"].addRow("seed", self.seed)
+            grouped.setdefault("Start and stimulus", {})["seed"] = self.seed
         self.problem = label("", "bad")
         self.problem.setWordWrap(True)
         note = label(_DIODE_NOTE if "L2" in self._system.named else "", "dim")
@@ -45,15 +45,26 @@ class ComponentsDialog(QDialog):
         apply.setDefault(True)
         groups, column = QHBoxLayout(), QVBoxLayout(self)
         groups.setSpacing(desk.theme.px(20))
-        for title, form in forms.items():
-            heading = label(title.upper())
+        for title, fields in grouped.items():
+            form, heading = QFormLayout(), label(title.upper())
             heading.setObjectName("heading")
-            form.insertRow(0, heading)
+            form.setSpacing(desk.theme.px(5))
+            form.addRow(heading)
+            for name, field in fields.items():
+                form.addRow(name, field)
             groups.addLayout(form)
-        column.addLayout(groups)
+        page, scroller = QWidget(), QScrollArea()  # a system may have more values than a low screen has lines
+        page.setLayout(groups)
+        scroller.setWidget(page)
+        scroller.setWidgetResizable(True)
+        scroller.setFrameShape(QScrollArea.Shape.NoFrame)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        column.addWidget(scroller, 1)
         column.addWidget(note)
         column.addWidget(self.problem)
         column.addLayout(row(None, apply, button("Close", "Close without taking further edits", self.close)))
+        wanted = page.sizeHint() + QSize(desk.theme.px(50), desk.theme.px(130))
+        self.resize(wanted.boundedTo((parent.window() or parent).size() * 0.92))
         desk.setup_changed.connect(self._mirror)
         self._mirror()
 

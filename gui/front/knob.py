@@ -52,8 +52,10 @@ class RotaryKnob(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.WheelFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         desk.theme_changed.connect(self._restyle)
+        self._restyle()
 
     def _restyle(self) -> None:
+        self.setMaximumHeight(self.desk.theme.px(160))
         self.updateGeometry()
 
     def show_value(self, value: float, text: str, dimensionless_text: str = "", badge: str = "") -> None:

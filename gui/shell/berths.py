@@ -8,8 +8,9 @@ from presets.arrangement import SCREEN, Berth
 _MOST_TILES = 4  # side by side; more share the last place as tabs
 _TILE_SHARE, _LONE_TILE_SHARE = 0.34, 0.42  # of the height, under a panel beside the screen or without one
 _LARGE_SHARE, _CHIEF_SHARE = 0.56, 0.42  # of the width
+_TRACE_SHARE = 0.27  # of the height, above a spotlight
 # Pixels, in the smallest window:
-_STRIP, _TRACE_STRIP, _NARROWEST_TILE = 48, 140, 215
+_STRIP, _TRACE_STRIP, _NARROWEST_TILE = 48, (140, 190), 215
 _ROOM_FOR_CHIEF = 900
 _SLACK = 0.02  # by which boxes may overlap and still be neighbours
 
@@ -45,7 +46,7 @@ def spotlight_berths(names: Sequence[str], spotlight: str, height: float) -> dic
     strips, each = [name for name in _placed(names, "strip") if name != spotlight], _STRIP / height
     if spotlight == SCREEN:
         return _stacked(strips, 1 - len(strips) * each, each)
-    top = max(_TRACE_STRIP / height, 0.2)
+    top = min(max(_TRACE_STRIP[0] / height, _TRACE_SHARE), _TRACE_STRIP[1] / height)
     below = top + len(strips) * each
     return {**_stacked(strips, top, each), spotlight: Berth("bottom", 0, below, 1, max(1 - below, each))}
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from PyQt6.QtCore import QPoint, QRectF, QSize, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QPoint, QRectF, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QFontMetrics, QIcon, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QBoxLayout, QDockWidget, QToolButton, QWidget
 
@@ -44,6 +44,15 @@ class _TitleBar(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         self.double_clicked.emit()  # in place of Qt's own, which floats the dock
+
+
+class _Guide(Prose):
+    """A label keeps clicks and keys to itself, so as a popup it would never close."""
+
+    def event(self, event: QEvent | None) -> bool:
+        if event and event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.KeyPress):
+            return self.close()
+        return super().event(event)
 
 
 class Dock(QDockWidget):
@@ -109,7 +118,7 @@ class Dock(QDockWidget):
     def show_guide(self) -> None:
         """Under the "?", and within the window, until the next click or key."""
         px, window = self._desk.theme.px, self.window() or self
-        guide = Prose(self.panel.guide)
+        guide = _Guide(self.panel.guide)
         guide.setParent(self, Qt.WindowType.Popup)
         guide.setObjectName("guide")
         guide.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -7,6 +7,8 @@ from PyQt6.QtWidgets import QWidget
 
 from gui.state.desk import Desk
 
+_THICKNESS = 3  # pixels, in the smallest window, all outside what is framed
+
 
 class Highlight(QWidget):
     def __init__(self, window: QWidget, desk: Desk) -> None:
@@ -27,8 +29,9 @@ class Highlight(QWidget):
         if target is None or sip.isdeleted(target) or not target.isVisible() or target.window() is not self._window:
             self.hide()
             return
-        thickness = self._desk.theme.px(4)
-        box = QRect(target.mapTo(self._window, QPoint()), target.size()).adjusted(-3, -3, 3, 3)
+        thickness = self._desk.theme.px(_THICKNESS)
+        box = QRect(target.mapTo(self._window, QPoint()), target.size())
+        box.adjust(-thickness, -thickness, thickness, thickness)
         if box != self.geometry() or not self.isVisible():
             self.setGeometry(box)
             # Only the frame belongs to this widget, so the trace inside does not repaint it.
@@ -40,7 +43,7 @@ class Highlight(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme = self._desk.theme
-        half = theme.px(4) / 2
+        half = theme.px(_THICKNESS) / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(theme.color("warn"), 2 * half))

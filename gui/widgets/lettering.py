@@ -15,12 +15,12 @@ _SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_(?:\{([\w+−-]{1,8})\}|([^\W_]{1,4}
 def subscripted(text: str) -> str:
     """Rich text for plain text, with R_c, V_rest and φ_{n+1} set as subscripts. Nothing in it is read as markup."""
     marked = _SUBSCRIPT.sub(lambda found: f"{found[1]}<sub>{found[2] or found[3]}</sub>", html.escape(text))
-    return marked.replace("\n", "<br>")
+    return marked.replace("\n", "<br>").replace(" = ", "&nbsp;=&nbsp;")
 
 
 def static_text(text: str, font: QFont) -> QStaticText:
     """One line with its subscripts, for `QPainter.drawStaticText`."""
-    made = QStaticText(subscripted(text).replace(" ", "&nbsp;"))
+    made = QStaticText(f'<div style="white-space: pre">{subscripted(text)}</div>')
     made.setTextFormat(Qt.TextFormat.RichText)
     made.prepare(QTransform(), font)
     return made

@@ -4,12 +4,13 @@ import pytest
 
 from engine.errors import InputError
 from presets.lesson_check import check_lesson
-from presets.lesson_file import builtin_lessons, is_lesson, list_lessons, load_lesson
+from presets.lesson_file import builtin_lessons, is_lesson, lesson_after, list_lessons, load_lesson
 from presets.preset_file import load
 
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
 HEAD = 'format = "mfhn-scope lesson"\nversion = 1\n'
 STEP = HEAD + '[[step]]\ntext = "Look."\npreset = "circuit"\nrun = { head_start = "3 ms" }\nwatch = 0\n'
+PACED = STEP.replace("version = 1", "version = 2")
 
 
 @pytest.fixture
@@ -67,6 +68,17 @@ def test_the_frozen_version_1_file_means_what_it_meant():
     assert check_lesson(lesson) == []
 
 
+def test_the_frozen_version_2_file_means_what_it_meant():
+    lesson = load_lesson(FORMATS / "lesson-v2.toml")
+    (asked, kicked), (before, after) = (step.halves for step in lesson.steps)
+    assert (asked.question.choices, asked.question.correct, asked.press) == (("Nothing", "Fire & rest"), 1, ())
+    assert (kicked.press, kicked.pause, kicked.hold, kicked.restarts) == (("kick",), 0, True, False)
+    assert (kicked.title, kicked.zoom) == ("Asked", ((-1.5, 0), (-1, 0)))
+    assert [half.preset.arrangement.spotlight for half in (kicked, after)] == ["phase-plane", "return-map"]
+    assert (after.text, after.switches, after.restarts) == (before.text, {"mod-1": False}, True)
+    assert check_lesson(lesson) == []
+
+
 def test_a_step_that_only_talks_keeps_the_kick_before_it(written):
     lesson = load_lesson(written(STEP + 'press = "kick_1"\n[[step]]\ntext = "See?"'))
     assert lesson.steps[1].press == ("kick_1",)
@@ -90,8 +102,18 @@ def test_a_step_that_only_talks_keeps_the_kick_before_it(written):
         (STEP + 'expect = { locking = "6/5" }', 'such as "6:5"'),
         (STEP + 'goal = { text = "x" }', "goal: reach is missing"),
         (STEP + 'goal = { text = "x", reach = { ratio = [0, 1] }, answer = { d = 0 } }', "answer: d cannot be 0"),
+        (STEP + 'spotlight = "digits"', "spotlight needs version = 2"),
+        (PACED + 'press = "kick_1"', "press belongs under [step.then]"),
+        (PACED + 'choices = ["a", "b"]\ncorrect = 1', "choices need a [step.then]"),
+        (PACED + 'choices = ["a", "b"]\nthen = {}', "correct is missing"),
+        (PACED + 'choices = ["a", "b"]\ncorrect = 3\nthen = {}', "correct must be a whole number from 1 to 2"),
+        (PACED + 'choices = "ab"\ncorrect = 1\nthen = {}', "choices must be from 2 to 4 texts"),
+        (PACED + "then = { then = {} }", "step 1: then: then belongs under a [[step]]"),
+        (PACED + "then = 1", "then: must be a table"),
+        (PACED + "zoom = { x = [0, 1], y = [0, 1] }", "zoom needs a plot in the spotlight"),
+        (PACED + 'highlight = "route"\nzoom = { x = [1, 1] }', "zoom: x must be a range"),
     ],
-    ids=range(15),
+    ids=range(25),
 )
 def test_a_mistake_names_the_file_the_step_and_the_cause(written, text, told):
     with pytest.raises(InputError, match=r"mine\.toml: ") as refusal:
@@ -99,13 +121,14 @@ def test_a_mistake_names_the_file_the_step_and_the_cause(written, text, told):
     assert told in str(refusal.value)
 
 
-def test_a_teachers_lessons_follow_the_six_even_if_one_is_damaged(user_folder):
+def test_a_teachers_lessons_follow_the_built_in_ones_even_if_one_is_damaged(user_folder):
     (user_folder / "lessons").mkdir()
     (user_folder / "lessons" / "a.toml").write_text('title = "Mine"\n' + STEP, encoding="utf-16")
     (user_folder / "lessons" / "b.toml").write_text("title = oops")
-    mine, damaged = list_lessons()[6:]
+    mine, damaged = list_lessons()[len(builtin_lessons()) :]
     assert (mine.title, damaged.title) == ("Mine", "b")
     assert "line 1" in damaged.description
+    assert (lesson_after(builtin_lessons()[-1]), lesson_after(damaged.path)) == (mine, None)
     assert is_lesson(mine.path)
     assert not is_lesson(FORMATS / "preset-v1.toml")
 

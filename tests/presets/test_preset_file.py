@@ -192,3 +192,28 @@ def test_a_preset_that_would_not_open_never_replaces_a_good_file(tmp_path):
         save(replace(preset, setup=replace(preset.setup, speed=1e6)), path)
     assert load(path) == preset
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_the_frozen_version_2_file_keeps_its_arrangement():
+    arrangement = load(Path(__file__).parents[1] / "data" / "formats" / "preset-v2.toml").arrangement
+    assert arrangement.spotlight == "intervals"
+    assert arrangement.berths == {
+        "digits": ("floating", 0, 0, 0, 0),
+        "return-map": ("left", 0, 0, 0.4, 0.7),
+        "intervals": ("bottom", 0, 0.7, 1, 0.3),
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ('spotlight = "sweep"', "spotlight: unknown value 'sweep'"),
+        ('places.digits = { side = "floating" }', "route has no place"),
+        ("places = { digits = { box = [0, 1] }, route = {} }", "digits: box must be [left, top, width, height]"),
+        ("places = { digits = { box = [0, 0, 2, 1] }, route = {} }", "digits: box must be from 0 to 1"),
+    ],
+)
+def test_a_mistake_in_the_arrangement_is_named(text, told):
+    with pytest.raises(InputError) as refusal:
+        loads(f'{HEAD}panels = ["digits", "route"]\n{text}', "mine")
+    assert told in str(refusal.value)

@@ -118,7 +118,7 @@ class LessonBar(QFrame):
         if question is None:
             return
         for index, (made, choice) in enumerate(zip(self.choices, choices, strict=False)):
-            mark, role = "ABCD"[index] + ":", "accent" if index == player.prediction else None
+            mark, role = f"({chr(ord('A') + index)})", "accent" if index == player.prediction else None
             if player.revealed and (role or index == question.correct):
                 mark, role = ("✔", "good") if index == question.correct else ("✘", "bad")
             _set_words(made, f"{mark} {choice}")

@@ -70,13 +70,15 @@ class PhasePlanePanel(TheoryPlot):
         self.trails = [self.curve(f"ch{cell + 1}", 2 if self._alone else 1) for cell in cells]
         self.points = {kind: self.mark(kind, name="") for kind in ("stable", "unstable", "saddle")}
         self._heads = [self.mark("live", f"ch{cell + 1}", name="") for cell in cells]
-        self._rest_name = self.text("text", "rest", anchor=(1.15, -0.05))
+        self._rest_name = self.text("text", "rest", anchor=(0.5, 1.45))
+        self._landing = self.mark("start", name="")
         self._cross = self.mark("aim", "accent", name="")
         self._cross_at = np.array([-0.5, -0.7])
         for name, head in zip(("the cell now",) if self._alone else ("master", "slave"), self._heads, strict=True):
             self.legend.add(name, head, brief="now" if self._alone else None)
         if self._alone:
             self.legend.add("its path", self.trails[0], brief="")
+        self.legend.add("where a kick put it", self._landing, brief="kick")
         for key, name, brief in (
             ("v_nullcline", "V nullcline", "V′=0"),
             ("w_nullcline", "W nullcline", "W′=0"),
@@ -103,10 +105,14 @@ class PhasePlanePanel(TheoryPlot):
 
     def _draw_trails(self, snapshot: Snapshot) -> None:
         pair, channels = model_values(snapshot), snapshot.info.channels
+        landings = []
         for cell, (line, head) in enumerate(zip(self.trails, self._heads, strict=True)):
             path = trail(snapshot.tail, channels, cell, pair)
             draw(line, path)
             draw(head, path[-1:])
+            landings += list(path[1:][np.isnan(path[:-1, 0])][-1:])
+        if landings or len(self._landing.data):
+            draw(self._landing, np.array(landings))
         if self._alone:
             draw(self.ghost, self._pulse.follow(snapshot.tail, channels, pair, (snapshot.restarts, snapshot.clears)))
 

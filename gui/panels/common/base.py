@@ -1,6 +1,7 @@
 """What all panels share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar, Literal, TypeVar
 
 import pyqtgraph as pg
@@ -19,6 +20,7 @@ from gui.widgets.theme import Theme
 T = TypeVar("T")
 _MARGINS = 4.0, 6.0, 8.0, 1.0  # left, top, right, bottom
 _MOST_BAND = 0.17  # of the height, from which the legend is brief
+_LARGE, _LARGE_TYPE = (620, 280), 1.18  # from this size on, the legend is set larger
 _WIDEST = 2.2  # times the height
 _LEAST_SQUARE = 150  # pixels, in the smallest window
 
@@ -205,18 +207,19 @@ class PlotPanel(Panel):
         self._place_note()
         for stylist in self._stylists:
             stylist(theme)
-        self.legend.theme = theme
         self._fit_legend()
 
     def _fit_legend(self) -> None:
         """Above the plot's area or at its right, whichever leaves the better area."""
-        self._zoom_hint.name = "zoomed: double-click resets" if self.box.zoomed else ""
-        theme, width, height = self.legend.theme, self.view.width(), self.view.height()
+        self._zoom_hint.name = "(zoomed: double-click resets)" if self.box.zoomed else ""
+        theme, width, height = self.desk.theme, self.view.width(), self.view.height()
         axes = self.plot.getAxis("left").width(), self.plot.getAxis("bottom").height()
         fitted = (theme, width, height), self.legend.names, axes
         if fitted == self._fitted:
             return
         if fitted[:1] != self._fitted[:1]:
+            large = width >= theme.px(_LARGE[0]) and height >= theme.px(_LARGE[1])
+            self.legend.theme = replace(theme, scale=theme.scale * _LARGE_TYPE) if large else theme
             self._band = self._flank = 0.0  # otherwise they only grow: the plot must not jump as entries come and go
         self._fitted = fitted
         left, top, right, bottom = _MARGINS

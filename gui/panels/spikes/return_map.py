@@ -7,6 +7,8 @@ import numpy as np
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Successive, phase_range, successive
 from engine.analysis.statistics import Statistics
+from engine.analysis.steady import transient_length
+from engine.analysis.verdict import died_out
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import why_empty
 from gui.panels.common.point_cloud import PointCloud
@@ -17,7 +19,7 @@ from gui.widgets.theme import Theme
 
 _COBWEB_STEPS = 6
 _DIGIT_COLORS = 8
-_LARGE = 330  # pixels across the area, in the smallest window, from which the dots are larger
+_LARGE = 280  # pixels across the area, in the smallest window, from which the dots are larger
 
 
 class ReturnMapPanel(PlotPanel):
@@ -38,6 +40,7 @@ class ReturnMapPanel(PlotPanel):
         self.wrap.setObjectName("mod-1")
         self.wrap.setChecked(True)  # the whole periods scatter the curve into specks on a small panel
         self.wrap.toggled.connect(self._rewrap)
+        self._few = False  # the slave is locked, so the dots can be large
         self.cobweb = self.curve("text", opacity=0.55)
         self.twin_points = self.styled(PointCloud(), _style_twin)
         self.transient = self.styled(PointCloud(), _style_transient)
@@ -60,7 +63,7 @@ class ReturnMapPanel(PlotPanel):
         self.box.sigResized.connect(lambda: self._style_points(self.points, desk.theme))
 
     def _style_points(self, cloud: PointCloud, theme: Theme) -> None:
-        radius = 3.2 if self.box.width() >= theme.px(_LARGE) else 2.3
+        radius = (3.0 if self.box.width() >= theme.px(_LARGE) else 2.3) * (1.8 if self._few else 1)
         cloud.set_style([theme.digit(digit) for digit in range(_DIGIT_COLORS)], radius * theme.scale)
 
     def restyle(self, theme: Theme) -> None:
@@ -74,7 +77,7 @@ class ReturnMapPanel(PlotPanel):
     def refresh(self, snapshot: Snapshot) -> None:
         wrapped = self.wrap.isChecked()
         found, twin = snapshot.statistics, snapshot.twin.statistics if snapshot.twin else None
-        key = wrapped, found.revision, twin and twin.revision
+        key = wrapped, found.revision, died_out(found), twin and twin.revision
         if key != self._shown:
             self._shown = key
             self._draw(found, twin, wrapped)
@@ -86,7 +89,11 @@ class ReturnMapPanel(PlotPanel):
     def _draw(self, found: Statistics, twin: Statistics | None, wrapped: bool) -> None:
         own, twins = _pairs(found, wrapped), _pairs(twin or Statistics(), wrapped)
         # A locked orbit is a few points, and the way there would hide how few. Beside a twin, grey is taken.
-        settled = len(own.now) // 2 if found.locking and not twin else 0
+        settled = max(len(own.now) // 2, transient_length(found)) if found.locking and not twin else 0
+        settled = len(own.now) if died_out(found) else settled
+        if self._few != (found.locking is not None):
+            self._few = not self._few
+            self._style_points(self.points, self.desk.theme)
         self.transient.set_points(own.now[:settled], own.following[:settled], own.digits[:settled])
         self.points.set_points(own.now[settled:], own.following[settled:], own.digits[settled:])
         self.twin_points.set_points(twins.now, twins.following, twins.digits)

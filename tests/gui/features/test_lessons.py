@@ -54,6 +54,44 @@ def test_a_goal_is_noticed_live_and_a_button_is_pressed(window, player, until, m
     until(lambda: pressed == ["kick_2"])
 
 
+def test_nothing_happens_before_the_click_and_then_the_result_stays(window, until, qtbot):
+    desk, player, bar = window.desk, window.findChild(Player), window.findChild(LessonBar)
+    window.shell.open_files([FROZEN.with_name("lesson-v2.toml")])
+    until(lambda: player.lesson and desk.snapshot.frame and not desk.snapshot.hurrying)
+    run, pressed = desk.snapshot.run, []
+    desk.acted.connect(lambda: pressed.append(True))
+    assert window.docks.panels["phase-plane"].box.viewRange() == [[-1.5, 0], [-1, 0]]
+    bar.choices[0].click()
+    until(lambda: desk.snapshot.frame.left > 300e-6 + 1.8 * desk.setup.speed)  # past when version 1 would kick
+    assert (pressed, bar.text.text(), bar.forward.text()) == ([], "What will a kick do?", "Kick ▶")
+    assert [made.text() for made in bar.choices if made.isVisible()] == ["(A) Nothing", "(B) Fire && rest"]
+    bar.forward.click()
+    assert [made.text()[0] for made in bar.choices[:2]] == ["✘", "✔"]
+    until(lambda: desk.held and not player.busy)
+    assert (pressed, desk.snapshot.run, desk.snapshot.running) == ([True], run, False)
+    until(lambda: any(stroke.high[0].max() > 1 for stroke in desk.snapshot.frame.strokes))
+    desk.set({"kick": "100 mV"})
+    until(lambda: desk.snapshot.running)
+    player.next()
+    assert not window.docks.panels["return-map"].wrap.isChecked()
+    for _ in range(2):
+        player.next()
+    assert (bar.text.text(), desk.values["R_c"], bar.forward.isEnabled()) == ("R_c <b>is</b> the knob.", 30e3, False)
+
+
+def test_a_summary_leads_to_the_next_lesson_with_no_button_latched(window, until):
+    player, bar = window.findChild(Player), window.findChild(LessonBar)
+    player.open(builtin_lessons()[0])
+    until(lambda: player.lesson)
+    player.go(len(player.lesson.steps) - 1)
+    window.controls.circuit.fine.click()
+    player.next()
+    assert (bar.text.text(), window.desk.fine) == (player.lesson.summary, True)
+    bar.sequel.click()
+    until(lambda: player.lesson.name == builtin_lessons()[1].stem)
+    assert (window.desk.fine, window.controls.circuit.fine.isChecked()) == (False, False)
+
+
 def test_the_menu_checks_a_lesson(window, player, until):
     told = []
     window.desk.said.connect(lambda text, _role: told.append(text))
