@@ -57,6 +57,7 @@ class MainWindow(QMainWindow):
         desk.theme_changed.connect(self._apply_theme)
         self.header = Header(desk)
         self.scope_screen = ScopeScreen(desk)
+        self.scope_screen.setFocusProxy(self.scope_screen.display)
         self.docks = Docks(desk, self.scope_screen)
         self.controls = ControlColumn(desk, self.scope_screen.display)
         self.status_line = StatusLine(desk)

@@ -132,7 +132,11 @@ class Docks(QMainWindow):
     def _arrange(self) -> None:
         wanted, self._arranging = self._wanted(), True
         if _outline(wanted) != _outline(self._berths):
+            focused = self.focusWidget()
+            focused = focused if focused and focused.hasFocus() else None
             self._place(wanted)
+            if focused:  # hiding a dock passes the keyboard on, to a button that Space would then press
+                (focused if focused.isVisible() else self.scope_screen).setFocus()
         self._berths = wanted
         docked = {self._docks[name]: berth for name, berth in wanted.items() if berth.side != "floating"}
         self.resizeDocks(list(docked), [max(round(b.height * self.height()), 1) for b in docked.values()], _DOWN)

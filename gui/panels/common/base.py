@@ -73,6 +73,7 @@ class PlotPanel(Panel):
         self.view = _PlotView(enableMenu=False, viewBox=self.box)
         self.view.setMinimumSize(120, 80)
         self.view.setAccessibleName(self.title)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot = self.view.getPlotItem()
         for side in ("bottom", "left"):  # before any label is set: on a labelled axis this call itself rescales
             self.plot.getAxis(side).enableAutoSIPrefix(False)
