@@ -30,7 +30,9 @@ class LegendEntry:
         item = self.item
         if not self.name or (item is not None and not item.isVisible()):
             return False
-        return len(item.getData()[0]) > 0 if isinstance(item, pg.PlotCurveItem | pg.ScatterPlotItem) else True
+        if isinstance(item, pg.PlotCurveItem):
+            return item.xData is not None and len(item.xData) > 0
+        return len(item.data) > 0 if isinstance(item, pg.ScatterPlotItem) else True
 
 
 class Legend(pg.GraphicsObject):  # type: ignore[misc]

@@ -8,9 +8,8 @@ from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Successive, phase_range, successive
 from engine.analysis.statistics import Statistics
 from engine.analysis.steady import transient_length
-from engine.analysis.verdict import died_out
 from gui.panels.common.base import PlotPanel
-from gui.panels.common.counting import why_empty
+from gui.panels.common.counting import why_empty, why_past
 from gui.panels.common.point_cloud import PointCloud
 from gui.panels.spikes.response_curve import ResponseCurveOverlay
 from gui.state.desk import Desk
@@ -77,20 +76,21 @@ class ReturnMapPanel(PlotPanel):
     def refresh(self, snapshot: Snapshot) -> None:
         wrapped = self.wrap.isChecked()
         found, twin = snapshot.statistics, snapshot.twin.statistics if snapshot.twin else None
-        key = wrapped, found.revision, died_out(found), twin and twin.revision
+        past = why_past(snapshot)
+        key = wrapped, found.revision, past, twin and twin.revision
         if key != self._shown:
             self._shown = key
-            self._draw(found, twin, wrapped)
+            self._draw(found, twin, wrapped, past)
         filled = bool(len(self.points.x_values) or len(self.twin_points.x_values))
         self.diagonal.setVisible(filled)
         self.show_note("" if filled else why_empty(snapshot))
         self.overlay.refresh(snapshot, wrapped)
 
-    def _draw(self, found: Statistics, twin: Statistics | None, wrapped: bool) -> None:
+    def _draw(self, found: Statistics, twin: Statistics | None, wrapped: bool, past: str) -> None:
         own, twins = _pairs(found, wrapped), _pairs(twin or Statistics(), wrapped)
         # A locked orbit is a few points, and the way there would hide how few. Beside a twin, grey is taken.
         settled = max(len(own.now) // 2, transient_length(found)) if found.locking and not twin else 0
-        settled = len(own.now) if died_out(found) else settled
+        settled = len(own.now) if past else settled
         if self._few != (found.locking is not None):
             self._few = not self._few
             self._style_points(self.points, self.desk.theme)
@@ -106,8 +106,8 @@ class ReturnMapPanel(PlotPanel):
             last = digit == _DIGIT_COLORS - 1
             entry.name = f"z {'≥' if last else '='} {digit}" if counts[digit] else ""
             entry.brief = entry.name if digit == counts.astype(bool).argmax() else f"{digit}{'+' * last}"
-        self._grey_name.name = "the twin" if twin else "on the way there" if settled else ""
-        self._grey_name.brief = "twin" if twin else "earlier"
+        self._grey_name.name = past or ("the twin" if twin else "on the way there" if settled else "")
+        self._grey_name.brief = "transient" if past else "twin" if twin else "earlier"
         beyond = np.count_nonzero(own.following > top)
         self._beyond.name = f"{beyond} beyond the top" if beyond else ""
 

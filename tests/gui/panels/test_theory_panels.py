@@ -112,6 +112,7 @@ def test_dragging_the_shifted_slave_sets_its_own_bias(open_window, until, qtbot)
     desk, panel = window.desk, window.docks.panels["domains"]
     until(lambda: panel.picture.result and panel.markers[1].isVisible())
     assert panel.markers[1].pos().x() == pytest.approx(0.2 - 1.05 * 0.02, abs=1e-5)
+    qtbot.wait(300)  # the legend and the caption take their room first
     viewport, start, end = panel.view.viewport(), pixel(panel, 0.179, 0.01), pixel(panel, 0.14, 0.3)
     QTest.mouseMove(viewport, start)
     QTest.mousePress(viewport, LEFT, pos=start)
