@@ -98,7 +98,11 @@ class Connector(QObject):
         """Before the source is let go, as the bar that says so goes with it."""
         if stranded := self.stranded:
             self._desk.warn(f"{stranded[0].address} is out of reach, and an output may still be on: check it by hand.")
-        return bool(stranded)
+        elif (source := self.source) and source.altered and source.state == "lost":
+            self._desk.warn(f"{source.address} is out of reach, and keeps our settings: put them back by hand.")
+        else:
+            return False
+        return True
 
     def _setup(self, *, afresh: bool = False) -> Setup:
         """The real circuit's settings so far, or else the simulator's, less the delays that no bench has."""

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QDialog, QLayout, QVBoxLayout, QWidget
 
 from engine.errors import InputError
 from gui.features.connection.connector import Connector, greeting
+from gui.features.connection.diagnosis import DiagnosisDialog
 from gui.features.connection.form import ConnectionForm, heading
 from gui.state.background import Background, Task
 from gui.widgets.buttons import Selector, button, label, row, set_role
@@ -46,6 +47,8 @@ class ConnectionDialog(QDialog):
         self.message = label()
         self.message.setWordWrap(True)
         self.disconnect_button = button("Disconnect", "Switch our outputs off and let go", self._disconnect)
+        tip = "Try every step with this instrument, and say how each went. Outputs are disarmed; none is switched on"
+        self.diagnose_button = button("Diagnose", tip, self._diagnose)
         self.connect_button = button("Connect", "Show this circuit. No output is switched on", self._connect)
         self.connect_button.setDefault(True)
 
@@ -56,7 +59,7 @@ class ConnectionDialog(QDialog):
         layout.addWidget(self.form)
         layout.addWidget(self.message)
         close = button("Close", "Leave the connection as it is", self.reject)
-        layout.addLayout(row(self.disconnect_button, None, close, self.connect_button))
+        layout.addLayout(row(self.disconnect_button, self.diagnose_button, None, close, self.connect_button))
 
         self.form.address.textActivated.connect(self._recall)
         self.form.address.currentTextChanged.connect(self._show_hint)
@@ -133,6 +136,9 @@ class ConnectionDialog(QDialog):
     def _connect(self) -> None:
         self._begin("Connecting…", lambda: self._connector.connect_to(self.form.connection()))
 
+    def _diagnose(self) -> None:
+        self._begin("", lambda: DiagnosisDialog(self._connector, self.form.connection(), self).open())
+
     def _emulate(self) -> None:
         self._begin("Starting the emulator…", lambda: self._connector.emulate(list(MODELS)[self.models.currentIndex()]))
 
@@ -158,5 +164,5 @@ class ConnectionDialog(QDialog):
         set_role(self.message, role)
         self.disconnect_button.setEnabled(self._connector.source is not None)
         self.scan_button.setEnabled(not self._scanning.busy)
-        for made in (self.connect_button, self.try_button):
+        for made in (self.connect_button, self.try_button, self.diagnose_button):
             made.setEnabled(not self._connector.busy)

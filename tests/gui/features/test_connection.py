@@ -6,6 +6,7 @@ from PyQt6.QtCore import Qt
 from engine.acquisition.settings import Setup
 from engine.models.circuit.pair import CIRCUIT
 from gui.features.connection.connector import Connector
+from gui.features.connection.diagnosis import DiagnosisDialog
 from gui.features.connection.dialog import ConnectionDialog
 from gui.features.connection.outputs_bar import OutputsBar
 from gui.shell.header import Header
@@ -117,6 +118,32 @@ def test_the_emulated_board_can_be_tried_and_disconnected(window, until):
     dialog_of(window).disconnect_button.click()
     assert (window.desk.bench.kind, window.desk.bench.source("real")) == ("sim", None)
     assert dialog.form.address.currentText() == ""
+
+
+def test_diagnose_needs_an_address_and_gives_the_instrument_back(window, until):
+    dialog, connector = dialog_of(window), window.findChild(Connector)
+    dialog.diagnose_button.click()
+    assert dialog.message.text().startswith("no address given")
+    dialog.try_button.click()
+    until(lambda: has_spikes(window))
+    before = connector.source
+    dialog_of(window).diagnose_button.click()
+    diagnosis = window.findChild(DiagnosisDialog)
+    until(lambda: before.status.state == "ended")
+    diagnosis.reject()
+    until(lambda: connector.source is not before and connector.source.status.state == "running")
+    assert connector.source.hand == connector.emulator.rig.set
+
+
+def test_letting_go_of_a_lost_scope_says_that_it_keeps_our_settings(window, until, monkeypatch):
+    connector, warnings = window.findChild(Connector), []
+    dialog_of(window).try_button.click()
+    until(lambda: has_spikes(window))
+    connector.emulator.scope_server.unplug()
+    until(lambda: connector.source.state == "lost")
+    monkeypatch.setattr(window.desk, "warn", warnings.append)
+    connector.disconnect_circuit()
+    assert "keeps our settings" in warnings[0]
 
 
 def test_a_typed_address_connects_with_its_probes_and_is_remembered(window, until, emulator, qtbot, scans):
