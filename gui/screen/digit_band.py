@@ -20,6 +20,7 @@ from gui.widgets.theme import Theme
 
 _DIGIT_ROW = 0.62  # of the band's height; the brackets have the rest
 _DIGIT_WIDTH = 0.72  # of the type's size
+_DIGIT_PITCH = 0.95  # the same with a space, or 1 and 0 would read as 10
 _SMALLEST_TYPE = 9
 _BRACKET_ROOM = 12  # between spikes, below which brackets and crosses would merge into a line
 _LABEL = 84, 17  # the room for φ's value
@@ -48,7 +49,7 @@ class DigitBand:
         self.marks: list[DigitMark] = []
         self.note = ""  # at the right end
         self._type = round(self._box.height() * _DIGIT_ROW * 0.92)
-        self._brackets = True
+        self.brackets = True
         frame, scope, found = snapshot.frame, snapshot.setup.scope, snapshot.statistics
         if frame is None or not frame.strokes or scope.display != "yt":
             return
@@ -59,8 +60,8 @@ class DigitBand:
         pixels = self._box.width() / scope.window
         # By the spikes' usual spacing and not by this frame's, so that digits never come and go between frames.
         spacing = pixels * min((train.period for train in found.trains if train.period > 0), default=scope.window)
-        self._brackets = spacing >= theme.px(_BRACKET_ROOM)
-        self._type = min(self._type, round(spacing / _DIGIT_WIDTH))
+        self.brackets = spacing >= theme.px(_BRACKET_ROOM)
+        self._type = min(self._type, round(spacing / _DIGIT_PITCH))
         if self._type < _SMALLEST_TYPE:
             self.note = "too close to show: turn Time/div down" if found.symbol_count else ""
             return
@@ -86,12 +87,12 @@ class DigitBand:
     @property
     def _labelled(self) -> DigitMark | None:
         """The first whole bracket, which stays put for a whole acquisition."""
-        return next((mark for mark in self.digits if mark.since >= self._box.left()), None) if self._brackets else None
+        return next((mark for mark in self.digits if mark.since >= self._box.left()), None) if self.brackets else None
 
     def changed_since(self, last: "DigitBand") -> list[float]:
         """Places across, between which lies all that differs."""
         left, right = self._box.left(), self._box.right()
-        if (self._type, self._brackets) != (last._type, last._brackets):
+        if (self._type, self.brackets) != (last._type, last.brackets):
             return [left, right]
         places = [right - self._theme.px(2 * _OLDER_ROOM), right] if self.note != last.note else []
         for mark in set(self.marks) ^ set(last.marks):
@@ -137,7 +138,7 @@ class DigitBand:
             if mark.x <= self._box.right():
                 place = QRectF(mark.x + mark.nudge - reach, upper.top(), 2 * reach, upper.height())
                 painter.drawText(place, _CENTRED, str(mark.digit))
-            if self._brackets:
+            if self.brackets:
                 self._paint_bracket(painter, mark, lower)
         if labelled := self._labelled:
             self._paint_value(painter, labelled, curves)

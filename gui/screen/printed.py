@@ -28,6 +28,7 @@ class PrintedScreen:
         legend = line * (len(self._channels) + contents.digits)
         plot = area.adjusted(line, legend + self._theme.px(4), -line * (len(contents.up) > 1), -line)
         self.face = Face(plot, contents, self._theme, bare=True)
+        self._band = DigitBand(self._snapshot, self.face, self._theme)
 
     @property
     def legend(self) -> list[str]:
@@ -40,6 +41,8 @@ class PrintedScreen:
                 readings.insert(0, f"no axis: {scale}, zero at {short(position, 'div')}")
             lines.append(f"{name} ({self._snapshot.info.channels[index].name})   {',  '.join(readings)}")
         key = "×  unanswered master spike;   z  their count;   φ  master's peak to slave's, in periods"
+        if not self._band.brackets:
+            key = "z  master spikes unanswered before each slave spike"
         return lines + [key] * self._contents.digits
 
     def title_of(self, axis: ScreenAxis) -> str:
@@ -48,7 +51,7 @@ class PrintedScreen:
 
     def paint(self, painter: QPainter) -> None:
         theme, grid, display = self._theme, self.face.grid, self._display
-        band, curves = DigitBand(self._snapshot, self.face, theme), curves_of(self._snapshot, grid)
+        band, curves = self._band, curves_of(self._snapshot, grid)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.face.paint(painter)
         self._paint_titles(painter)

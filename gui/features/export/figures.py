@@ -8,7 +8,16 @@ from typing import Protocol, runtime_checkable
 
 from PyQt6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QPainter, QStaticText, QTransform
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QProgressBar, QScrollArea, QWidget
+from PyQt6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QProgressBar,
+    QScrollArea,
+    QWidget,
+)
 
 from gui.features.export.caption import knob_sentences, model_sentences, source_sentence
 from gui.features.export.pictures import Drawing, paint_widget
@@ -41,7 +50,8 @@ def _framed(
     theme, snapshot = desk.theme, desk.snapshot
     margin, font = theme.px(_MARGIN), theme.font(0.85)
     heading = f"{name}: {snapshot.setup.system.title}" if snapshot.info.kind == "sim" else name
-    words = " ".join([source_sentence(snapshot.info), *caption])
+    warning = [f"Note: {snapshot.status.message}"] if snapshot.status.message else []
+    words = " ".join([source_sentence(snapshot.info), *caption, *warning])
     text = QStaticText(subscripted(words))
     text.setTextFormat(Qt.TextFormat.RichText)
     text.setTextWidth(body.width())
@@ -115,7 +125,8 @@ def panel_figure(panel: Panel) -> Iterator[Drawing]:
 
 def _hide_controls(panel: Panel, undo: ExitStack) -> list[str]:
     """Returns what the lists among them said, for the caption."""
-    controls = [child for child in panel.findChildren(QWidget) if isinstance(child, _CONTROLS)]
+    controls: list[QWidget] = [child for child in panel.findChildren(QWidget) if isinstance(child, _CONTROLS)]
+    controls += [label for label in panel.findChildren(QLabel) if label.buddy() in controls]
     controls = [control for control in controls if control.isVisibleTo(panel)]
     if (focused := QApplication.focusWidget()) in controls and focused:
         undo.callback(focused.setFocus)
