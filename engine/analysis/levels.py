@@ -140,11 +140,14 @@ def _survey(x: Trace) -> _Survey | None:
         return None
     levels = Levels(base, top, noise, _median(falls - rises))
     shape = mean_shape(x, rises, falls, levels.width, noise)
-    if shape is None or shape.height < min(8 * noise, swing / 2):  # the latter is noise on a slope
+    if shape is None:
         return None
     survey = _Survey(levels, _median(_thinned(x)), len(rises), shape, _are_bursts(x, levels, rises, falls))
     # Slow noise makes smooth excursions too, but they neither stand out, nor repeat, nor have a spike's very form.
-    found = survey.bursts or _stands_out(x, survey) or _repeats(x, levels, rises, falls) or _is_textbook(survey)
+    clear = shape.height > min(8 * noise, swing / 2)  # noise on a slope stands out too
+    found = (
+        survey.bursts or (clear and _stands_out(x, survey)) or _repeats(x, levels, rises, falls) or _is_textbook(survey)
+    )
     return survey if found else None
 
 

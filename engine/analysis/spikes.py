@@ -1,6 +1,7 @@
 """One channel's spike detector, which finds its own levels and finds them anew when the spikes stop coming."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -137,12 +138,22 @@ class SpikeDetector:
         # The later half alone is free of whatever ended the spikes, and of a start far from the attractor.
         for since in ((start + now) // 2,) if known else (start, (start + now) // 2):
             other = None if self._other is None else _between(self._other, since, now)
-            if levels := find_levels(_between(self._samples, since, now), other, self._levels() if known else None):
-                return levels
+            x = _between(self._samples, since, now)
+            if levels := find_levels(x, other, self._levels() if known else None):
+                return (
+                    levels if known else _from_the_foot(levels, x, _between(self._samples, (start + since) // 2, now))
+                )
         return None
 
     def _levels(self) -> Levels:
         return Levels(*self._state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]])
+
+
+def _from_the_foot(levels: Levels, x: Trace, lately: Trace) -> Levels:
+    """Where the signal has just climbed to these spikes and stays up, they are a burst, whose foot is the base."""
+    rose, foot = int(np.argmax(x > levels.base + k.THRESHOLD_SHARE * levels.swing)), float(lately.min())
+    on_plateau = float(x[rose:].min()) > foot + 0.1 * levels.swing + 4 * levels.noise
+    return replace(levels, base=foot) if on_plateau and levels.top - foot < 4 * levels.swing else levels
 
 
 def _between(samples: Latest[np.float32], start: int, stop: int) -> Trace:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from engine.errors import InputError, unknown_name
 from engine.traces.importing.listing import Column
 
-_NUMBERED = re.compile(r"(?:ch(?:annel)?|c|u|v)[ _]?(\d{1,3})|channel ([a-h])", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:ch(?:annel)?|c|u|v)[ _]?(\d{1,3})|(?:.*, )?ch(?:annel)? ([a-h])(?: run .*)?", re.IGNORECASE)
 _DIGITS = re.compile(r"\d{1,9}")
 
 

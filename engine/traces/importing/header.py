@@ -73,6 +73,9 @@ def _heading_rows(grid: Grid) -> tuple[Row, Row]:
         return last, []
     comment = grid.comments[-1] if grid.comments else ""  # as numpy.savetxt writes a header
     names = _with_spaced_units(split(comment.lstrip("#%/ "), grid.separator), grid)
+    names = names[:-1] if names and not names[-1] else names
+    omits_first = len(names) == max(grid.numeric) and any(map(_names_channel, names)) and grid.rises(0)
+    names = ["", *names] if omits_first else names
     fits = comment and len(names) == max(grid.numeric) + 1 and not {":", "="} & set(comment)
     return (names if fits and not _is_setting(names, grid) else []), []
 

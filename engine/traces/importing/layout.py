@@ -26,6 +26,7 @@ from engine.traces.importing.text_file import is_number, value_of
 from engine.traces.importing.text_grid import Grid, cell
 
 _CAPTURE = re.compile(r"\brun #?\d+", re.IGNORECASE)  # as PASCO and Vernier set captures side by side
+_DATE_OR_TIME = re.compile(r"\d+[-/.]\w+[-/.]\d+|\d+(?::\d\d)+(?:[.,:]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -150,13 +151,10 @@ def _is_blank_channel(grid: Grid, place: int, heading: str, below: str) -> bool:
 
 
 def _text_columns(grid: Grid, header: Header, width: int) -> list[str]:
-    """Text that ends in a number may hide a channel, so it is not left out in silence."""
+    """Text with a number in it may hide a channel, so it is not left out in silence."""
     notes = []
     for place in set(range(width)) - set(grid.numeric) - header.left_out:
-        cells = [
-            text for row in grid.rows if re.search(r"[\s:=>\]][-+]?\d*[.,]?\d+ ?\w?\w?$", text := cell(row, place))
-        ]
-        cells = [text for text in cells if not re.search(r"\d:\d\d(?:[.,]\d+)? ?\w?\w?$", text)]
+        cells = [text for row in grid.rows if re.search(r"\d", _DATE_OR_TIME.sub("", text := cell(row, place)))]
         if len(cells) > 0.9 * len(grid.rows):
             notes.append(f"column {place + 1} was left out, as it holds text such as {cells[0][:40]!r}")
     return notes

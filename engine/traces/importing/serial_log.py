@@ -1,6 +1,7 @@
 """A serial monitor's log as a plain table: without its time stamps, labels, units and chatter."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
@@ -10,12 +11,15 @@ from engine.traces.importing.text_file import TextSource, is_number, split
 
 _LOOKED_AT = 200  # lines
 _STAMP = re.compile(r"^\[?\d[-\d:., T]{6,}(?:\]|\s*-?>)?\s*")
-_STAMP_IS_A_CELL = re.compile(r'"?[-\d T]*\d:\d\d:\d\d(?:[.,]\d+)?"?[,;\t]')
+_STAMP_IS_A_CELL = re.compile(r'(?!.*->)"?[-\d T]*\d:\d\d:\d\d(?:[.,]\d+)?"?[,;\t]')
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+(?![\d.]))")
 _BOARD_TIME = "time (s)"
 
 
 def _parsed(line: str) -> PrintedLine | None:
-    return parse_printed_line(line.replace('"', ""))
+    """Also as a spreadsheet saves it again."""
+    line = (line if line.isascii() else unicodedata.normalize("NFKC", line)).replace('"', "")
+    return parse_printed_line(_DECIMAL_COMMA.sub(".", line) if ";" in line.rstrip("; ") or "\t" in line else line)
 
 
 def _labelled(line: PrintedLine) -> bool:
@@ -65,7 +69,7 @@ class SerialLog:
         for text in lines:
             if (line := _parsed(text)) and line.names in self._kinds:
                 break
-            text = _STAMP.sub("", text)
+            text = _STAMP.sub("", text).rstrip(",;\t ")
             cells = split(text, next((mark for mark in "\t;,|" if mark in text), " "))
             is_prose = "=" in text or not re.search(r"[\t;,|]|[^\W\d]\d|[(\[]", text)
             if 0 <= len(units) - len(cells) <= 1 and all(cells) and not (is_prose or any(map(is_number, cells))):

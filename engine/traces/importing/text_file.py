@@ -29,7 +29,9 @@ _MARKS = (
 _SPELLINGS = {"\ufeff": "", "−": "-", "\xa0": " ", "∞": "inf", "âˆž": "inf"}
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)(e[+-]?\d+)?|[+-]?inf(inity)?", re.IGNORECASE)
 _NO_VALUE = re.compile(r"|-+|[+-]?nan|n/?a|null|none|#[\w/]+[!?]?", re.IGNORECASE)
-_COMMENT = re.compile(r'\s*"?(#(?![\w/]+!|N/A)|;\s*[^\W\d]|;$|//|%|```|step information)', re.IGNORECASE)
+_COMMENT = re.compile(
+    r'\s*"?(#(?![\w/]+!|N/A|"?[,;]\s*"?[^\W\d])|;\s*[^\W\d]|;$|//|%|```|step information)', re.IGNORECASE
+)
 
 
 class TextSource(Protocol):
@@ -77,11 +79,16 @@ class TextFile:
                     )
                 text += rest
                 if not text.isascii():
-                    for spelling, plain in _SPELLINGS.items():
-                        text = text.replace(spelling, plain)
+                    text = plainly_spelled(text)
                     if self._encoding == "cp1252" and not text.replace("µ", "").isascii():
                         self.notes = ["the file's letters were read as Windows-1252"]
                 yield text if text.endswith("\n") else text + "\n", file.buffer.tell() / self._size
+
+
+def plainly_spelled(text: str) -> str:
+    for spelling, plain in _SPELLINGS.items():
+        text = text.replace(spelling, plain)
+    return text
 
 
 def split(line: str, separator: str) -> list[str]:

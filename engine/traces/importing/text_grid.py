@@ -13,6 +13,8 @@ from engine.traces.importing.text_file import SPACES, is_comment, is_number, spl
 
 _SEPARATORS = ("\t", ";", ",", SPACES, "|")  # the first wins a tie
 _SURELY_ONE_NUMBER = re.compile(r"^-0,|,0\d|,\d+[eE]")
+# With thousands marks, in brackets or with a minus behind, but no date. Such a column is refused, not passed over.
+_ODD_NUMBER = re.compile(r"(?!\d+\.\d\d?\.\d+$)\(?[-+]?\d[\d.,' ]*\)?-?")
 _SAMPLE = 100  # rows looked at
 _STREAK = 3  # rows of numbers in a row that no header has
 
@@ -53,14 +55,14 @@ def find_grid(name: str, lines: Sequence[str]) -> Grid:
     if max(map(len, sample), default=0) > MOST_COLUMNS:
         raise InputError(f"{name} has over {MOST_COLUMNS} columns: each sample needs a row of its own")
     columns = zip_longest(*sample, fillvalue="")
-    numeric = [n for n, cells in enumerate(columns) if 2 * sum(map(is_number, cells)) > len(sample)]
+    numeric = [n for n, cells in enumerate(columns) if 2 * sum(map(_is_meant_as_number, cells)) > len(sample)]
     numeric = [n for n in numeric if n not in _setting_columns(lines, filled, separator)]
     # Where the samples leave only the first cell empty, a row that fills it is a setting, whatever numbers follow.
     keyed = numeric[:1] == [1] and 2 * sum(not row[0] for row in sample) > len(sample)
     candidates = ["" if keyed and split(lines[n], separator)[0] else lines[n] for n in filled]
     first = _first_row(candidates, separator, numeric)
     if first is None:
-        raise InputError(f"{name} holds no rows of numbers{_example(lines, filled)}")
+        raise InputError(f"{name} holds no rows of numbers that can be read{_example(lines, filled)}")
     body = [n for n, line in zip(filled[first:], candidates[first:], strict=True) if line]
     shown = sorted({*body[:_SAMPLE], *body[-_SAMPLE:]})
     return Grid(
@@ -73,13 +75,18 @@ def find_grid(name: str, lines: Sequence[str]) -> Grid:
     )
 
 
+def _is_meant_as_number(text: str) -> bool:
+    return is_number(text) or bool(_ODD_NUMBER.fullmatch(text))
+
+
 def _example(lines: Sequence[str], filled: Sequence[int]) -> str:
     return f" (line {filled[-1] + 1} reads {lines[filled[-1]][:60]!r})" if filled else ""
 
 
 def _fitness(lines: Sequence[str], separator: str) -> tuple[float, int]:
     cells = [text for line in lines for text in split(line, separator)[: MOST_COLUMNS + 1] if text]
-    numbers = sum(map(is_number, cells))
+    parted = separator in ";\t" and len(cells) > len(lines)  # such a separator is never part of a number
+    numbers = sum(map(_is_meant_as_number if parted else is_number, cells))
     return round(numbers / max(len(cells), 1), 1), numbers
 
 

@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.traces.importing.archive import check_unpacked_size
 from engine.traces.importing.headings import tidy
 from engine.traces.importing.listing import MOST_COLUMNS, decoding
-from engine.traces.importing.text_file import is_number
+from engine.traces.importing.text_file import is_number, plainly_spelled
 
 _LARGEST = 256 << 20  # bytes, unpacked; a full sheet of three columns takes 150 MiB
 _LARGEST_PART = 16 << 20  # of those that are held in memory, such as the styles
@@ -66,4 +66,4 @@ class Workbook:
             rows, count = _rows(sheets[self._sheet]), 0
             while lines := ["\t".join(row) + "\n" for row in islice(rows, _PIECE)]:
                 count += len(lines)
-                yield "".join(lines), min(count / self._lengths[self._sheet], 1.0)
+                yield plainly_spelled("".join(lines)), min(count / self._lengths[self._sheet], 1.0)

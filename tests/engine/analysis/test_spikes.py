@@ -278,9 +278,9 @@ def test_each_spike_on_a_plateau_counts(analysed, digitised, plateau, count, qui
 
 
 def test_humps_and_glitches_on_a_plateau_do_not(analysed):
-    clean, places = bursts(0.45, [1, 0.64, 1, 0.68], 5)  # both humps cross the threshold
+    clean, places = bursts(0.45, [1, 0.68, 1, 0.62], 5)  # both humps cross the threshold
     clean[places[1::4].astype(int) + 25] = 1.35
-    clean[places[8::4].astype(int) - 4] = -0.2
+    clean[places[::4].astype(int) - 4] = -0.2
     assert analysed(clean).trains[0].times == pytest.approx(places[::2], abs=1)
 
 

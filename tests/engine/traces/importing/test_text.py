@@ -189,7 +189,7 @@ def test_blank_cells_are_gaps_and_over_range_cells_are_clipped(tmp_path):
 @pytest.mark.parametrize("header", [["CH1,CH2"], []])
 def test_no_time_base_asks_for_the_rate(tmp_path, header):
     path = write(tmp_path, text_of(header, rows("{a},{b}")))
-    with pytest.raises(InputError, match="no time column; .* give the sample rate with --sample-rate"):
+    with pytest.raises(InputError, match=r"no time column; .* give the sample rate with --sample-rate"):
         open_trace([path])
     assert questions_about([path]).lacks_time
     (block,) = open_trace([path], sample_rate=1 / STEP).items()
