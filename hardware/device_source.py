@@ -12,7 +12,7 @@ from engine.acquisition.settings import ScopeSettings, Setup
 from engine.acquisition.source import Control, Source, SourceInfo, Status
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.models.circuit.pair import CIRCUIT
+from engine.models.circuit.pair import BUILT_PARTS, CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block, Event
 from hardware import clock
@@ -25,6 +25,7 @@ _CLOSE_SECONDS = 0.9
 _OUTPUTS_SETTLE = 0.1  # s
 # A built circuit has these parts, so a user can set them by hand. It has no delay line or noise source.
 _ON_THE_BENCH = frozenset({"R_c", "E1_1", "E1_2", "C_1", "C_2", "coupling", "R0", "gamma", "R6", "L1", "L2"})
+_ON_THE_BENCH |= {"model", "R_L1", *(part.name for part in BUILT_PARTS)}
 
 
 class DeviceSource(Device, Source):

@@ -17,6 +17,7 @@ from hardware.device_source import DeviceSource
 from hardware.emulators.serve import Emulator, serve
 from hardware.remembered import recall, remember
 from hardware.sources import source_for
+from presets.store import find_preset
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,12 @@ class Connector(QObject):
         self._make(make)
 
     def emulate(self, model: str) -> None:
-        setup = self._setup(afresh=True)
+        """It serves the circuit as it is built, as a bench would: the simulator's if that is one."""
+        simulated = self._setup(afresh=True)
 
         def start(task: Task) -> _Made:
+            # The papers' knobs would not do: at their 47 kΩ the built slave hardly fires.
+            setup = simulated if simulated.values["model"] == "built" else find_preset("built").setup
             emulator = serve(model, setup)
             if task.cancelled():
                 emulator.close()

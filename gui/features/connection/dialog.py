@@ -42,7 +42,9 @@ class ConnectionDialog(QDialog):
 
         self.scan_button = button("Scan", "Look for VISA instruments. This broadcasts on your networks", self._scan)
         self.form = ConnectionForm(self.scan_button)
-        self.models = Selector("Emulator", "The pretend instrument that serves the simulated circuit", MODELS)
+        self.models = Selector(
+            "Emulator", "The pretend instrument that serves a simulation of the built circuit", MODELS
+        )
         self.try_button = button("Try without hardware", "Connect to that emulator, on this computer", self._emulate)
         self.message = label()
         self.message.setWordWrap(True)

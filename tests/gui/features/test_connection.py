@@ -62,7 +62,7 @@ def test_trying_without_hardware_drives_e1_only_while_armed(window, until):
     outputs = emulator.dc_source.outputs
     assert not dialog.isVisible()
     assert desk.snapshot.info.origin == "emulated"
-    assert desk.snapshot.statistics.trains[0].period == pytest.approx(28.058e-6, rel=0.005)
+    assert desk.snapshot.statistics.trains[0].period == pytest.approx(27.78e-6, rel=0.005)  # the built circuit's
 
     desk.load_preset(find_preset("circuit"))
     press(window, "real")
@@ -90,9 +90,19 @@ def test_a_knob_marked_by_hand_turns_the_emulated_circuit(window, until, model):
     dialog.try_button.click()
     until(lambda: has_spikes(window))
     assert (desk.bench.control("R_c"), desk.snapshot.statistics.locking) == ("manual", None)
-    desk.set({"R_c": "39k"})
+    desk.set({"R_c": "22k"})
     until(lambda: desk.snapshot.statistics.locking == (1, 1))
-    assert window.findChild(Connector).emulator.rig.values["R_c"] == 39e3
+    assert window.findChild(Connector).emulator.rig.values["R_c"] == 22e3
+
+
+def test_a_built_circuit_on_the_simulator_is_served_with_its_own_parts(open_window, until):
+    window = open_window("built-slow")
+    dialog_of(window).try_button.click()
+    until(lambda: window.desk.bench.kind == "real")
+    rig = window.findChild(Connector).emulator.rig
+    assert rig.values["C_1"] == 12e-9
+    window.desk.set({"R7": 650})
+    until(lambda: rig.values["R7"] == 650)
 
 
 def test_a_supply_lost_while_armed_stays_in_sight_until_it_is_off(window, until):
