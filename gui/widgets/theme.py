@@ -34,6 +34,12 @@ def _table(name: ThemeName) -> dict[str, Any]:
     return tomllib.loads((FOLDER / "themes" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
+@functools.cache
+def _parsed(color: str) -> QColor:
+    """Shared: copy it before changing it."""
+    return QColor(color)
+
+
 @dataclass(frozen=True)
 class Theme:
     name: ThemeName = "dark"
@@ -43,7 +49,7 @@ class Theme:
     def color(self, role: str, opacity: float = 1.0) -> QColor:
         """Roles: window, section, raised, edge, screen (a plot's ground), grid, text, dim, accent, good, warn, bad,
         on_light (text on a lit ground) and ch1 to ch4."""
-        color = QColor(_table(self.name)["colors"][role])
+        color = QColor(_parsed(_table(self.name)["colors"][role]))
         color.setAlphaF(opacity)
         return color
 
@@ -53,7 +59,7 @@ class Theme:
     def digit(self, symbol: int) -> QColor:
         """The last colour serves all higher digits."""
         digits = _table(self.name)["digits"]
-        return QColor(digits[min(max(symbol, 0), len(digits) - 1)])
+        return QColor(_parsed(digits[min(max(symbol, 0), len(digits) - 1)]))
 
     def faded(self, color: QColor, opacity: float) -> QColor:
         """As it would look on the screen's ground, but opaque: it paints faster, and no brighter where it overlaps."""

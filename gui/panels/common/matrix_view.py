@@ -99,6 +99,7 @@ class MatrixView(Canvas):
         fitting = (level for level, needed in enumerate(widest) if 0 < needed <= width - 4)
         level = next(fitting, None) if height >= theme.px(_LEAST_ROW - 1) else None
         opacity = painter.opacity()
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         for row in range(size):
             line = QRectF(box.left() + side, box.top() + header + row * height, size * width, height)
             if self._steady is not None and not any(steady == row for steady, _ in self._steady):
@@ -113,9 +114,10 @@ class MatrixView(Canvas):
                 )
                 passed = self._steady is not None and (row, column) not in self._steady
                 painter.setOpacity(min(opacity, FAINT if passed else self._weight(table, row)))
-                outlined = (row, column) == self._latest
-                painter.setPen(QPen(theme.color("text"), 1.5) if outlined else QPen(Qt.PenStyle.NoPen))
                 _draw_cell(painter, place.adjusted(1, 1, -1, -1), cell, level, small, theme)
+                if (row, column) == self._latest:
+                    painter.setPen(QPen(theme.color("text"), 1.5))
+                    painter.drawRect(place.adjusted(1, 1, -1, -1))
 
     def _weight(self, table: Transitions, row: int) -> float:
         """A row is the fainter, the fewer counts it rests on."""
@@ -142,8 +144,7 @@ class MatrixView(Canvas):
 
 
 def _draw_cell(painter: QPainter, box: QRectF, cell: _Entry, level: int | None, small: QFont, theme: Theme) -> None:
-    painter.setBrush(cell.ground)
-    painter.drawRoundedRect(box, theme.px(3), theme.px(3))
+    painter.fillRect(box.toRect(), cell.ground)  # whole pixels, which fill many times faster than a smoothed shape
     below = 0 if level is None else 1.2 * small.pixelSize()
     large = theme.font(bold=True)
     # Sized for the longest number, so that all cells have the same type.
