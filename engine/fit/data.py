@@ -18,6 +18,8 @@ _FEWEST = 100
 _SHORTEST_STRETCH = 30
 _FINEST = 0.25  # of R0·C: samples closer than this are averaged
 _COARSEST = 8.0
+_RISE = 1.7  # R0·C, about, that a spike takes from 50 % to 75 % of its swing
+_LOOKED_AT = 1 << 21  # samples, for the time scale
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,11 @@ class FitData:
     fresh: Bools  # where a stretch begins
     interval: float
     noise: tuple[float, float]  # rms, V
+    least_noise: float  # simulated data have none, but the integration is not exact either
 
     @classmethod
     def of(cls, blocks: Sequence[Block], clock: float) -> Self:
-        """`clock` is about R0·C, in seconds."""
-        blocks = [block for block in blocks if block.count]
-        if not blocks:
-            raise InputError("the trace holds no samples")
-        if any(len(block.samples) < 2 for block in blocks):
-            raise InputError("a fit needs two voltages, the master's and the slave's")
+        """Of blocks that are `usable`. `clock` is about R0·C, in seconds."""
         interval = blocks[-1].interval
         if interval > _COARSEST * clock:
             apart, fast = format_quantity(interval, "s", 3), format_quantity(clock, "s", 3)
@@ -49,16 +47,37 @@ class FitData:
         fresh = np.concatenate([np.arange(stretch.shape[1]) == 0 for stretch in stretches])
         if not np.ptp(volts, axis=1).any():
             raise InputError("both voltages are constant: there is nothing to fit")
-        # Simulated data have no noise, but the integration is not exact either.
         floor = 3e-4 * float(np.ptp(volts, axis=1).max())
         master, slave = (max(noise_of(row.astype(np.float32)), floor) for row in volts)
-        return cls(volts, fresh, interval * stride, (master, slave))
+        return cls(volts, fresh, interval * stride, (master, slave), floor)
 
     @property
     def age(self) -> Floats:
         """Samples since each one's stretch began."""
         numbers = np.arange(len(self.fresh), dtype=np.float64)
         return numbers - np.maximum.accumulate(np.where(self.fresh, numbers, 0))
+
+
+def usable(blocks: Sequence[Block]) -> list[Block]:
+    blocks = [block for block in blocks if block.count]
+    if not blocks:
+        raise InputError("the trace holds no samples")
+    if any(len(block.samples) < 2 for block in blocks):
+        raise InputError("a fit needs two voltages, the master's and the slave's")
+    return blocks
+
+
+def measured_clock(blocks: Sequence[Block]) -> float:
+    """R0·C within a factor of two, from how fast the spikes rise; NaN if there are none."""
+    volts = np.concatenate(_latest_stretches(blocks, _LOOKED_AT), axis=1)
+    row = volts[np.ptp(volts, axis=1).argmax()]
+    low, high = row.min() + np.array([0.5, 0.75]) * np.ptp(row)
+    rises, _ = excursions(row.astype(np.float32), high, low)
+    if not len(rises) or np.ptp(row) < 12 * noise_of(row.astype(np.float32)):
+        return math.nan
+    lows = np.flatnonzero(row < low)
+    feet = lows[np.searchsorted(lows, rises) - 1]
+    return float(np.median((rises - feet) * (high - low) / (row[rises] - row[feet]))) * blocks[-1].interval / _RISE
 
 
 def since_last_change(items: Iterable[Block | Event]) -> list[Block]:

@@ -1,7 +1,8 @@
-"""The fit as a least-squares problem: its unknowns, and the prediction errors that they lead to."""
+"""The fit as a least-squares problem: its unknowns, and the innovations that they lead to."""
 
+import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 
@@ -10,15 +11,15 @@ import numpy as np
 from engine.analysis.levels import excursions
 from engine.arrays import Floats
 from engine.fit.data import FitData, steady_period
-from engine.fit.kernel import Cell, follow
-from engine.models.circuit.numbers import PairNumbers
-from engine.models.declaration import Values
+from engine.fit.kalman import CellFilter
+from engine.models.declaration import System, Values
 
 PROBES = {"gain_1": 1.0, "gain_2": 1.0, "offset_1": 0.0, "offset_2": 0.0}  # measured = gain·U + offset
-_STEP = 0.17  # of the fastest time constant
-_DOUBTS = 10.0 ** np.arange(-5, 3.1, 0.5)
-_SETTLING = 8  # R0·C at the start of a stretch, while the filter finds W
+REACH = 4.0  # of each unknown's x
+_PROCESS_NOISES = 10.0 ** np.arange(-5, 3.1, 0.5)
+_SETTLING = 8  # R0·C at the start of a stretch, while the filter finds the variables that are not measured
 _FREE_CYCLES = 14
+_NUDGE = 1e-6  # of x, for a derivative
 
 
 @dataclass(frozen=True)
@@ -37,97 +38,113 @@ class Unknown:
 
 
 class Problem:
-    """Each cell hears the other's measured voltage, so the two are followed apart, whatever the coupling and delays.
+    """Each cell's coupling input is the other's measured voltage, so the two are followed apart.
 
     The coupling is unknown as the conductance "G_c", which unlike R_c may come out as zero.
     """
 
     def __init__(
-        self, data: FitData, start: Values, unknowns: Sequence[Unknown], cancelled: Callable[[], bool]
+        self, data: FitData, system: System, start: Values, unknowns: Sequence[Unknown], cancelled: Callable[[], bool]
     ) -> None:
-        self.data, self.unknowns, self._cancelled = data, unknowns, cancelled
-        self._start = {**start, **PROBES, "G_c": 1 / start["R_c"]}
-        self._gains = np.zeros((2, 3, len(data.fresh)))
-        self._weights = np.zeros_like(data.volts)
-        self._substeps = 1
-        clock = start["R0"] * max(start["C_1"], start["C_2"])
-        settling = min(_SETTLING * clock / data.interval + 3, data.age.max() / 4)
-        self.used = np.array([data.age > settling + self._delay(cell) for cell in range(2)])
+        self.data, self.system, self.start, self.unknowns, self._cancelled = data, system, start, unknowns, cancelled
+        self._dynamics = system.dynamics(start)
+        self._most_substeps = 4 * math.ceil(data.interval / self._dynamics.step)
+        self._renew_filters(np.zeros(len(unknowns)))
+        settling = min(_SETTLING * self._dynamics.clock / data.interval + 3, data.age.max() / 4)
+        self.used = np.array([data.age > settling + each.delays.max(initial=0) for each in self._filters])
+        self._gains = [np.zeros((len(data.fresh), each.size + 1)) for each in self._filters]
+        self.weights = np.zeros_like(data.volts)
+        # Most unknowns concern one cell, and the other is then not followed again.
+        self._innovations = functools.lru_cache(2 * len(unknowns) + 4)(lambda *key: self._follow(*key)[0])
 
-    def values(self, x: Floats) -> dict[str, float]:
-        return {**self._start, **{u.name: u.value(float(at)) for u, at in zip(self.unknowns, x, strict=True)}}
+    def changes(self, x: Floats) -> dict[str, float]:
+        values = {**PROBES, **{u.name: u.value(float(at)) for u, at in zip(self.unknowns, x, strict=True)}}
+        return {**values, "R_c": 1 / (values["G_c"] or 1e-30)} if "G_c" in values else values
 
-    def _delay(self, cell: int) -> float:
-        heard = self._start["coupling"] == "mutual" or (cell == 1 and self._start["coupling"] != "open")
-        return float(self._start[f"tau_{2 - cell}"]) / self.data.interval if heard else 0.0
+    def _renew_filters(self, x: Floats) -> None:
+        changes = self.changes(x)
+        changes["R_c"] = abs(changes.get("R_c", self.start["R_c"]))
+        dynamics, interval = self.system.dynamics({**self.start, **changes}), self.data.interval
+        substeps = min(math.ceil(interval / dynamics.step - 1e-6), self._most_substeps)
+        self._filters = [CellFilter(dynamics, cell, interval, substeps) for cell in range(2)]
 
-    def _cell(self, values: Mapping[str, float], cell: int) -> Cell:
-        numbers = PairNumbers.of({**values, "R_c": values["R0"]})  # with d = 1, drive and load are signs
-        d, interval = values["R0"] * values["G_c"], self.data.interval
-        return Cell(
-            interval / numbers.clock[cell],
-            interval * values["R6"] / values["L1"],
-            numbers.alpha,
-            numbers.beta,
-            numbers.bias[cell],
-            d * numbers.drive[cell],
-            1 - d * numbers.load,
-            self._delay(cell),
-            self._substeps,
-        )
+    def _setting(self, x: Floats, cell: int) -> tuple[int, tuple[float, ...], tuple[float, ...]]:
+        changes = self.changes(x)
+        return cell, self._filters[cell].constants(changes), tuple(changes[name] for name in PROBES)
 
-    def _seen(self, values: Mapping[str, float]) -> list[Floats]:
-        """Each cell's V as measured. Every run of the model begins here, so this is where a fit is cancelled."""
+    def _calibrated(self, probes: Sequence[float]) -> Floats:
+        """Both voltages at the cells. Every run of the model begins here, so this is where a fit is cancelled."""
         if self._cancelled():
             raise CancelledError
-        probes = ((values[f"offset_{n}"], values["gamma"] / values[f"gain_{n}"]) for n in (1, 2))
-        return [(volts - offset) * scale for volts, (offset, scale) in zip(self.data.volts, probes, strict=True)]
+        gains, offsets = np.reshape(probes, (2, 2, 1))
+        volts: Floats = (self.data.volts - offsets) / gains
+        return volts
 
-    def predict(self, x: Floats, cell: int, doubt: float = 0.0) -> tuple[Floats, Floats]:
-        """A cell's prediction errors in measured volts, and its predicted V and W. A `doubt` renews the gains."""
-        values = self.values(x)
-        seen = self._seen(values)
-        states = np.empty_like(self.data.volts)
-        follow(self._cell(values, cell), seen[cell], seen[1 - cell], self.data.fresh, doubt, self._gains[cell], states)
-        return (seen[cell] - states[0]) * values[f"gain_{cell + 1}"] / values["gamma"], states
+    def _follow(
+        self, cell: int, constants: Sequence[float], probes: Sequence[float], process_noise: float = 0.0
+    ) -> tuple[Floats, Floats]:
+        volts = self._calibrated(probes)
+        states = self._filters[cell].follow(constants, volts, self.data.fresh, self._gains[cell], process_noise)
+        return (volts[cell] - states[0]) * probes[cell], states
 
-    def tune(self, x: Floats, doubt: float | None) -> None:
-        """Fix the filter for the next round: at `doubt`, or else at the one under which the data are likeliest."""
-        cells = [self._cell(self.values(x), cell) for cell in range(2)]
-        rate = max(max(c.fast * (1 + abs(c.drive)), c.slow, math.sqrt(c.fast * c.slow * c.beta)) for c in cells)
-        self._substeps = min(math.ceil(rate / _STEP), 64)
+    def predict(self, x: Floats, cell: int) -> tuple[Floats, Floats]:
+        """A cell's innovations in measured volts, and its predicted variables, at the samples that are used."""
+        innovations, states = self._follow(*self._setting(x, cell))
+        return innovations[self.used[cell]], states[:, self.used[cell]]
+
+    def tune(self, x: Floats, process_noise: float | None) -> None:
+        """Fix the filters for the next round: at `process_noise`, or else where the data are likeliest."""
+        self._renew_filters(x)
+        self._innovations.cache_clear()
         for cell in range(2):
-            _, best = min((self._surprise(x, cell, trial)[0], trial) for trial in ([doubt] if doubt else _DOUBTS))
-            _, variance = self._surprise(x, cell, best)
-            self._weights[cell] = self.used[cell] / np.sqrt(variance * self._gains[cell, 2])
+            deviance = functools.cache(lambda k, cell=cell: self._renew_gains(x, cell, _PROCESS_NOISES[k]))
+            best = len(_PROCESS_NOISES) // 2
+            for stride in () if process_noise else (4, 2, 1):
+                best = min((best, best - stride, best + stride), key=deviance)
+            self._renew_gains(x, cell, process_noise or _PROCESS_NOISES[best])
 
-    def _surprise(self, x: Floats, cell: int, doubt: float) -> tuple[float, float]:
-        """Minus twice the log-likelihood per sample, and the noise variance that goes with it."""
+    def _renew_gains(self, x: Floats, cell: int, process_noise: float) -> float:
+        """Returns the deviance: minus twice the log-likelihood, per sample."""
         used = self.used[cell]
-        errors, spread = self.predict(x, cell, float(doubt))[0][used], np.maximum(self._gains[cell, 2, used], 1)
-        variance = max(float(np.mean(errors**2 / spread)), (self.data.noise[cell] / 3) ** 2)
-        surprise = math.log(variance) + float(np.log(spread).mean())
-        return surprise if math.isfinite(surprise) else math.inf, variance
+        innovations = self._follow(*self._setting(x, cell), float(process_noise))[0][used]
+        spread = np.maximum(self._gains[cell][used, -1], 1)
+        variance = max(float(np.mean(innovations**2 / spread)), self.data.least_noise**2)
+        self.weights[cell, used] = 1 / np.sqrt(variance * spread)
+        deviance = math.log(variance) + float(np.log(spread).mean())
+        return deviance if math.isfinite(deviance) else math.inf
 
     def residuals(self, x: Floats) -> Floats:
         """In units of their expected size. The last are a weak pull to the start, for what the data leave open."""
-        errors = [self.predict(x, cell)[0] * self._weights[cell] for cell in range(2)]
-        finite: Floats = np.nan_to_num(np.concatenate([*errors, x]))
+        weighted = [self._innovations(*self._setting(x, cell)) * self.weights[cell] for cell in range(2)]
+        finite: Floats = np.nan_to_num(np.concatenate([*weighted, x]))
         return finite
 
     def slave_spikes(self, x: Floats) -> tuple[int, int]:
-        """How many there are in the data, and how many the model's slave gives when it hears only the master."""
-        values = self.values(x)
-        master, slave = self._seen(values)
-        states = np.empty_like(self.data.volts)
-        follow(self._cell(values, 1), slave, master, self.data.fresh, 0.0, np.zeros((3, len(slave))), states)
-        measured, free = (len(excursions(v.astype(np.float32), 0.3, -0.5)[0]) for v in (slave, states[0]))
+        """How many there are in the data, and how many the model's slave gives when driven by the master alone."""
+        volts = self._calibrated(self._setting(x, 1)[2])
+        rows = np.float32([volts[1], self._filters[1].run_free(self.changes(x), volts, self.data.fresh)])
+        measured, free = (len(excursions(row / self._dynamics.scales[0], 0.3, -0.5)[0]) for row in rows)
         return measured, free
 
     def free_period(self, x: Floats, about: float) -> float:
         """The period in samples of the master running by itself from a spike; NaN if it comes to rest."""
-        count = round(_FREE_CYCLES * about)
-        seen, fresh, states = np.full(count, 2.0), np.arange(count) == 0, np.empty((2, count))
-        follow(self._cell(self.values(x), 0), seen, seen, fresh, 0.0, np.zeros((3, count)), states)
-        later = states[0, count // 4 :]
-        return steady_period(later, fresh[count // 4 :]) if np.ptp(later[-count // 4 :]) > 0.5 else math.nan
+        count, unit = round(_FREE_CYCLES * about), self._dynamics.scales[0]
+        fresh = np.arange(count) == 0
+        later = self._filters[0].run_free(self.changes(x), np.full((2, count), 2 * unit), fresh)[count // 4 :]
+        return steady_period(later, fresh[count // 4 :]) if np.ptp(later[-count // 4 :]) > unit / 2 else math.nan
+
+
+def minimise(residuals: Callable[[Floats], Floats], x: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """The best x, and the residuals' derivatives there."""
+    from scipy.optimize import least_squares
+
+    # The trust region starts as large as x is, so x is measured from one unit away.
+    def shifted(y: Floats) -> Floats:
+        return residuals(y - 1)
+
+    def slopes(y: Floats) -> Floats:
+        here = shifted(y)
+        return np.transpose([(shifted(y + nudge) - here) / _NUDGE for nudge in _NUDGE * np.eye(len(y))])
+
+    found = least_squares(shifted, x + 1, slopes, (1 - REACH, 1 + REACH), ftol=tolerance, max_nfev=25)
+    return found.x - 1, found.jac

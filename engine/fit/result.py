@@ -1,67 +1,66 @@
 """What a fit found, and how far it can be trusted."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from engine.models.circuit.pair import CIRCUIT
-from engine.models.declaration import Parameter
+from engine.fit.problem import PROBES
 from engine.units import format_quantity
-
-_PROBES = {
-    "gain_1": ("Gain CH1", ""),
-    "gain_2": ("Gain CH2", ""),
-    "offset_1": ("Offset CH1", "V"),
-    "offset_2": ("Offset CH2", "V"),
-}
 
 
 @dataclass(frozen=True)
 class Estimate:
     name: str  # a knob's, or one of the probes'
-    value: float
-    error: float  # one standard deviation, if the model is right
-    start: float
-    doubt: str  # why the value is not determined; empty if it is
+    label: str
+    unit: str
+    undetermined: str  # why the data do not determine it; empty if they do
+    value: float = math.nan
+    noise_error: float = math.nan  # one standard deviation, if the model is right
+    model_error: float = 0.0  # how far the model's own error may have moved it
+    rivals: str = ""  # the labels of the unknowns that have nearly the same effect as this extra one
 
     @property
-    def label(self) -> str:
-        return self._wording[0]
-
-    @property
-    def _wording(self) -> tuple[str, str]:
-        entry = CIRCUIT.named.get(self.name)
-        return (entry.label, entry.unit) if isinstance(entry, Parameter) else _PROBES[self.name]
+    def error(self) -> float:
+        return math.hypot(self.noise_error, self.model_error)
 
     @property
     def text(self) -> str:
         """As many digits as the uncertainty leaves meaningful."""
-        if self.doubt:
-            return f"unknown: {self.doubt}"
-        unit = self._wording[1]
+        if self.undetermined:
+            return f"unknown: {self.undetermined}"
         digits = math.floor(math.log10(abs(self.value) or 1)) - math.floor(math.log10(self.error or 1e-30)) + 2
-        return f"{format_quantity(self.value, unit, min(max(digits, 1), 6))} ± {format_quantity(self.error, unit, 2)}"
+        value = format_quantity(self.value, self.unit, min(max(digits, 1), 6))
+        return f"{value} ± {format_quantity(self.error, self.unit, 2)}"
 
 
 @dataclass(frozen=True)
 class FitResult:
     """Pairs hold the master's value, then the slave's, in measured volts rms."""
 
+    model: str
     estimates: tuple[Estimate, ...]
     residual: tuple[float, ...]  # the error in predicting each sample from those before it
     systematic: tuple[float, ...]  # the part of it that recurs with every spike
     noise: tuple[float, ...]
+    known_error: float  # by which this model is known to differ from the circuit that it stands for
     swing: float  # of the larger channel
     period: float  # the master's; NaN unless it is steady and runs by itself
     twin_period: float
     period_imposed: bool
     ratio_imposed: bool
     samples: int
+    tried: Mapping[str, "FitResult"] = field(default_factory=dict, repr=False)  # each model's, with nothing imposed
+    inductors_fitted: bool = False  # though nobody asked for it
+
+    @property
+    def _determined(self) -> list[Estimate]:
+        return [estimate for estimate in self.estimates if not estimate.undetermined]
 
     @property
     def parameters(self) -> dict[str, float]:
         """The knobs that the data determine."""
-        return {e.name: e.value for e in self.estimates if not e.doubt and e.name not in _PROBES}
+        return {e.name: e.value for e in self._determined if e.name not in PROBES}
 
     @property
     def fits(self) -> bool:
@@ -72,17 +71,32 @@ class FitResult:
 
     @property
     def verdict(self) -> str:
-        residual, noise = (format_quantity(_rms(pair), "V", 3) for pair in (self.residual, self.noise))
-        return f"The model {'fits' if self.fits else 'does not fit'}: residual {residual} rms, noise {noise}."
+        word = "fits" if self.fits else "does not fit"
+        return f"The model {word}: residual {_volts(self.residual)} rms, noise {_volts(self.noise)}."
+
+    @property
+    def model_note(self) -> str:
+        """Which model it is, and why."""
+        if len(self.tried) < 2:
+            return f"The model is “{self.model}”, as set."
+        others = (f"{_volts(each.residual)} with “{name}”" for name, each in self.tried.items() if name != self.model)
+        own = _volts(self.tried[self.model].residual)
+        return f"The model is “{self.model}”: its best fit leaves {own}, against {', '.join(others)}."
 
     @property
     def notes(self) -> list[str]:
-        notes = []
+        notes = [self.model_note]
         if not self.fits:
             notes.append(
-                "The circuit differs from the equations (a real diode does), or a component or probe is not as set. "
+                "The circuit differs from this model, or a component or probe is not as set. "
                 "The values describe the nearest twin, and may be further from the parts than their uncertainties say."
             )
+        if any(estimate.model_error > estimate.noise_error for estimate in self._determined):
+            size = format_quantity(max(_rms(self.systematic), self.known_error), "V", 2)
+            notes.append(f"The model's own error, about {size} rms, dominates the uncertainties, which include it.")
+        if self.inductors_fitted:
+            notes.append("No inductors were stated and the usual ones do not suit, so L1 and L2 were fitted too.")
+        notes += [f"{e.label} is hard to tell from {e.rivals}." for e in self._determined if e.rivals]
         if self.period > 0:
             measured, twin = (format_quantity(period, "s", 5) for period in (self.period, self.twin_period))
             how = ", which the fit was made to match" if self.period_imposed else ""
@@ -93,12 +107,14 @@ class FitResult:
         return notes
 
     def as_json(self) -> dict[str, Any]:
-        known = [estimate for estimate in self.estimates if not estimate.doubt]
         return {
+            "model": self.model,
+            "models": {name: {"fits": r.fits, "residual": _rms(r.residual)} for name, r in self.tried.items()},
             "parameters": self.parameters,
-            "probes": {e.name: e.value for e in known if e.name in _PROBES},
-            "uncertainties": {e.name: e.error for e in known},
-            "undetermined": {e.name: e.doubt for e in self.estimates if e.doubt},
+            "probes": {e.name: e.value for e in self._determined if e.name in PROBES},
+            "uncertainties": {e.name: e.error for e in self._determined},
+            "model_errors": {e.name: e.model_error for e in self._determined},
+            "undetermined": {e.name: e.undetermined for e in self.estimates if e.undetermined},
             "fits": self.fits,
             "residual": _rms(self.residual),
             "noise": _rms(self.noise),
@@ -121,3 +137,7 @@ class FitResult:
 
 def _rms(pair: tuple[float, ...]) -> float:
     return math.hypot(*pair) / math.sqrt(len(pair))
+
+
+def _volts(pair: tuple[float, ...]) -> str:
+    return format_quantity(_rms(pair), "V", 3)

@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidg
 
 from engine.errors import InputError
 from engine.fit.data import since_last_change
-from engine.fit.estimate import fit_pair
 from engine.fit.result import FitResult
+from engine.fit.search import PROBE_EXTRAS, fit_pair
 from engine.models.declaration import Values
 from engine.traces.sections import section_at
 from gui.state.background import Background, Task
@@ -17,8 +17,13 @@ from gui.state.on_screen import replay_on_screen
 from gui.widgets.buttons import button, label, row, set_role
 
 _EXTRAS = {
-    "R0": ("R0", "Fit the nonlinear resistor's slope too"),
-    "gamma": ("γ", "Fit the nonlinear resistor's curvature too; it cannot be told from the probes' gain"),
+    "R0": ("R0", "Fit the nonlinear resistor's slope too, in the papers' model"),
+    "gamma": (
+        "γ",
+        "Fit the nonlinear resistor's curvature too, in the papers' model; it cannot be told from the probes' gain",
+    ),
+    "GBW": ("GBW", "Fit the op-amps' gain-bandwidth too, in the model as built; it acts much as C does"),
+    "E2": ("E2", "Fit the source behind L2 too, in the model as built"),
     "gain": ("gain", "Fit each probe's gain too"),
     "offset": ("offset", "Fit each probe's offset too"),
 }
@@ -77,10 +82,12 @@ class FitPage(QWidget):
         replay, start = replay_on_screen(self.desk), self.desk.values
         memory, played = self.desk.bench.buffered(span=0.0 if replay else math.inf), replay.played if replay else 0.0
         also = [name for name, chosen in self.extras.items() if chosen.isChecked()]
+        also += PROBE_EXTRAS * self.desk.snapshot.info.uncalibrated
+        system = self.desk.system
 
         def work(task: Task) -> FitResult:
             items = section_at(replay.trace, played) if replay else task.wait_for(memory)
-            return fit_pair(since_last_change(items), start, also, task.cancelled)
+            return fit_pair(since_last_change(items), system, start, also, cancelled=task.cancelled)
 
         self._show("Fitting…", "text")
         self.start.setText("Cancel")
@@ -107,8 +114,8 @@ class FitPage(QWidget):
             old.deleteLater()
         for index, estimate in enumerate(result.estimates if result else ()):
             line, side = divmod(index + (index > 0), 2)  # R_c stands alone, so that master and slave pair up
-            value = label(estimate.text, "warn" if estimate.doubt else "text")
-            value.setWordWrap(bool(estimate.doubt))
+            value = label(estimate.text, "warn" if estimate.undetermined else "text")
+            value.setWordWrap(bool(estimate.undetermined))
             self._values += [label(estimate.label, "dim"), value]
             self._grid.addWidget(self._values[-2], line, 2 * side)
             self._grid.addWidget(value, line, 2 * side + 1)
@@ -116,7 +123,7 @@ class FitPage(QWidget):
 
     def _apply(self) -> None:
         if self.result:
-            self._give_twin(self.result.parameters, "the fitted values")
+            self._give_twin({"model": self.result.model, **self.result.parameters}, "the fitted values")
 
     def _copy(self) -> None:
         self._give_twin(self.desk.setup.values, "the values noted for this source")

@@ -33,6 +33,11 @@ class ComparePanel(Panel):
     """While it is open on a real or file source, the Bench is in compare mode and the knobs steer the twin."""
 
     title = "Compare"
+    guide = (
+        "The simulator runs beside the real circuit or the recording as its twin, and the knobs steer the twin alone. "
+        "Where their traces and numbers agree, the model describes the circuit; in chaos the slaves soon part, so "
+        "compare the transitions. Fit looks for the model and the values that agree best."
+    )
     place = "large"
     refresh_seconds = 0.2
 

@@ -1,17 +1,33 @@
 import json
 from concurrent.futures import CancelledError
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from engine.acquisition.settings import Setup
 from engine.errors import InputError
+from engine.fit import search
 from engine.fit.data import since_last_change
-from engine.fit.estimate import fit_pair
+from engine.fit.from_trace import fit_trace
 from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block, Event
+from engine.traces.opening import open_trace
+from engine.traces.trace import PlacedEvent
+from main import main
 
 NAMES = ("R_c", "C_1", "C_2", "E1_1", "E1_2")
+BUILT = Path(__file__).parents[2] / "data" / "built"
+SLOW = {"C": "12n", "L1": 0.1, "L2": 0.033, "R1": 510, "R6": 2020, "R7": 688}
+
+
+def fit_pair(blocks, start, also=(), stated=("model", "L1"), **more):
+    return search.fit_pair(blocks, CIRCUIT, start, also, stated, **more)
+
+
+def capture(name, count=3000):
+    return replace(open_trace([BUILT / f"{name}.csv"]), count=count)
 
 
 def circuit(**changes):
@@ -102,13 +118,83 @@ def test_what_cannot_be_fitted_is_refused(spice):
         ([replace(block, samples=block.samples[:1])], (), "two voltages"),
         ([replace(block, samples=block.samples[:, :50])], (), "too short"),
         ([replace(block, samples=0 * block.samples)], (), "constant"),
-        ([replace(block, interval=1e-3)], (), "set C, L1 and L2"),
+        ([replace(block, interval=1e-3)], (), "set L1 and L2 as they are built"),
         ([block], ("gama",), "did you mean gamma"),
     ]:
         with pytest.raises(InputError, match=cause):
             fit_pair(blocks, circuit(), also)
     with pytest.raises(CancelledError):
         fit_pair([block], circuit(), cancelled=lambda: True)
+
+
+def test_a_foreign_capture_of_real_parts_chooses_the_built_model():
+    true = circuit(R_c="33k")
+    result = fit_trace(capture("built_33k"), None, {name: off(true)[name] for name in NAMES}, ())
+    assert_near(result, true)
+    found = json.loads(json.dumps(result.as_json(), allow_nan=False))
+    assert (found["model"], found["period_imposed"], found["ratio_imposed"]) == ("built", False, False)
+    assert {name: each["fits"] for name, each in found["models"].items()} == {"built": True, "papers": False}
+    assert found["twin_period"] == pytest.approx(27.78e-6, rel=0.001)
+    assert "own error, about" in result.as_text()
+
+
+def test_a_foreign_capture_of_the_papers_equations_chooses_them(spice):
+    block = spice("ideal_47k")[0]
+    result = fit_pair([replace(block, samples=block.samples[:, :1500])], circuit(), stated=())
+    assert (result.model, list(result.tried)) == ("papers", ["papers", "built"])
+    assert not any(result.as_json()["model_errors"].values())
+
+
+@pytest.mark.parametrize("stated", [{"L1": "100m", "L2": "33m"}, {}], ids=["inductors stated", "nothing stated"])
+def test_a_slowed_build_finds_its_time_scale(stated):
+    result = fit_trace(capture("slow_33k", 2000), None, {"model": "built", **stated}, ())
+    assert result.fits
+    found, inductors = result.parameters, {} if stated else {"L1": 0.1, "L2": 0.033}
+    assert [found.pop("E1_1"), found.pop("E1_2")] == pytest.approx([0.3876, 0.332], abs=0.004)
+    assert found == pytest.approx({"R_c": 33e3, "C_1": 12e-9, "C_2": 12e-9, **inductors}, rel=0.03, abs=0)
+
+
+def test_an_uncalibrated_source_frees_gain_and_offset():
+    trace = capture("slow_33k", 2000)
+    volts = trace.samples(0, 2000)
+    info, card = replace(trace.info, uncalibrated=True), 0.3 * (volts - volts.mean(axis=1, keepdims=True))
+    trace = replace(trace, info=info, samples=lambda first, stop: card[:, first:stop])
+    result = fit_trace(trace, None, {"model": "built", **SLOW}, ())
+    assert_near(result, circuit(R_c="33k", **SLOW))
+    assert result.as_json()["probes"]["gain_2"] == pytest.approx(0.3, rel=0.01)
+
+
+def test_the_op_amp_and_e2_can_be_fitted_and_what_confounds_them_is_named():
+    result = fit_trace(capture("built_33k"), None, {"model": "built", "GBW": "4M", "E2": -0.5}, ("GBW", "E2", "R0"))
+    assert result.parameters["GBW"] == pytest.approx(3e6, rel=0.1)
+    assert result.parameters["E2"] == pytest.approx(-0.6, abs=0.01)
+    assert "GBW is hard to tell from C master" in result.as_text()
+    assert result.as_json()["undetermined"] == {"R0": "this model does not have it"}
+
+
+def test_a_recording_is_fitted_from_the_values_that_it_stores(tmp_path):
+    assert main(["simulate", "lock-6-5", "--duration", "0.3ms", "--out", str(tmp_path / "k.h5")]) == 0
+    with open_trace([tmp_path / "k.h5"]) as trace:
+        true = trace.values
+        result = fit_trace(trace, None, {}, ())
+        assert result.parameters == pytest.approx({name: true[name] for name in NAMES}, rel=1e-3, abs=0)
+        assert list(result.tried) == ["papers"]
+        moves = [(1, {"L2": true["L2"]}), (trace.count, {"L2": 1e-3})]
+        events = [PlacedEvent(at, Event(trace.time_at(at), "set", moved)) for at, moved in moves]
+        moved = replace(trace, values={**true, "L2": 1e-3}, events=events)
+        assert fit_trace(moved, None, {}, ()).parameters["R_c"] == pytest.approx(true["R_c"], rel=1e-3)
+        preset = replace(Setup.default(CIRCUIT), values={**true, "R6": 1.2 * true["R6"]})
+        assert not fit_trace(trace, preset, {}, ()).fits
+
+
+def test_the_truth_lies_within_two_uncertainties_as_often_as_it_should(simulated):
+    block, true, scores = simulated(1500), circuit(), []
+    for seed in range(20):
+        noisy = block.samples + np.random.default_rng(seed).normal(0, 0.02, block.samples.shape).astype(np.float32)
+        result = fit_pair([replace(block, samples=noisy)], true)
+        scores += [(each.value - true[each.name]) / each.error for each in result.estimates]
+    assert np.mean(np.abs(scores) < 2) >= 0.9
+    assert 0.7 < np.std(scores) < 1.2
 
 
 def test_only_samples_since_the_last_knob_move_are_used(simulated):
