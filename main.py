@@ -304,6 +304,12 @@ def _reproduce(arguments: Arguments) -> int:
     return 0 if table.holds else 1
 
 
+def _end_in_order() -> None:
+    """Any request to end, a closed terminal too, acts as Ctrl-C does: instruments are put back and files finished."""
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        signal.signal(getattr(signal, name, signal.SIGTERM), signal.default_int_handler)
+
+
 def _connection(arguments: Arguments) -> "Connection":
     """The settings that the address last had, with those given."""
     from hardware.remembered import recall
@@ -316,7 +322,7 @@ def _diagnose(arguments: Arguments) -> int:
     from hardware.diagnose.run import diagnose
 
     out = arguments.out and _out(arguments)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _end_in_order()
     return 0 if diagnose(_connection(arguments), lambda step: print(step, flush=True), out).passed else 1
 
 
@@ -326,7 +332,7 @@ def _capture(arguments: Arguments) -> None:
     from presets.preset_file import dumps
 
     preset = _preset(arguments)._whole
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _end_in_order()
     summary = capture(
         source_for(_connection(arguments)),
         preset.setup,
@@ -342,7 +348,7 @@ def _capture(arguments: Arguments) -> None:
 def _emulate(arguments: Arguments) -> None:
     from hardware.emulators.serve import serve
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _end_in_order()
     with serve(arguments.model, _preset(arguments)._whole.setup, arguments.port) as emulator:
         try:
             print(emulator.address, *emulator.notes, sep="\n", flush=True)

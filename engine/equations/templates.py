@@ -12,8 +12,10 @@ from engine.equations.writer import END, MIDDLE, START, STEP, State, Writer, blo
 ESCAPED = 1000.0  # a map's orbit that gets so far stays there
 LANES = 64  # points side by side: their constants stay in the first-level cache
 # The lanes' memory is rows of LANES numbers. Each of the first two cells has its voltage before the step and its change
-# per step. Then each delayed term has its value at the START, MIDDLE and END, and two such rows of its variable.
-FIRST_DELAY_ROW, DELAY_ROWS = 4, 5
+# per step. Then each delayed term has DELAY_ROWS: its value at the START, MIDDLE and END of this step; what the
+# interval just ended will give for a later MIDDLE and END; the variable and its change a step ago; and the weights.
+FIRST_DELAY_ROW, DELAY_ROWS = 4, 15
+SENT, LAST, WEIGHTS = 3, 5, 7
 _VANISHED = 1e-50  # a map's decay ends here, before it reaches the slow subnormal numbers
 _KEPT = 64  # kernels, since typed equations come and go
 
@@ -55,18 +57,20 @@ def _value_and_slope(place: int) -> str:
     return f"x{place}, 2 * (ka{place} - x{place})"
 
 
+def _hermite(weights: Sequence[str], ends: Sequence[str]) -> str:
+    """Between two rows of a history: `ends` are the older value and slope, then the newer."""
+    return "({} + {}) + ({} + {})".format(*(f"{weight} * {end}" for weight, end in zip(weights, ends, strict=True)))
+
+
 def _look_up(equations: Equations, moment: int, head: str) -> list[str]:
-    """Cubic Hermite interpolation of the history. Unsigned indices spare the test for a negative one."""
+    """Unsigned indices spare the test for a negative one."""
     lines = []
     for number, term in enumerate(equations.delayed_terms):
         tap, column = f"tap{number}_{moment}", 2 * equations.recorded.index(term.value)
-        older, newer = (
-            f"({tap}[{first}] * rows[{row}, {column}] + {tap}[{first + 1}] * rows[{row}, {column + 1}])"
-            for first, row in ((1, "older"), (3, "newer"))
-        )
+        ends = [f"rows[{row}, {column + k}]" for row in ("older", "newer") for k in range(2)]
         lines += [
             f"older, newer = uint64(({head} - {tap}[0]) & mask), uint64(({head} + 1 - {tap}[0]) & mask)",
-            f"d{number}_{moment} = {older} + {newer}",
+            f"d{number}_{moment} = {_hermite([f'{tap}[{k}]' for k in range(1, 5)], ends)}",
         ]
     return lines
 
@@ -128,25 +132,31 @@ def lane_step(equations: Equations, shared: bool) -> Generated:
     A lone system waits on the latency of each multiplication; side by side, systems fill the vector units.
     """
     state, constants = lane_rows(equations)
-    writer = Writer(lambda index: f"m[{(constants + index) * LANES} + i]")
-    watched = [(2 * cell, place) for cell, place in enumerate(equations.voltages[:2])]
-    loads = []
+
+    def at(row: int) -> str:
+        return f"m[{row * LANES} + i]"
+
+    writer, loads = Writer(lambda index: at(constants + index)), []
+    report = [f"{at(2 * k)}, {at(2 * k + 1)} = {_value_and_slope(x)}" for k, x in enumerate(equations.voltages[:2])]
     for number, term in enumerate(equations.delayed_terms):
         row = FIRST_DELAY_ROW + DELAY_ROWS * number
-        loads += [f"d{number}_{moment} = m[{(row + moment) * LANES} + i]" for moment in (START, MIDDLE, END)]
-        watched.append((row + 3, equations.variables.index(term.value)))
+        loads += [f"d{number}_{moment} = {at(row + moment)}" for moment in (START, MIDDLE, END)]
+        ends = at(row + LAST), at(row + LAST + 1), "value", "slope"
+        report.append(f"value, slope = {_value_and_slope(equations.variables.index(term.value))}")
+        for k in range(2):
+            report.append(f"{at(row + SENT + k)} = {_hermite([at(row + WEIGHTS + 4 * k + w) for w in range(4)], ends)}")
+        report.append(f"{at(row + START)}, {ends[0]}, {ends[1]} = {at(row + END)}, value, slope")
 
     def step(places: Sequence[int], indent: int) -> str:
         if places:
             writer.lines += loads
-            writer.assign("x", [f"m[{(state + place) * LANES} + i]" for place in places], places)
+            writer.assign("x", [at(state + place) for place in places], places)
             moved = zip(places, _write_step(writer, equations, places), strict=True)
-            writer.lines += [f"m[{(state + place) * LANES} + i] = {held}" for place, held in moved]
+            writer.lines += [f"{at(state + place)} = {held}" for place, held in moved]
         return writer.take_lines(indent)
 
     master = [equations.variables.index(variable) for variable in equations.upstream if shared]
     once, each = step(master, 1), step([p for p in range(len(equations.variables)) if p not in master], 2)
-    report = [f"m[{row * LANES} + i], m[{(row + 1) * LANES} + i] = {_value_and_slope(place)}" for row, place in watched]
     source = f"""
 @callback
 def step(m):

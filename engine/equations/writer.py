@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
-from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, local, name, number, substitute, walk
+from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, apply, local, name, number, substitute, walk
 
 STEP = "·step"  # the integration step, among the parameters
 START, MIDDLE, END = range(3)  # of a step
@@ -98,6 +98,8 @@ class Writer:
             return {product: constant * factor for product, factor in terms.items()}
         if part.op == "*":
             return self._product(part.args)
+        if part.op == "max" and part.args[1] is ZERO:  # as (x + |x|)/2, since |x| leaves the multipliers free
+            return self._polynomial(number(0.5) * (part.args[0] + apply("abs", part.args[0])))
         if part.op == "^" and part.args[1].op == "number" and part.args[1].value in range(_HIGHEST_POWER + 1):
             return self._product([part.args[0]] * int(part.args[1].value))
         return {(self._name(OPERATIONS[part.op].python.format(*map(self._atom, part.args))),): ONE}

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.equations.intrinsics import use_widest_vectors
-from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES
-from engine.equations.writer import END, MIDDLE, START
+from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES, SENT
+from engine.equations.writer import MIDDLE
 from engine.jit import inlined, kernel
 
 _RENORMALISE_EVERY = 32  # looks: too few for a displacement to overflow
@@ -60,37 +60,29 @@ class Orders(NamedTuple):
 
 
 class DelayLines(NamedTuple):
-    """Each is indexed [delayed term, …, lane]. The past is interpolated as it is written, while lanes are in step."""
+    """There are two for each delayed term: one for the middle of a step, and one for its end."""
 
-    ring: Floats  # [term, step, middle or end, lane]: what will be read of the interval that ended at that step
-    back: Ints  # [term, middle or end, lane]
-    weights: Floats  # [term, middle or end, four, lane]
-    last: Floats  # [term, value or slope, lane], a step ago
+    rings: Floats  # [line, step, lane], flat, with a power of two of steps
+    waits: Ints  # [line, lane]: steps from being sent to being read
+    alike: Bools  # [line]: all lanes wait as long, so that they are read as vectors
 
 
 @inlined
-def _read_lines(m: Floats, lines: DelayLines, step: int) -> None:
-    ring, back, mask = lines.ring, lines.back, lines.ring.shape[1] - 1
-    for term in range(len(ring)):
-        row = uint64(FIRST_DELAY_ROW + DELAY_ROWS * term)
+def _pass_along(m: Floats, rings: Floats, waits: Ints, alike: Bools, step: int) -> None:
+    """Keep what this step has sent, and fetch what the next will read. Unsigned indices let the copies vectorise."""
+    for line in range(len(waits)):
+        size = len(rings) // len(waits)
+        row, first, mask = FIRST_DELAY_ROW + DELAY_ROWS * (line // 2) + line % 2, line * size, size - 1
+        sent, read, head = uint64(row + SENT), uint64(row + MIDDLE), first + (step * LANES & mask)
         for i in range(LANES):
-            m[row + uint64(START), i] = m[row + uint64(END), i]
-            m[row + uint64(MIDDLE), i] = ring[term, uint64((step + 1 - back[term, 0, i]) & mask), 0, i]
-            m[row + uint64(END), i] = ring[term, uint64((step + 1 - back[term, 1, i]) & mask), 1, i]
-
-
-@inlined
-def _write_lines(m: Floats, lines: DelayLines, step: int) -> None:
-    ring, w, last = lines.ring, lines.weights, lines.last
-    head = uint64(step & (ring.shape[1] - 1))
-    for term in range(len(ring)):
-        value, slope = uint64(FIRST_DELAY_ROW + DELAY_ROWS * term + 3), uint64(FIRST_DELAY_ROW + DELAY_ROWS * term + 4)
-        for k in range(2):
+            rings[uint64(head + i)] = m[sent, i]
+        if alike[line]:
+            place = first + ((step + 1 - waits[line, 0]) * LANES & mask)
             for i in range(LANES):
-                older = w[term, k, 0, i] * last[term, 0, i] + w[term, k, 1, i] * last[term, 1, i]
-                ring[term, head, k, i] = older + (w[term, k, 2, i] * m[value, i] + w[term, k, 3, i] * m[slope, i])
-        for i in range(LANES):
-            last[term, 0, i], last[term, 1, i] = m[value, i], m[slope, i]
+                m[read, i] = rings[uint64(place + i)]
+        else:
+            for i in range(LANES):
+                m[read, i] = rings[uint64(first + ((step + 1 - waits[line, i]) * LANES & mask) + i)]
 
 
 @inlined
@@ -197,11 +189,8 @@ def advance_lanes(
         for step in range(look * orders.stride, (look + 1) * orders.stride):
             if step >= next_kick:
                 next_kick = _kick(m, p, orders.voltage_rows, step)
-            if len(lines.ring):
-                _read_lines(m, lines, step)
             take_step(memory)
-            if len(lines.ring):
-                _write_lines(m, lines, step)
+            _pass_along(m, lines.rings, lines.waits, lines.alike, step)
         soonest = _attend(m, p, orders, scales, (look + 1) * orders.stride - 1, peaks, soonest)
         if soonest == math.inf:
             return True

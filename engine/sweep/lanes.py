@@ -13,8 +13,8 @@ from engine.equations.dynamics import Dynamics
 from engine.equations.equations import Equations
 from engine.equations.expression import names_in
 from engine.equations.history import taps
-from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES, lane_rows, lane_step
-from engine.equations.writer import END, STEP
+from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES, LAST, SENT, WEIGHTS, lane_rows, lane_step
+from engine.equations.writer import STEP
 from engine.models.declaration import Values
 from engine.sweep import stepwise
 from engine.sweep.diagram import Point, spiking_point
@@ -124,16 +124,17 @@ class _Batch:
 
     def _delay_lines(self, delays: Floats) -> DelayLines:
         found = np.array([[taps(steps) for steps in term] for term in delays]).reshape(-1, LANES, 2, 5)
-        found = np.ascontiguousarray(found.transpose(0, 2, 3, 1))
-        rows = 1 << math.ceil(math.log2(delays.max(initial=0) + 2))
-        ring = _aligned(len(delays) * rows * 2 * LANES, np.float64).reshape(len(delays), rows, 2, LANES)
-        last = np.zeros((len(delays), 2, LANES))
+        past = np.empty((len(delays), 2, LANES))
         for number, term in enumerate(self._equations.delayed_terms):
-            last[number, 0] = self._each(lambda lane, term=term: lane.before_start(term.value))
-            ring[number] = self._memory[FIRST_DELAY_ROW + DELAY_ROWS * number + END] = last[number, 0] * (
-                delays[number] > 0
-            )
-        return DelayLines(ring, found[:, :, 0].astype(np.int64), found[:, :, 1:].copy(), last)
+            rows = self._memory[FIRST_DELAY_ROW + DELAY_ROWS * number :][:DELAY_ROWS]
+            rows[LAST] = self._each(lambda lane, term=term: lane.before_start(term.value))
+            rows[:SENT] = past[number] = rows[LAST] * (delays[number] > 0)
+            rows[WEIGHTS:] = found[number, :, :, 1:].reshape(LANES, 8).T
+        waits = np.maximum(found[..., 0].transpose(0, 2, 1) - 1, 1).astype(np.int64).reshape(-1, LANES)
+        steps = 1 << int(waits.max(initial=1)).bit_length()
+        rings = _aligned(len(waits) * steps * LANES, np.float64)
+        rings.reshape(len(waits), steps, LANES)[:] = past.reshape(-1, 1, LANES)
+        return DelayLines(rings, np.ascontiguousarray(waits), ~np.ptp(waits, axis=1).astype(bool))
 
     def _aim_watch(self, start: Floats) -> None:
         p, voltages = self.watch, self._equations.voltages[:2]

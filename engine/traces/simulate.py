@@ -23,7 +23,7 @@ _LEAST_BYTES = 4  # for one value, in either format
 def simulate_into(
     make_sink: Callable[[SourceInfo, int], S], setup: Setup, duration: object, skip: object, names: tuple[str, str]
 ) -> tuple[S, str]:
-    """Run for `skip`, then give the sink the next `duration`. Both are numbers or texts, and `names` is what they go by.
+    """Run for `skip`, then give the sink the next `duration`. Both are numbers or texts, called by `names`.
 
     `make_sink` is told how many samples will come. Returns the sink, and the simulator's notice if it has one.
     """
