@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import types
+from numba import config, types
 from numba.extending import intrinsic
 
 from engine.equations.expression import wright_omega
@@ -100,3 +100,11 @@ def _may_ask() -> bool:
         _log.info("sweeps keep to the usual vector width: %s", error)
         return False
     return True
+
+
+if config.DISABLE_JIT:  # for a debugger, where an intrinsic cannot be called
+    select, quick_log, tabled_omega = (
+        (lambda condition, one, other: one if condition else other),
+        math.log,
+        wright_omega,
+    )

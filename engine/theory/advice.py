@@ -3,15 +3,20 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.models.circuit.dynamics import RAIL
+from engine.models.circuit.model_choice import is_built
+from engine.models.circuit.numbers import recovery_ohms
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System, Values
-from engine.theory.cell_kernel import Cell
+from engine.theory.built_cell import alone, built_cycle, built_fixed_points, firing_bias
+from engine.theory.cell_kernel import Cell, Point
 from engine.theory.cells import cells_of
 from engine.theory.cycle import cycle_from, limit_cycle
 from engine.theory.domains import Domain, domain_of
-from engine.theory.fixed_points import fixed_points, resting_range
+from engine.theory.fixed_points import FixedPoint, fixed_points, resting_range
 from engine.theory.poincare import PoincareSection
 from engine.units import format_quantity
 
@@ -26,7 +31,9 @@ def explain_silence(system: System, values: Values) -> str:
     pair = system.as_pair(values)
     who, kick = ("The master", "Kick 1") if system.has_master else ("The cell", "Kick")
     try:
-        return _explain_mutual(pair) if pair["coupling"] == "mutual" else _explain_alone(pair, who, kick)
+        if pair["coupling"] == "mutual":
+            return _explain_mutual(pair)
+        return _explain_built(alone(pair), who, kick) if is_built(pair) else _explain_alone(pair, who, kick)
     except InputError as error:
         return f"{error}: raise C."
 
@@ -56,15 +63,36 @@ def _explain_alone(pair: Values, who: str, kick: str) -> str:
     return f"{who} is {state}. Raise E1 above {_bias_volts(pair, low, math.ceil)} and it fires by itself."
 
 
+def _explain_built(values: Values, who: str, kick: str) -> str:
+    rest = next((point for point in built_fixed_points(values) if point.stable), None)
+    if rest is None:
+        cycle = built_cycle(values)
+        spikes = cycle is not None and np.ptp(cycle.rows[:, 0]) > _SPIKE_SWING
+        return "" if spikes else f"{who} only ripples about a raised voltage: turn E1 or C down for full spikes."
+    if buttons := [button for button, start in _starts(rest, values, kick).items() if built_cycle(values, start)]:
+        return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
+    bias = firing_bias(values)
+    if not (math.isfinite(bias) and built_cycle({**values, "E1_1": bias + 1e-3})):
+        return f"{who} does not fire by itself at any E1 with these parts: turn C down, or check R2, R3 and R4."
+    volts = format_quantity(math.ceil(bias * 1e3) / 1e3, "V", trim=True)
+    if values["E1_1"] > bias:
+        return f"{who} is held at a high voltage: lower E1 to {volts} to make it fire."
+    return f"{who} is at rest. Raise E1 above {volts} and it fires by itself."
+
+
+def _starts(rest: FixedPoint, pair: Values, kick: str) -> dict[str, Point]:
+    """Where each button puts a resting master."""
+    kicked = min(max(rest.v + pair["kick"] * pair["gamma"], -RAIL), RAIL)
+    return {kick: (kicked, rest.w), "Reload": (pair["V0_1"], pair["W0_1"])}
+
+
 def _starters(cell: Cell, pair: Values, kick: str) -> list[str]:
     rest = next(point for point in fixed_points(cell) if point.stable)
-    kicked = min(max(rest.v + pair["kick"] * pair["gamma"], -RAIL), RAIL)
-    starts = {kick: (kicked, rest.w), "Reload": (pair["V0_1"], pair["W0_1"])}
-    return [button for button, start in starts.items() if cycle_from(cell, start)]
+    return [button for button, start in _starts(rest, pair, kick).items() if cycle_from(cell, start)]
 
 
 def _bias_volts(pair: Values, bias: float, rounded: Callable[[float], int]) -> str:
-    volts = bias * pair["R6"] / (pair["gamma"] * pair["R0"])
+    volts = bias * recovery_ohms(pair) / (pair["gamma"] * pair["R0"])
     return format_quantity(rounded(volts * 1e3) / 1e3, "V", trim=True)
 
 
@@ -78,7 +106,7 @@ def _explain_mutual(pair: Values) -> str:
 def _sustains(pair: Values, action: str) -> bool:
     """Whether the master still fires long after `action` is done to the resting pair."""
     cells = cells_of(pair)
-    rests = [fixed_points(cell)[0] for cell in cells]
+    rests = [(built_fixed_points(alone(pair, k)) if is_built(pair) else fixed_points(cells[k]))[0] for k in (0, 1)]
     start = (
         {"V0_1": rests[0].v, "W0_1": rests[0].w, "V0_2": rests[1].v, "W0_2": rests[1].w} if action != "reload" else {}
     )

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.theory.cell_kernel import Cell
 from engine.theory.cycle import limit_cycle
-from engine.theory.fixed_points import bias_at, fixed_points, resting_range
+from engine.theory.fixed_points import FixedPoint, bias_at, fixed_points, resting_range
 
 # Values of ε at which the cycle's edges are found. They bend fastest towards 1, beyond which nothing oscillates.
 _ROWS = np.concatenate([np.geomspace(1e-3, 0.1, 5)[:-1], np.geomspace(0.1, 0.5, 9)[:-1], np.linspace(0.5, 0.99, 20)])
@@ -60,9 +60,12 @@ def _classify(cycle: object, low_rest: object, high_rest: object, three_points: 
 
 
 def domain_of(cell: Cell) -> Domain:
-    points = fixed_points(cell)
+    return domain_with(fixed_points(cell), cycles=limit_cycle(cell) is not None)
+
+
+def domain_with(points: tuple[FixedPoint, ...], *, cycles: bool) -> Domain:
     low, high = (any(point.stable and (point.v < 0) == left for point in points) for left in (True, False))
-    return Domain(int(_classify(limit_cycle(cell) is not None, low, high, len(points) > 1)))
+    return Domain(int(_classify(cycles, low, high, len(points) > 1)))
 
 
 def cycle_edge(cell: Cell, side: int = -1, resolution: float = 1e-6) -> float:

@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.models.declaration import Values
 from engine.theory.cell_kernel import next_spikes
-from engine.theory.cells import cells_of, one_way_drive
+from engine.theory.cells import one_way_drive, papers_cells
 from engine.theory.cycle import limit_cycle
 from engine.theory.fixed_points import v_nullcline
 
@@ -20,8 +20,10 @@ _MOST_STEPS = 60_000  # for one answer, which shortens the wait where ε is smal
 class DrivenSlave:
     """A phase counts master periods from the master's peak. Making one runs kernels."""
 
+    nudge = 1e-5  # of phase, over which a slope is taken
+
     def __init__(self, pair: Values) -> None:
-        master, self._cell = cells_of(pair)
+        master, self._cell = papers_cells(pair)
         self._drive = one_way_drive(pair)
         if not self._drive:
             raise InputError("a spiking phase can be set only with one-way coupling")

@@ -48,7 +48,10 @@ def fixed_points(cell: Cell) -> tuple[FixedPoint, ...]:
 
 
 def _classified(cell: Cell, v: float, slope: float) -> FixedPoint:
-    trace, determinant = 1 - v * v - cell.eps, cell.eps * (slope - 1 + v * v)
+    return classified(v, v - v**3 / 3, 1 - v * v - cell.eps, cell.eps * (slope - 1 + v * v))
+
+
+def classified(v: float, w: float, trace: float, determinant: float) -> FixedPoint:
     spread = complex(trace * trace / 4 - determinant) ** 0.5
     turns = trace * trace < 4 * determinant
     kind: Kind
@@ -58,7 +61,7 @@ def _classified(cell: Cell, v: float, slope: float) -> FixedPoint:
         kind = "stable focus" if turns else "stable node"
     else:
         kind = "unstable focus" if turns else "unstable node"
-    return FixedPoint(v, v - v**3 / 3, kind, (trace / 2 - spread, trace / 2 + spread))
+    return FixedPoint(v, w, kind, (trace / 2 - spread, trace / 2 + spread))
 
 
 def saddle_among(points: tuple[FixedPoint, ...]) -> FixedPoint | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.models.declaration import Values
 from engine.theory.cell_kernel import Cell
-from engine.theory.cells import cells_of, one_way_drive
+from engine.theory.cells import cells_of, one_way_drive, papers_cells
 from engine.theory.cycle import limit_cycle
 from engine.theory.domains import Domain, domain_of
 from engine.theory.fixed_points import fixed_points
@@ -24,7 +24,7 @@ class OperatingPoint:
 
 def operating_points(pair: Values, master_silent: bool) -> tuple[OperatingPoint, OperatingPoint]:
     """`master_silent` decides only for a master that could either rest or fire."""
-    master, slave = cells_of(pair)
+    master, slave = papers_cells(pair)
     drive, cycle = one_way_drive(pair), limit_cycle(master)
     rest = next((point for point in fixed_points(master) if point.stable), None)
     if cycle and not (rest and master_silent):

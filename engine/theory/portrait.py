@@ -1,8 +1,10 @@
 """One cell's phase portrait in (V, W), ready to draw."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +18,10 @@ from engine.theory.operating_points import operating_points
 from engine.theory.trail import thinned
 
 Bounds = tuple[float, float, float, float]  # V from and to, then W from and to
+Flow = Callable[[Any, Any], tuple[Any, Any]]  # V′ and W′ at V and W, which may be arrays
 
 USUAL_BOUNDS: Bounds = (-2.25, 2.25, -1.0, 1.25)
-_BREAK = np.full((1, 2), math.nan)
+BREAK = np.full((1, 2), math.nan)
 _SPACING = 0.012
 _OFF_SADDLE = 1e-5
 
@@ -27,7 +30,7 @@ _OFF_SADDLE = 1e-5
 class Portrait:
     """Curves are rows (V, W), with a NaN row between pieces."""
 
-    cell: Cell
+    flow: Flow
     push: float  # a steady drive, which lifts the whole picture of the cell at I + push by as much
     domain: Domain
     bounds: Bounds
@@ -49,7 +52,7 @@ class Portrait:
         box = np.array([(bounds[1] - bounds[0]) / columns, (bounds[3] - bounds[2]) / rows])
         places = np.stack(np.meshgrid(np.arange(columns), np.arange(rows)), -1).reshape(-1, 2) + 0.5
         v, w = (places * box + [bounds[0], bounds[2]]).T
-        rise, recovery = v_nullcline(v) - w + self.push, self.cell.eps * (w_nullcline(self.cell, v) - w)
+        rise, recovery = self.flow(v, w)
         heading = np.exp(1j * np.arctan2(recovery / box[1], rise / box[0]))
         shape = np.array([-0.25, 0.25, math.nan, 0.11 + 0.09j, 0.25, 0.11 - 0.09j, math.nan])
         offsets = np.multiply.outer(heading, shape)
@@ -64,12 +67,12 @@ def portrait(cell: Cell, push: float = 0.0) -> Portrait:
     cycle, points = limit_cycle(shifted), fixed_points(shifted)
     saddle = saddle_among(points)
     incoming, outgoing = (_separatrices(shifted, saddle, side) for side in (0, 1))
-    loop = thinned(cycle.sampled()) if cycle else _BREAK
+    loop = thinned(cycle.sampled()) if cycle else BREAK
     pulse = _path(shifted, (points[0].v + 1.5, points[0].w), 1)
-    bounds = _bounds(np.vstack([loop, pulse, [(point.v, point.w) for point in points]]) + lift)
+    bounds = bounds_around(np.vstack([loop, pulse, [(point.v, point.w) for point in points]]) + lift)
     v, corners = np.linspace(bounds[0], bounds[1], 121), np.array([bounds[0], 0, bounds[1]])
     return Portrait(
-        cell,
+        lambda v, w: (v_nullcline(v) - w + push, cell.eps * (w_nullcline(cell, v) - w)),
         push,
         domain_of(shifted),
         bounds,
@@ -98,7 +101,7 @@ def _path(cell: Cell, start: Point, direction: int, rate: float = 1.0) -> Floats
 
 def _separatrices(cell: Cell, saddle: FixedPoint | None, side: int) -> Floats:
     if saddle is None:
-        return _BREAK
+        return BREAK
     eigenvalue = saddle.eigenvalues[side]
     one, other = (
         _path(cell, saddle.along(eigenvalue, distance), 2 * side - 1, max(abs(eigenvalue), 1e-9))
@@ -107,7 +110,7 @@ def _separatrices(cell: Cell, saddle: FixedPoint | None, side: int) -> Floats:
     return np.vstack([one[::-1], other])
 
 
-def _bounds(rows: Floats) -> Bounds:
+def bounds_around(rows: Floats) -> Bounds:
     """The usual view, widened in quarters where it must be, so that it stands still while a knob turns."""
     low = np.minimum(np.floor(4 * np.nanmin(rows, axis=0) - 0.2) / 4, USUAL_BOUNDS[::2])
     high = np.maximum(np.ceil(4 * np.nanmax(rows, axis=0) + 0.2) / 4, USUAL_BOUNDS[1::2])

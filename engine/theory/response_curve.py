@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats
+from engine.models.circuit.model_choice import is_built
 from engine.models.declaration import Values
+from engine.theory.built_slave import BuiltSlave
 from engine.theory.driven_slave import DrivenSlave
 
 _FIRST_POINTS = 161
@@ -14,7 +16,6 @@ _ROUNDS = 7
 _POINTS_PER_ROUND = 100
 _SMOOTH = 0.015  # a rise in Π between neighbours above this gets another point
 _JUMP = 0.06  # and one that stays above this is a discontinuity
-_NUDGE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def _joined(response: Floats) -> Bools:
 
 def response_curve(pair: Values, cancelled: Callable[[], bool] = lambda: False) -> ResponseCurve:
     """For the noise-free model. Raises InputError where there is no such curve. If cancelled, it is left coarse."""
-    slave = DrivenSlave(pair)
+    slave = BuiltSlave(pair) if is_built(pair) else DrivenSlave(pair)
     if not slave.answers:
         return ResponseCurve(np.array([0.0, 1.0]), np.full(2, np.nan), ())
     phase = np.linspace(0, 1 - 1e-9, _FIRST_POINTS)
@@ -67,7 +68,7 @@ def response_curve(pair: Values, cancelled: Callable[[], bool] = lambda: False) 
     return ResponseCurve(phase, response, _fixed_points(slave, phase, response))
 
 
-def _fixed_points(slave: DrivenSlave, phase: Floats, response: Floats) -> tuple[PhaseFixedPoint, ...]:
+def _fixed_points(slave: DrivenSlave | BuiltSlave, phase: Floats, response: Floats) -> tuple[PhaseFixedPoint, ...]:
     """Where Π(φ) − φ passes a whole number, which is then the digit."""
     whole = np.floor(response - phase)
     crossed = np.flatnonzero(_joined(response) & (whole[:-1] != whole[1:]))
@@ -78,7 +79,7 @@ def _fixed_points(slave: DrivenSlave, phase: Floats, response: Floats) -> tuple[
         before = (slave.response(middle) - middle >= digit) == falling
         low, high = np.where(before, middle, low), np.where(before, high, middle)
     lag = (low + high) / 2
-    above, below = slave.response(lag + _NUDGE), slave.response(lag - _NUDGE)
+    above, below = slave.response(lag + slave.nudge), slave.response(lag - slave.nudge)
     true = np.abs(above - below) < _JUMP  # a jump too narrow for the grid is no crossing
-    points = map(PhaseFixedPoint, (digit + lag)[true].tolist(), ((above - below) / (2 * _NUDGE))[true].tolist())
+    points = map(PhaseFixedPoint, (digit + lag)[true].tolist(), ((above - below) / (2 * slave.nudge))[true].tolist())
     return tuple(sorted(points, key=lambda point: abs(point.multiplier)))

@@ -6,14 +6,17 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
 from engine.errors import InputError
+from engine.models.circuit.model_choice import MODEL
+from engine.models.circuit.pair import BUILT_PARTS
 from engine.models.declaration import Choice, Derived, Parameter
 from engine.units import format_quantity
 from gui.state.desk import Desk
 from gui.widgets.buttons import button, describe, label, row
 
 _DIODE_NOTE = (
-    "R7 and E2 are not free: the equations take R7 = R6·L2/L1, and an E2 that cancels the diode's drop. "
-    "Multiplying L1, L2 and both capacitors by k slows the circuit k times."
+    "The papers' model ignores the built model's parts: it takes R7 = R6·L2/L1, and an E2 that cancels the diode's "
+    "drop. In the built model, R0 and gamma only set the scale of the derived numbers. Multiplying L1, L2 and both "
+    "capacitors by k slows the papers' circuit k times."
 )
 _LARGEST_SEED = 2**63 - 1
 
@@ -39,7 +42,7 @@ class ComponentsDialog(QDialog):
             grouped.setdefault("Start and stimulus", {})["seed"] = self.seed
         self.problem = label("", "bad")
         self.problem.setWordWrap(True)
-        note = label(_DIODE_NOTE if "L2" in self._system.named else "", "dim")
+        note = label(_DIODE_NOTE if MODEL in self._system.parameters else "", "dim")
         note.setWordWrap(True)
         apply = button("Apply", "Take all the edited values at once", self.apply)
         apply.setDefault(True)
@@ -104,4 +107,6 @@ class ComponentsDialog(QDialog):
 def _group(entry: Parameter | Derived) -> str:
     if isinstance(entry, Derived):
         return "Derived"
+    if entry in BUILT_PARTS:
+        return "Built model only"
     return "Components" if entry.role == "component" else "Start and stimulus"

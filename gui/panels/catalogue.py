@@ -1,6 +1,7 @@
 """Every panel, by the name that systems, presets and lessons use."""
 
 from gui.panels.cell.domains import DomainsPanel
+from gui.panels.cell.iv_curve import IVCurvePanel
 from gui.panels.cell.phase_plane import PhasePlanePanel
 from gui.panels.cell.poincare import PoincarePanel
 from gui.panels.common.base import Panel
@@ -34,6 +35,7 @@ PANELS: dict[str, type[Panel]] = {
     "domains": DomainsPanel,
     "intervals": IntervalsPanel,
     "invariant-region": InvariantRegionPanel,
+    "iv-curve": IVCurvePanel,
     "map-transitions": MapTransitionsPanel,
     "memory": MemoryPanel,
     "phase-plane": PhasePlanePanel,

@@ -24,6 +24,7 @@ from engine.units import floor_125, format_quantity
 THERMAL_VOLTS = 0.025865  # at 27 °C, as in SPICE
 DIODE_OHMS = 0.568  # a 1N4148's bulk resistance
 STRAY_FARADS = 12e-12  # stands for the capacitance of a cell's diodes
+ADDER_OHMS, INVERTER_OHMS = 100e3, 10e3  # in the coupling
 _SAMPLE, _STEP = 1.0, 0.4  # of the time constant of C with every diode conducting
 
 # T_min is the shortest lag that the step resolves. A shorter one is stretched to it, and its share is cut to match.
@@ -75,7 +76,7 @@ def _cell(cell: str, current: str) -> tuple[dict[str, str], dict[str, str]]:
 
 
 @functools.cache
-def _equations(coupling: str | None) -> Equations:
+def built_equations(coupling: str | None) -> Equations:
     """With no coupling at all, the master alone."""
     rates, definitions, currents = {}, dict(_SHARED), COUPLING_CURRENTS[coupling or "open"]
     if coupling in _ONE_WAY:
@@ -95,9 +96,10 @@ def _equations(coupling: str | None) -> Equations:
 
 
 _STEADY = Formulas(
-    _equations(None).expand(parse(text))
+    built_equations(None).expand(parse(text))
     for text in ("N1", "(U1 - E1_1)/(R6 + R_L1)", "nVt/Rk*wright((U1 - E2)/nVt + log(Is*Rk/nVt))")
 )
+_STEADY_PARTS = tuple(name for name in _STEADY.names if name != "U1")
 
 
 def steady_currents(values: Values, cell: int, volts: Floats) -> tuple[Floats, Floats, Floats]:
@@ -106,12 +108,15 @@ def steady_currents(values: Values, cell: int, volts: Floats) -> tuple[Floats, F
     return resistor, first, second
 
 
+def slow_farads(values: Values) -> float:
+    """The master's capacitance as slow signals meet it, to which the op-amp's lag looks like more."""
+    gain = 1 + values["R3"] / values["R4"]
+    return float(values["C_1"] + STRAY_FARADS + gain**2 / (2 * math.pi * values["GBW"] * values["R2"]))
+
+
 def resting_volts(values: Values, cell: int) -> float:
     """The lowest voltage at which a cell on its own draws no current."""
     return _lowest_balance(tuple(values[{"E1_1": f"E1_{cell}"}.get(name, name)] for name in _STEADY_PARTS))
-
-
-_STEADY_PARTS = tuple(name for name in _STEADY.names if name != "U1")
 
 
 @functools.lru_cache(256)
@@ -140,7 +145,7 @@ def _timing(values: Values) -> tuple[float, int]:
 def built_dynamics(values: Values, cells: int = 2, finer: int = 1) -> Dynamics:
     """With one cell, the master alone. `finer` divides the step, and with it all that is smoothed for its sake."""
     papers, (interval, substeps) = pair_dynamics(values, cells), _timing(values)
-    equations, step = _equations(values["coupling"] if cells == 2 else None), interval / (substeps * finer)
+    equations, step = built_equations(values["coupling"] if cells == 2 else None), interval / (substeps * finer)
     past = {f"U{cell}": resting_volts(values, cell) for cell in range(1, cells + 1)}
     volts, amps = papers.scales[0], papers.scales[-1]
     start, scales = (*papers.start, *[0.0] * 2 * cells), (*papers.scales, *[amps] * cells, *[volts] * cells)

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics
+from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics, netlist
 from engine.models.circuit.pair import BUILT_PARTS, CIRCUIT
-from engine.models.circuit.spice import netlist
 from engine.models.circuit.sweeps import CELL_SWEEPS
 from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, System, Values
 
@@ -62,7 +61,7 @@ CELL = System(
         CIRCUIT.action("reload"),
         Action("place", "Place", "Put the cell at (V, W)", arguments=2),
     ),
-    panels=("phase-plane", "domains", "poincare", "intervals", "sweep", "schematic"),
+    panels=("phase-plane", "domains", "poincare", "iv-curve", "intervals", "sweep", "schematic"),
     default_panels=("phase-plane", "domains", "poincare"),
     default_preset="cell-excitable",
     speed=replace(CIRCUIT.speed, default=5e-5),

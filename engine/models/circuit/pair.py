@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Literal
 
 from engine.models.circuit.dynamics import DELAY_TRAVEL, RAIL
-from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics
+from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics, netlist
 from engine.models.circuit.numbers import PairNumbers, recovery_ohms
-from engine.models.circuit.spice import netlist
 from engine.models.circuit.sweeps import PAIR_SWEEPS
 from engine.models.declaration import Action, Channel, Choice, Derived, Knob, Parameter, System, Values
 
@@ -158,6 +157,7 @@ CIRCUIT = System(
         "intervals",
         "memory",
         "domains",
+        "iv-curve",
         "reset-phase",
         "sweep",
         "schematic",

@@ -27,7 +27,7 @@ Fdiode u 0 Vsense 1
 .ends mfhn"""
 
 
-def netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2)) -> list[str]:
+def papers_netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2)) -> list[str]:
     """Nodes u1 and u2 are the master's and the slave's voltages."""
     numbers, parts = PairNumbers.of(values), {**values, "R6": recovery_ohms(values)}
     return [
@@ -35,8 +35,14 @@ def netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2)) -> li
         _SUBCIRCUIT,
         *(line for cell in cells for line in _cell(values, numbers, cell)),
         *_coupling(values, numbers),
-        ".options reltol=1e-6 interp nopage",
-        f".tran {' '.join(map(plain_number, (numbers.interval, total, 0, _STEP_SHARE * numbers.step)))} uic",
+        *analysis(numbers.interval, total, _STEP_SHARE * numbers.step, cells, "1e-6"),
+    ]
+
+
+def analysis(interval: float, total: float, step: float, cells: tuple[int, ...], tolerance: str) -> list[str]:
+    return [
+        f".options reltol={tolerance} interp nopage",
+        f".tran {' '.join(map(plain_number, (interval, total, 0, step)))} uic",
         *(command + "".join(f" v(u{cell})" for cell in cells) for command in (".save", ".print tran")),
     ]
 
@@ -49,11 +55,13 @@ def _cell(values: Values, numbers: PairNumbers, cell: int) -> list[str]:
         "u0": values[f"V0_{cell}"] / gamma,
         "j0": values[f"W0_{cell}"] / (gamma * values["R0"]),
     }
-    lines = [f"X{cell} u{cell} mfhn " + " ".join(f"{key}={plain_number(value)}" for key, value in given.items())]
-    if values["noise"]:
-        amps = values["noise"] * farads / math.sqrt(numbers.interval * numbers.clock[cell - 1])
-        lines.append(f"Inoise{cell} 0 u{cell} DC 0 TRNOISE({plain_number(amps)} {plain_number(numbers.interval)} 0 0)")
-    return lines
+    line = f"X{cell} u{cell} mfhn " + " ".join(f"{key}={plain_number(value)}" for key, value in given.items())
+    return [line, *noise_source(values, cell, numbers.interval)]
+
+
+def noise_source(values: Values, cell: int, interval: float) -> list[str]:
+    amps = values["noise"] * math.sqrt(values[f"C_{cell}"] / (interval * values["R0"]))
+    return [f"Inoise{cell} 0 u{cell} DC 0 TRNOISE({plain_number(amps)} {plain_number(interval)} 0 0)"] if amps else []
 
 
 def _coupling(values: Values, numbers: PairNumbers) -> list[str]:
@@ -66,14 +74,14 @@ def _coupling(values: Values, numbers: PairNumbers) -> list[str]:
         if delay := values[f"tau_{sender}"]:
             sent = f"late{sender}"
             rest = resting_voltage(numbers.alpha, numbers.bias[sender - 1]) / values["gamma"]
-            lines += _delay_line(sender, delay, rest)
+            lines += delay_line(sender, delay, rest)
         # A transconductance, so that the sender is not loaded.
         across = {"excitatory": f"{sent} 0", "inhibitory": f"0 {sent}", "mutual": f"{sent} u{receiver}"}[mode]
         lines.append(f"G{receiver} 0 u{receiver} {across} {{1/rc}}")
     return lines
 
 
-def _delay_line(cell: int, delay: float, rest: float) -> list[str]:
+def delay_line(cell: int, delay: float, rest: float) -> list[str]:
     return [
         f"* A matched line delays u{cell}. It starts empty, so it carries the departure from rest.",
         f"Vrest{cell} rest{cell} 0 {plain_number(rest)}",

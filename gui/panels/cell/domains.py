@@ -110,7 +110,7 @@ class DomainsPanel(TheoryPlot):
             low, high, top = picture.frame
             self._ground.setImage(picture.domains.astype(np.uint8), levels=None, autoLevels=False)
             self._ground.setRect(QRectF(low, 0, high - low, top))
-        self.show_note("" if picture else self.points.problem or "Computing…")
+        self.show_note(self.points.problem or ("" if picture else "Computing…"))
         self._fit_names()
 
     def _fit_names(self) -> None:
@@ -133,8 +133,8 @@ class DomainsPanel(TheoryPlot):
         reach = (0, slave.shift) if slave and slave.steady else slave.swing if slave else ()
         draw(self._swing, np.array([(slave.cell.bias + shift, slave.cell.eps) for shift in reach]) if slave else None)
         draw(self._own, np.array([(slave.cell.bias, slave.cell.eps)]) if slave else None)
-        self.caption.setText(self._caption(points) if points else self.points.problem)
-        self.show_note("" if self.picture.result or self.points.problem else "Computing…")
+        self.caption.setText(self._caption(points) if points else "")
+        self.show_note(self.points.problem or ("" if self.picture.result else "Computing…"))
         self._follow_points()
 
     def _caption(self, points: tuple[OperatingPoint, OperatingPoint]) -> str:

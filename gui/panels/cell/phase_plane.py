@@ -6,7 +6,9 @@ from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGraphicsItem
 
 from engine.acquisition.snapshot import Snapshot
+from engine.models.circuit.model_choice import is_built
 from engine.stream import Block
+from engine.theory.built_portrait import built_portrait
 from engine.theory.cells import equations_of
 from engine.theory.portrait import USUAL_BOUNDS, Bounds, Portrait, portrait_in_pair
 from engine.theory.trail import LastPulse, trail
@@ -92,7 +94,8 @@ class PhasePlanePanel(TheoryPlot):
 
     def refresh(self, snapshot: Snapshot) -> None:
         pair, cell = model_values(snapshot), self.cell
-        self.portrait.follow((equations_of(pair), cell), lambda _: portrait_in_pair(pair, cell))
+        portray = built_portrait if is_built(pair) else portrait_in_pair
+        self.portrait.follow((equations_of(pair), cell), lambda _: portray(pair, cell))
         self._lay_out()
         self._cross.setVisible(self.view.hasFocus())
         shown = snapshot.twin or snapshot

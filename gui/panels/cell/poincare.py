@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
 from engine.models.maps.pair import MAPS
-from engine.theory.cells import cells_of
+from engine.theory.cells import cells_of, papers_cells
 from engine.theory.poincare import PoincareMap, linear_stand_in, poincare_map
 from engine.units import format_quantity
 from gui.panels.common.following import Following, model_values
@@ -42,7 +42,7 @@ class PoincarePanel(TheoryPlot):
     def refresh(self, snapshot: Snapshot) -> None:
         pair = model_values(snapshot)
         cell = cells_of(pair)[0]
-        self.map.follow(cell, lambda _: poincare_map(cell))
+        self.map.follow((cell, pair["model"]), lambda _: poincare_map(papers_cells(pair)[0]))
         if (self._gamma, self._kick) != (pair["gamma"], pair["kick"]):
             self._gamma, self._kick = pair["gamma"], pair["kick"]
             self._draw_map()

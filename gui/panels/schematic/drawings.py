@@ -1,5 +1,6 @@
 """Each system's drawing, in units of about one pixel of the smallest window."""
 
+from engine.models.circuit.numbers import recovery_ohms
 from engine.models.maps.numbers import THRESHOLD, MapNumbers
 from gui.panels.schematic.equations import Readings
 from gui.panels.schematic.pen import Pen, Point
@@ -36,11 +37,12 @@ def _cell(pen: Pen, readings: Readings, rail: float, top: float, facing: int, su
     pen.wire(*cubic, role=role, names="R0 gamma")
     part("capacitor", _BRANCH / 2, 1, "C", f"C{suffix}")
     part("inductor", 54, 2, "L1", "L1")
-    part("resistor", 157, 2, "R6", "R6")
+    ohms = readings.written(recovery_ohms(readings.values), "Ω")
+    pen.part("resistor", at(157, 2), f"R6 {ohms}", "R6 R_L1")
     part("source", 263, 2, "E1", f"E1{suffix}")
     values = readings.values
     # The model takes R7/L2 = R6/L1, and an E2 that cancels the diode's drop.
-    r7 = readings.written(values["R6"] * values["L2"] / values["L1"], "Ω")
+    r7 = readings.written(recovery_ohms(values) * values["L2"] / values["L1"], "Ω")
     pen.part("diode", at(24, 3), facing=facing)
     part("inductor", 88, 3, "L2", "L2")
     pen.part("resistor", at(188, 3), f"R7 {r7}", "R6 L1 L2")
@@ -77,7 +79,7 @@ def draw_circuit(pen: Pen, readings: Readings) -> None:
     coupling, middle = readings.values["coupling"], _MARGIN + _BRANCH
     rails, top = (_MARGIN, middle + _BRANCH), _ROW * _paths(readings) + 24
     for path in range(_paths(readings)):
-        _synapse(pen, readings, rails, 30 + path * _ROW, path)
+        synapse(pen, readings, rails, 30 + path * _ROW, path)
     for cell, (rail, name) in enumerate(zip(rails, ("U₁ master", "U₂ slave"), strict=True)):
         facing = 1 - 2 * cell
         pen.wire((rail, 30), (rail, top + 14), role=_ROLES[cell])
@@ -88,7 +90,7 @@ def draw_circuit(pen: Pen, readings: Readings) -> None:
     _ground_rail(pen, middle, top, 0)
 
 
-def _synapse(pen: Pen, readings: Readings, rails: tuple[float, float], y: float, sender: int) -> None:
+def synapse(pen: Pen, readings: Readings, rails: tuple[float, float], y: float, sender: int) -> None:
     """From one cell's rail through the delay, an amplifier and R_c to the other's."""
     facing, coupling = 1 - 2 * sender, readings.values["coupling"]
     start, end = rails[sender], rails[1 - sender]

@@ -7,8 +7,9 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter, QPaintEvent
 
 from engine.acquisition.snapshot import Snapshot
+from engine.models.circuit.model_choice import is_built
 from gui.panels.common.base import Panel
-from gui.panels.schematic import drawings, equations
+from gui.panels.schematic import built, drawings, equations
 from gui.panels.schematic.equations import Equations, Line, Readings
 from gui.panels.schematic.pen import Pen, Point
 from gui.state.desk import Desk
@@ -21,17 +22,24 @@ class _Sheet:
     draw: Callable[[Pen, Readings], None]
     equations: Callable[[Readings], Equations]
     column: float  # room for a definition, so that the layout stands still while digits come and go
+    crowded: bool = False  # in a small panel the drawing needs all the room
+    as_built: "_Sheet | None" = None
 
 
+_BUILT_PAIR = _Sheet(built.circuit_size, built.draw_circuit, built.equations, 280, crowded=True)
+_BUILT_CELL = _Sheet(built.cell_size, built.draw_cell, built.equations, 280, crowded=True)
 _SHEETS = {
-    "circuit": _Sheet(drawings.circuit_size, drawings.draw_circuit, equations.circuit_equations, 280),
-    "cell": _Sheet(drawings.cell_size, drawings.draw_cell, equations.cell_equations, 280),
+    "circuit": _Sheet(
+        drawings.circuit_size, drawings.draw_circuit, equations.circuit_equations, 280, as_built=_BUILT_PAIR
+    ),
+    "cell": _Sheet(drawings.cell_size, drawings.draw_cell, equations.cell_equations, 280, as_built=_BUILT_CELL),
     "delay": _Sheet(drawings.blocks_size, drawings.draw_delay, equations.delay_equations, 160),
     "maps": _Sheet(drawings.blocks_size, drawings.draw_maps, equations.maps_equations, 110),
 }
 _MOTION_TYPE, _MOTION_LINE = 18, 29
 _DEFINITION_TYPE, _DEFINITION_LINE = 15, 21
 _GAP = 16
+_LEGIBLE = 0.8  # the least scale
 
 
 def _width(lines: list[Line], size: int) -> float:
@@ -61,6 +69,10 @@ def _arrangements(drawing: Point, motion: Point, definitions: Point) -> list[tup
 
 class SchematicPanel(Panel):
     title = "Schematic and equations"
+    guide = (
+        "The drawing shows how the parts are joined, with their present values, and the equations say the same in "
+        "symbols. Point at a knob or turn it, and its part and its terms light up."
+    )
     place = "large"
 
     def __init__(self, desk: Desk) -> None:
@@ -69,9 +81,7 @@ class SchematicPanel(Panel):
         self._readings = self._read()
         self._touched = ""
         self.setMinimumSize(200, 120)
-        describe(
-            self, self.title, "Touch a knob to light its component and its term. The block with the curve is f(U)."
-        )
+        describe(self, self.title, "Touch a knob to light its component and its term.")
         desk.touched.connect(self._touch)
 
     def _read(self) -> Readings:
@@ -95,6 +105,8 @@ class SchematicPanel(Panel):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         sheet, readings = self._sheet, self._readings
+        if sheet.as_built and is_built(readings.values):
+            sheet = sheet.as_built
         text = sheet.equations(readings)
         motion = _width(text.motion, _MOTION_TYPE), _MOTION_LINE * len(text.motion)
         definitions = (
@@ -106,6 +118,8 @@ class SchematicPanel(Panel):
             return min(self.width() / (size[0] + _GAP), self.height() / (size[1] + _GAP), 1.7 * self.desk.theme.scale)
 
         whole, corners = max(_arrangements(sheet.size(readings), motion, definitions), key=lambda a: scale_for(a[0]))
+        if sheet.crowded and scale_for(whole) < min(_LEGIBLE, 0.95 * scale_for(sheet.size(readings))):
+            whole, corners, text = sheet.size(readings), [(0.0, 0.0)] * 3, Equations([], [])
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.desk.theme.color("screen"))
             painter.translate(self.width() / 2, self.height() / 2)

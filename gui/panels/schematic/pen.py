@@ -13,7 +13,15 @@ Point = tuple[float, float]
 
 _SUBSCRIPT = re.compile(r"_([a-z])\b")
 _STROKE = 1.7
-_HALF_WIDTHS = {"resistor": 20, "capacitor": 4, "inductor": 22, "source": 4, "diode": 8}
+_HALF_WIDTHS = {
+    "resistor": 20,
+    "capacitor": 4,
+    "inductor": 22,
+    "source": 4,
+    "diode": 8,
+    "switch": 10,
+    "open switch": 10,
+}
 
 
 def _polygon(points: Iterable[Point]) -> QPolygonF:
@@ -101,6 +109,21 @@ class Pen:
         self.glow(box, names)
         self.text(centre, text, names=names)
 
+    def opamp(self, centre: Point, label: str = "", *, facing: int = 1, plus_above: bool = True) -> None:
+        """Its inputs lie 20 behind the centre, 10 above and below it, and its output 20 ahead."""
+        (x, y), back = centre, centre[0] - 20 * facing
+        self._stroke("text", "GBW", "screen")
+        self._painter.drawPolygon(_polygon([(back, y - 21), (back, y + 21), (x + 20 * facing, y)]))
+        for sign, above in (("+", plus_above), ("−", not plus_above)):
+            self.text((back + 7 * facing, y - 9 if above else y + 9), sign, size=13)
+        self.text((x + 2 * facing, y - 19), label, "dim", size=13, align=(1 - facing) / 2)
+
+    def probe(self, at: Point, label: str, role: str = "accent", *, side: int) -> None:
+        """A test point, with its name to the right if `side` is 1, and to the left if it is −1."""
+        self._stroke(role, fill="screen")
+        self._painter.drawEllipse(QPointF(*at), 4.5, 4.5)
+        self.text((at[0] + 10 * side, at[1]), label, role, align=(1 - side) / 2)
+
     def part(self, kind: str, centre: Point, label: str = "", names: str = "", *, facing: int = 1) -> None:
         """A symbol that lies on a level wire, with its label above. `facing` is the way in which current flows."""
         x, y = centre
@@ -108,8 +131,9 @@ class Pen:
         self._painter.fillRect(QRectF(x - half, y - 2, 2 * half, 4), self._theme.color("screen"))
         self.glow(QRectF(x - reach, y - 30, 2 * reach, 42), names)
         name, _, value = label.partition(" ")
-        self.text((x - self.width(label) / 2, y - 20), name, "dim", names, align=0)
-        self.text((x + self.width(label) / 2, y - 20), value, "text", names, align=1)
+        spread = self.width(label) / 2 + 2 * bool(name and value)  # so that "R2 2 kΩ" is not read as 22
+        self.text((x - spread, y - 20), name, "dim", names, align=0)
+        self.text((x + spread, y - 20), value, "text", names, align=1)
         self._stroke("text", names)
         self._painter.save()
         self._painter.translate(x, y)
@@ -129,6 +153,8 @@ def _symbol(kind: str) -> QPainterPath:
         "resistor": [[(-half, -6), (half, -6), (half, 6), (-half, 6), (-half, -6)]],
         "capacitor": [[(-half, -10), (-half, 10)], [(half, -10), (half, 10)]],
         "source": [[(-half, -10), (-half, 10)], [(half, -4), (half, 4)]],  # the long plate is the positive one
+        "switch": [[(-half, 0), (half + 2, -4)], [(half, 0), (half, -3)]],
+        "open switch": [[(-half, 0), (half - 2, -11)]],
         "diode": [[(half, 0), (-half, -8), (-half, 8), (half, 0)], [(half, -8), (half, 8)]],
     }
     for stroke in strokes[kind]:
