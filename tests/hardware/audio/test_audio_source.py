@@ -87,8 +87,8 @@ def test_spikes_phases_and_digits_are_those_of_the_capture(server, rate, gain):
     start, received = loop_start(block), analysed([block])
     truth = analysed([Block(0.0, 1 / CAPTURE_RATE, np.ascontiguousarray(VOLTS, np.float32))])
 
-    def inside(times):  # away from the seam of the loop
-        return (times > 0.002) & (times < LOOP - 0.002)
+    def inside(times):  # away from the seam of the loop, which upsets the mean of 8 periods behind φ
+        return (times > 10 * PERIOD) & (times < LOOP - 10 * PERIOD)
 
     # The correlation places the loop to the nearest sample, and the master's peaks place it within that.
     master = received.trains[0].times - start
