@@ -15,7 +15,8 @@ from engine.stream import Block, Event
 
 LEAD = 0.15  # the share of an overlay that lies before the master's peak
 _PERIODS = 3.2
-_MOST_PEAKS = 16
+_MOST_PEAKS = 100
+_COMPARED = 100  # points of a stretch
 _MOST_POINTS = 1500
 
 
@@ -24,10 +25,13 @@ def overlay_span(statistics: Statistics) -> float:
     return _PERIODS * statistics.trains[0].period if statistics.trains else math.nan
 
 
-def aligned(items: Sequence[Block | Event], statistics: Statistics, span: float) -> tuple[Floats, Samples] | None:
+def aligned(
+    items: Sequence[Block | Event], statistics: Statistics, span: float, like: tuple[Floats, Samples] | None = None
+) -> tuple[Floats, Samples] | None:
     """Times from a master's peak, and the voltages then. None if the last unbroken stretch holds no such peak.
 
-    It is the latest peak with room after it, and if possible one that the slave answered, so that like meets like.
+    It is the latest peak with room after it, and if possible one that the slave answered. Given another stretch to
+    be `like`, it is the peak around which the voltages are nearest to those: in chaos, few stretches are alike.
     """
     blocks: list[Block] = []
     for block in (item for item in items if isinstance(item, Block)):
@@ -41,6 +45,10 @@ def aligned(items: Sequence[Block | Event], statistics: Statistics, span: float)
         return None
     before, after = LEAD * span / interval, (1 - LEAD) * span / interval
     roomy = peaks[peaks + after <= volts.shape[1]]
+    if like and len(roomy):
+        times, wanted = (each[..., :: len(like[0]) // _COMPARED + 1] for each in like)
+        numbers = np.rint(roomy[:, None] + times / interval).astype(int).clip(0, volts.shape[1] - 1)
+        roomy = roomy[[np.square(volts[: len(wanted), numbers] - wanted[:, None]).sum(axis=(0, 2)).argmin()]]
     for slave in answers:
         answered = roomy[np.append(slave, math.inf)[np.searchsorted(slave, roomy)] - roomy < after / _PERIODS]
         roomy = answered if len(answered) else roomy

@@ -15,6 +15,7 @@ from gui.state.background import Background, Task
 from gui.state.desk import Desk
 from gui.state.on_screen import replay_on_screen
 from gui.widgets.buttons import button, label, row, set_role
+from gui.widgets.lettering import Prose
 
 _EXTRAS = {
     "R0": ("R0", "Fit the nonlinear resistor's slope too, in the papers' model"),
@@ -28,7 +29,10 @@ _EXTRAS = {
     "offset": ("offset", "Fit each probe's offset too"),
 }
 _SPIKES_A_SECOND = 20
-_INVITATION = "Fit estimates R_c, and E1 and C of both cells, from the two voltages. The other components must be set."
+_INVITATION = (
+    "Fit chooses the model and estimates R_c, and E1 and C of both cells, from the two voltages. "
+    "It takes the twin's other components as true."
+)
 
 
 class FitPage(QWidget):
@@ -43,11 +47,12 @@ class FitPage(QWidget):
         self.copy = button(
             "As noted", "Give the twin the values recorded in the file, or noted for the circuit", self._copy
         )
-        self.verdict, self.notes = label(_INVITATION, "dim"), label("", "dim")
+        self.verdict, self.notes = Prose(_INVITATION, "dim"), Prose("", "dim")
         self._values: list[QLabel] = []
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(0)
         self._grid.setHorizontalSpacing(10)
+        self._grid.setColumnStretch(1, 1)
         found = QWidget()
         lines = QVBoxLayout(found)
         lines.setContentsMargins(4, 0, 4, 0)
@@ -55,9 +60,10 @@ class FitPage(QWidget):
         lines.addWidget(self.verdict)
         lines.addLayout(self._grid)
         lines.addWidget(self.notes)
+        also = label("Fit too", "dim")
+        also.setBuddy(self.extras["R0"])
+        lines.addLayout(row(also, *self.extras.values(), None))
         lines.addStretch(1)
-        for text in (self.verdict, self.notes):
-            text.setWordWrap(True)
         scroller = QScrollArea()
         scroller.setAccessibleName("Result of the fit")
         scroller.setFrameShape(QScrollArea.Shape.NoFrame)
@@ -67,7 +73,7 @@ class FitPage(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 2, 4, 0)
         column.setSpacing(3)
-        column.addLayout(row(self.start, label(" also", "dim"), *self.extras.values(), None, self.copy, self.apply))
+        column.addLayout(row(self.start, self.apply, None, self.copy))
         column.addWidget(scroller, 1)
         self.apply.setEnabled(False)
 
@@ -112,14 +118,13 @@ class FitPage(QWidget):
             old = self._values.pop()
             old.hide()
             old.deleteLater()
-        for index, estimate in enumerate(result.estimates if result else ()):
-            line, side = divmod(index + (index > 0), 2)  # R_c stands alone, so that master and slave pair up
+        for line, estimate in enumerate(result.estimates if result else ()):
             value = label(estimate.text, "warn" if estimate.undetermined else "text")
             value.setWordWrap(bool(estimate.undetermined))
-            self._values += [label(estimate.label, "dim"), value]
-            self._grid.addWidget(self._values[-2], line, 2 * side)
-            self._grid.addWidget(value, line, 2 * side + 1)
-            self._grid.setColumnStretch(2 * side + 1, 1)
+            self._values += [Prose(estimate.label, "dim"), value]
+            self._values[-2].setWordWrap(False)
+            self._grid.addWidget(self._values[-2], line, 0)
+            self._grid.addWidget(value, line, 1)
 
     def _apply(self) -> None:
         if self.result:

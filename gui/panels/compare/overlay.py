@@ -12,6 +12,8 @@ from engine.units import ceil_125, format_quantity
 from gui.panels.common.base import PlotPanel
 from gui.state.desk import Desk
 
+_SEARCHED = 32  # overlays' worth of the twin's past, for the stretch most like the circuit's
+
 
 class TraceOverlay(PlotPanel):
     """The slave is drawn below the master, each with its twin as a thin line over it, all to one scale."""
@@ -21,10 +23,12 @@ class TraceOverlay(PlotPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.view.setToolTip(
-            "<p>Master above and slave below, with the twin as a thin line. Time 0 is a master's peak</p>"
+            "<p>Time 0 is a master's peak. The thin line is the twin's recent stretch that is most like this one</p>"
         )
-        self.circuit = [self.curve("ch1", 3), self.curve("ch2", 3)]
-        self.twin = [self.curve("text"), self.curve("text")]
+        self.circuit = [
+            self.curve(role, 5, opacity=0.6, name=cell) for role, cell in (("ch1", "master"), ("ch2", "slave"))
+        ]
+        self.twin = [self.curve("text", name="twin"), self.curve("text")]
         self._shown: object = None
         self._axes: object = None
         self._asked: list[Future[list[Block | Event]]] = []
@@ -36,14 +40,15 @@ class TraceOverlay(PlotPanel):
         sides = snapshot.statistics, snapshot.twin.statistics
         if self._asked and all(answer.done() for answer in self._asked):
             asked, self._asked = self._asked, []
-            own, twins = (aligned(a.result(), side, self._span) for a, side in zip(asked, sides, strict=True))
-            self._draw(own, twins, self._span)
+            own = aligned(asked[0].result(), sides[0], self._span)
+            self._draw(own, aligned(asked[1].result(), sides[1], self._span, like=own), self._span)
         # The statistics change with every spike, and only then can the overlay move on.
         key = sides[0].revision, sides[1].revision
         if not self._asked and key != self._shown:
             self._shown, self._span = key, overlay_span(sides[0])
             if self._span > 0:
-                self._asked = [self.desk.bench.buffered(kind, 4 * self._span) for kind in (snapshot.info.kind, "sim")]
+                buffered = self.desk.bench.buffered
+                self._asked = [buffered(snapshot.info.kind, 4 * self._span), buffered("sim", _SEARCHED * self._span)]
             else:
                 self.show_note("Waiting for the master's spikes.")
 

@@ -3,7 +3,7 @@
 import math
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QStackedLayout, QVBoxLayout, QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.verdict import verdict
@@ -17,6 +17,7 @@ from gui.panels.compare.fit_box import FitPage
 from gui.panels.compare.overlay import TraceOverlay
 from gui.state.desk import Desk
 from gui.widgets.buttons import Switch, label
+from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
 _INVITATION = (
@@ -35,8 +36,8 @@ class ComparePanel(Panel):
     title = "Compare"
     guide = (
         "The simulator runs beside the real circuit or the recording as its twin, and the knobs steer the twin alone. "
-        "Where their traces and numbers agree, the model describes the circuit; in chaos the slaves soon part, so "
-        "compare the transitions. Fit looks for the model and the values that agree best."
+        "The thin line is the twin's recent stretch that is most like the circuit's, with a master's peak at time 0. "
+        "Where traces and numbers agree, the model describes the circuit, and Fit looks for the values that agree best."
     )
     place = "large"
     refresh_seconds = 0.2
@@ -58,9 +59,8 @@ class ComparePanel(Panel):
         self.overlay = TraceOverlay(desk)
         self.strips = [DigitStrip(desk, f"{name}'s digits") for name in names]
         self.readings = [label(), label()]
-        self.summary = label()
+        self.summary = Prose("", "text")
         self.summary.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.matrices = [MatrixView(desk, f"{name}'s transitions") for name in names]
         self.difference = DifferenceView(desk, "Difference of the transitions")
         self.fit = FitPage(desk)
@@ -135,7 +135,8 @@ class ComparePanel(Panel):
         own, twins = (format_quantity(period, "s") for period in found.periods)
         period = f"Period {own}, twin {twins}{_change(100 * found.period, 2, ' %')}"
         own, twins = (f"{ratio:.3f}" if math.isfinite(ratio) else "—" for ratio in found.ratios)
-        self.summary.setText(f"{period}     Ratio {own}, twin {twins}{_change(found.ratio, 3, '')}")
+        ratio = f"ratio {own}, twin {twins}{_change(found.ratio, 3, '')}".replace(" ", "\N{NO-BREAK SPACE}")
+        self.summary.setText(f"{period}; {ratio}")
 
     def shutdown(self) -> None:
         if self.active:

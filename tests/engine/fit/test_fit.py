@@ -9,6 +9,7 @@ import pytest
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.fit import search
+from engine.fit.comparison import aligned
 from engine.fit.data import since_last_change
 from engine.fit.from_trace import fit_trace
 from engine.models.circuit.pair import CIRCUIT
@@ -195,6 +196,14 @@ def test_the_truth_lies_within_two_uncertainties_as_often_as_it_should(simulated
         scores += [(each.value - true[each.name]) / each.error for each in result.estimates]
     assert np.mean(np.abs(scores) < 2) >= 0.9
     assert 0.7 < np.std(scores) < 1.2
+
+
+def test_a_chaotic_twin_is_shown_where_it_is_most_like_the_circuit(simulated, analysed):
+    twin, statistics = simulated(15_000), analysed(simulated(15_000))
+    for skip in (40_000, 43_000, 46_000):
+        own = aligned([simulated(2000, skip)], statistics, 90e-6)
+        times, volts = aligned([twin], statistics, 90e-6, like=own)
+        assert np.std(np.interp(own[0], times, volts[1]) - own[1][1]) < 0.2
 
 
 def test_only_samples_since_the_last_knob_move_are_used(simulated):
