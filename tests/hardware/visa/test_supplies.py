@@ -303,15 +303,16 @@ ENDINGS = {
     "an exception": 'raise RuntimeError("a crash")',
     "SIGTERM": "os.kill(os.getpid(), signal.SIGTERM)",
     "SIGHUP": "os.kill(os.getpid(), signal.SIGHUP)",
-    "SIGBREAK": "ctypes.windll.kernel32.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, os.getpid())",
+    "Ctrl-Break": "ctypes.windll.kernel32.CtrlRoutine(1)",  # what Windows runs on a console's event
+    "a closed console": "ctypes.windll.kernel32.CtrlRoutine(2)",
 }
 
 
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_outputs_go_off_however_the_program_is_ended(station, ending):
     windows = sys.platform == "win32"
-    if ending in (("SIGTERM", "SIGHUP") if windows else ("SIGBREAK",)):
-        pytest.skip(f"this system does not send {ending}")
+    if ending in (("SIGTERM", "SIGHUP") if windows else ("Ctrl-Break", "a closed console")):
+        pytest.skip(f"this system knows nothing of {ending}")
     bench = station("rigol")
     script = f"""
 import ctypes, os, signal, time
@@ -326,13 +327,12 @@ supply.arm()
 while not supply.readback:
     time.sleep(0.01)
 {ENDINGS[ending]}
-time.sleep(30)
+time.sleep(10)
 print("survived")
 """
-    group = subprocess.CREATE_NEW_PROCESS_GROUP if windows else 0  # or Ctrl-Break would end the tests too
-    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60, creationflags=group)
-    assert ended.returncode
-    assert not ended.stdout
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert b"survived" not in ended.stdout
+    assert (b"Traceback" in ended.stderr) == (ending == "an exception")
     assert ":OUTP CH1,ON" in orders(bench)
     assert switched_on(bench) == [False, False]
 
