@@ -282,5 +282,6 @@ class Pipeline:
             self.pace.reached,
             self.pace.hurrying,
             self.scope.ring.interval if self.scope.ring else last.interval,
+            self.source.scene(),
         )
         return self.snapshot

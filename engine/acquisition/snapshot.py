@@ -28,4 +28,5 @@ class Snapshot:
     speed: float = math.nan  # reached lately; NaN when it is not known, or an instrument sets it
     hurrying: bool = False  # in a fast-forward or a head start
     interval: float = 0.0  # between the newest samples that there have been; 0 before any
+    scene: object = None  # see Source.scene
     twin: "Snapshot | None" = None  # the simulator's, in compare mode

@@ -54,6 +54,10 @@ class Source(ABC):
         than asked where that would take over some 5 ms. Any other gives all that has arrived.
         """
 
+    def scene(self) -> object:
+        """What the source knows beyond its channels, for a panel of the system's own. It is never changed after."""
+        return None
+
     def control(self, name: str) -> Control:
         """What the parameter or action `name` does here."""
         return "absent"

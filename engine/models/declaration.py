@@ -33,6 +33,7 @@ class Parameter:
     travel: tuple[float, float] | None = None
     # "initial" values take effect at the next reload, and "stimulus" values at the next action.
     role: Literal["component", "initial", "stimulus"] = "component"
+    whole: bool = False  # it counts something
 
     def parse(self, given: object) -> float:
         """Check a number, or a text with prefix and unit."""
@@ -40,6 +41,8 @@ class Parameter:
         if not self.low <= value <= self.high:
             low, high, got = (format_quantity(x, self.unit, 6, trim=True) for x in (self.low, self.high, value))
             raise InputError(f"{self.name} must be from {low} to {high}, not {got}")
+        if self.whole and not value.is_integer():
+            raise InputError(f"{self.name} must be a whole number, not {value!r}")
         return value
 
 

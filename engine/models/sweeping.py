@@ -8,7 +8,7 @@ from engine.arrays import Floats, Ints, Samples
 from engine.equations.dynamics import Values
 
 # A measurement that takes time, and so is made only for the views that show it.
-Extra = Literal["", "exponent", "swing", "cycles", "areas", "boxes"]
+Extra = Literal["", "exponent", "swing", "cycles", "areas", "boxes", "trial"]
 TIME, SIGNAL = "time", "signal"  # stand for the system's unit of time, and its first channel's unit
 
 
@@ -83,5 +83,7 @@ class Sweeps:
     figures: tuple[Recipe, ...] = ()
     periods: tuple[int, int] = (30, 10)  # at each point, over one knob and over two
     cycles: Cycles | None = None
+    # For views of a "trial": a point's numbers from an experiment of the system's own, which often calls the check.
+    trial: Callable[[Values, Callable[[], None]], dict[str, float]] | None = None
     # A map's numbers and dots, from what is asked for, its counted triples of symbols, and the end of its orbit.
     read_orbit: Callable[[Values, Extra, Ints, Samples], tuple[dict[str, float], dict[str, Floats]]] | None = None

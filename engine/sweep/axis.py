@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,7 @@ class Axis:
     high: float
     count: int
     log: bool = False
+    whole: bool = False  # its values are rounded to whole numbers, so it has no more than lie in its range
 
     def __post_init__(self) -> None:
         if not 1 <= self.count <= MOST_POINTS:
@@ -32,11 +33,14 @@ class Axis:
             raise InputError(f"the range of {self.name} needs two different ends and at least 2 values")
         if self.log and self.low <= 0:
             raise InputError(f"a logarithmic range of {self.name} must lie above zero")
+        if self.whole:
+            object.__setattr__(self, "count", min(self.count, round(self.high - self.low) + 1))
 
     @cached_property
     def values(self) -> Floats:
         """Rounded to 15 digits, so that 0.064 + 3·0.001 is written as 0.067."""
         exact = (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
+        exact = exact.round() if self.whole else exact
         return np.array([self.low, *(float(f"{value:.15g}") for value in exact[1:-1]), self.high][: self.count])
 
     def place(self, value: float) -> float:
@@ -67,6 +71,14 @@ def sweepable(system: System, name: str) -> Parameter | Derived:
     return entry
 
 
+def suited(system: System, axis: Axis) -> Axis:
+    """In whole numbers, if its knob counts something."""
+    entry = sweepable(system, axis.name)
+    if isinstance(entry, Parameter) and entry.whole:
+        return replace(axis, low=entry.parse(axis.low), high=entry.parse(axis.high), whole=True)
+    return axis
+
+
 def parse_axis(system: System, text: str) -> Axis:
     """Read `K=LO:HI:N`, or `K=LO:HI:N:log`."""
     name, _, extent = (part.strip() for part in text.partition("="))
@@ -81,7 +93,7 @@ def parse_axis(system: System, text: str) -> Axis:
         low, high = (parse_quantity(part, unit) for part in parts[:2])
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return Axis(name, low, high, int(parts[2]), log)
+    return suited(system, Axis(name, low, high, int(parts[2]), log))
 
 
 def usual_axis(system: System, values: Values, name: str, count: int) -> Axis:
@@ -103,7 +115,7 @@ def within_reach(system: System, values: Values, axis: Axis) -> Axis:
     low, high = (_towards(system, values, axis.name, end) for end in (axis.low, axis.high))
     if low >= high:
         raise InputError(f"{axis.name} cannot go there")
-    return Axis(axis.name, low, high, axis.count, axis.log)
+    return suited(system, replace(axis, low=low, high=high))
 
 
 def _towards(system: System, values: Values, name: str, wanted: float) -> float:
@@ -111,7 +123,7 @@ def _towards(system: System, values: Values, name: str, wanted: float) -> float:
     entry = system.entry(name)
     good, bad = float(system.read(values, name)), wanted
     if isinstance(entry, Parameter):
-        bad = min(max(bad, entry.low), entry.high)
+        bad = min(max(float(round(bad)) if entry.whole else bad, entry.low), entry.high)
     trial = bad
     for _ in range(24):
         try:

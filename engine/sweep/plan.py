@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, unknown_name
 from engine.models.declaration import Parameter, System, Values
 from engine.models.sweeping import Extra
-from engine.sweep.axis import MOST_POINTS, Axis, sweepable
+from engine.sweep.axis import MOST_POINTS, Axis, suited
 
 CARRIES = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
 _FEWEST_PERIODS = 4
@@ -44,8 +44,7 @@ class SweepPlan:
             raise unknown_name("direction", carry, CARRIES)
         if carry == "both" and len(axes) == 2:
             raise InputError("a diagram over two knobs is carried up or down, not both")
-        for axis in axes:
-            sweepable(system, axis.name)
+        axes = [suited(system, axis) for axis in axes]
         first = system.apply(setup.values, {axis.name: axis.low for axis in axes})
         periods = usual_periods(system, axes) if periods is None else periods
         plan = cls(system, first, tuple(axes), periods, extra, carry, setup.seed, setup.thresholds)
@@ -105,7 +104,7 @@ class SweepPlan:
 
     def covers(self, other: "SweepPlan") -> bool:
         """This plan's diagram holds all that the other's would."""
-        spare = other.extra == "" and self.extra != "cycles"
+        spare = other.extra == "" and self.extra not in ("cycles", "trial")
         return (replace(other, extra=self.extra) if spare else other) == self
 
     def values_at(self, point: int) -> Values:

@@ -29,7 +29,7 @@ def describe_point(diagram: Diagram, view: View, indices: Sequence[int]) -> str:
     plan = diagram.plan
     where = ", ".join(
         f"{knob_title(plan.system, axis.name)} = "
-        + format_quantity(axis.values[index], sweepable(plan.system, axis.name).unit, digits_for(axis))
+        + format_quantity(axis.values[index], sweepable(plan.system, axis.name).unit, digits_for(axis), trim=axis.whole)
         for axis, index in zip(plan.axes, indices, strict=True)
     )
     point = int(np.ravel_multi_index(tuple(indices), plan.shape))

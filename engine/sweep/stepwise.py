@@ -107,6 +107,9 @@ def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -
             found = [spikes({**values, **start}, number) for number, start in enumerate(sweeps.cycles.starts)]
             yield Point(sweeps.cycles.numbers(values, found))
             continue
+        if plan.extra == "trial" and sweeps.trial:
+            yield Point(sweeps.trial(values, check))
+            continue
         probe = probe_for(values)
         statistics = probe.measure(values)
         if sweeps.read_orbit:

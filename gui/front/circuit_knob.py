@@ -50,6 +50,7 @@ class CircuitKnob(RotaryKnob):
         control = bench.control(self._name)
         # Two capacitors that differ are both shown; ε is then the master's.
         text = " | ".join(dict.fromkeys(knob_text(values[name], unit) for name in self._components))
+        text = f"{value:.0f}" if self._parameter.whole else text
         dimensionless = knob_text(self._system.read(values, self._dimensionless), "") if self._dimensionless else ""
         badge = "twin" if bench.comparing else "" if bench.kind == "sim" else _BADGES[control]
         if (bench.steered, control) == ("file", "absent"):

@@ -15,18 +15,20 @@ _LOG_NOTCH = (0.01, 0.025, 0.02)  # as a share of the rung below: 1, 2 or 5
 class Scale:
     low: float
     high: float
-    kind: Literal["linear", "log", "1-2-5"] = "linear"
+    kind: Literal["linear", "log", "1-2-5", "whole"] = "linear"
     notches: int = 100  # the fewest from end to end of a linear scale
 
     @classmethod
     def of(cls, parameter: Parameter) -> Self:
-        return cls(*(parameter.travel or (parameter.low, parameter.high)), parameter.scale)
+        return cls(
+            *(parameter.travel or (parameter.low, parameter.high)), "whole" if parameter.whole else parameter.scale
+        )
 
     def reaching(self, value: float, parameter: Parameter) -> Self:
         """This scale, or one moved to hold a typed value that lies beyond it."""
         if self.low <= value <= self.high:
             return self
-        if self.kind == "linear":
+        if self.kind in ("linear", "whole"):
             low, high = min(self.low, 2 * value), max(self.high, 2 * value)
         else:
             half = math.sqrt(self.high / self.low)
@@ -36,7 +38,7 @@ class Scale:
     def fraction(self, value: float) -> float:
         """How far round the pointer is, from 0 to 1."""
         value = min(max(value, self.low), self.high)
-        if self.kind == "linear":
+        if self.kind in ("linear", "whole"):
             return (value - self.low) / (self.high - self.low)
         return math.log(value / self.low) / math.log(self.high / self.low)
 
@@ -48,6 +50,8 @@ class Scale:
         return value
 
     def _next(self, value: float, direction: int, fine: bool) -> float:
+        if self.kind == "whole":
+            return value + direction
         if self.kind == "linear":
             step = floor_125((self.high - self.low) / self.notches)
         else:
