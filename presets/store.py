@@ -17,6 +17,7 @@ _DEVICES = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|com[\d¹²³]|lpt[\d¹
 _ORDER = (
     *("circuit", "lock-1-1", "intermittency", "lock-6-5", "period-doubling", "lock-2-1", "rare-spikes"),
     *("staircase", "circuit-echo", "inhibition", "cell-excitable", "cell-bistable"),
+    *("chain-pulse", "chain-collision", "chain-paced", "chain-ring"),
 )
 
 

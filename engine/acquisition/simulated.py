@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from engine.acquisition.settings import Setup
+from engine.acquisition.settings import ScopeSettings, Setup
 from engine.acquisition.source import Control, Source, SourceInfo, Status
 from engine.equations.simulator import Simulator
 from engine.models.declaration import System, Values
@@ -25,6 +25,7 @@ class SimulatedSource(Source):
 
     def open(self, setup: Setup) -> None:
         self.simulator = setup.system.simulator(setup.values, setup.seed)
+        self.set_scope(setup.scope)
         self._interval = self.simulator.interval
 
     def read(self, span: float) -> list[Block]:
@@ -41,6 +42,12 @@ class SimulatedSource(Source):
         if self.simulator.notice != self.status.message:
             self.status = Status(message=self.simulator.notice)
         return [block]
+
+    def scene(self) -> object:
+        return self.simulator.scene()
+
+    def set_scope(self, scope: ScopeSettings) -> None:
+        self.simulator.watch(scope.window)
 
     def control(self, name: str) -> Control:
         return "driven"

@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats, Samples
 from engine.equations.dynamics import Dynamics, Values
+from engine.equations.equations import Equations
 from engine.equations.history import History, taps
-from engine.equations.templates import live_kernel
+from engine.equations.templates import Generated, live_kernel
 from engine.equations.writer import STEP
 
 _NO_NOISE = np.empty((0, 2))
@@ -42,10 +43,14 @@ class Simulator:
                 if not self._waits[cell]:
                     self._kick(cell)
 
+    @staticmethod
+    def _kernel_for(equations: Equations) -> Generated:
+        return live_kernel(equations)
+
     def _take(self, dynamics: Dynamics) -> None:
         self.dynamics, self._delays = dynamics, dynamics.delays
         equations = dynamics.equations
-        self._kernel = live_kernel(equations if any(self._delays) else equations.undelayed)
+        self._kernel = self._kernel_for(equations if any(self._delays) else equations.undelayed)
         self._constants = np.array(self._kernel.constants({**dynamics.constants, STEP: dynamics.step}), np.float64)
         past = {variable: dynamics.before_start(variable) for variable in equations.recorded}
         self._history.fit(dynamics.step, max([dynamics.kept_past, *self._delays]), past)
@@ -68,12 +73,17 @@ class Simulator:
                 value, old_scale = before[variable]
                 self._now[place] = value * (scale / old_scale)
                 self._history.rescale(variable, scale / old_scale)
-        self._waits = [math.ceil(wait * (self.interval / dynamics.interval)) for wait in self._waits]
+        cells = len(dynamics.equations.cells)
+        waits = [math.ceil(wait * (self.interval / dynamics.interval)) for wait in self._waits]
+        self._waits = [*waits, *[0] * cells][:cells]
         self._take(dynamics)
 
     def advance(self, count: int) -> Samples:
         """The next `count` samples of every channel, all finite. The first is the present state."""
-        out = np.empty((self.dynamics.equations.channels, count), np.float32)
+        return self._fill(np.empty((self.dynamics.equations.channels, count), np.float32))
+
+    def _fill(self, out: Samples) -> Samples:
+        count = out.shape[1]
         noise = (
             _NO_NOISE if self._noise is None else self._random.standard_normal((count, len(self._noise))) * self._noise
         )
@@ -92,6 +102,12 @@ class Simulator:
             self.notice = "The solution has grown without bound. Turn the knobs back, and press Reload."
             np.nan_to_num(out.clip(-_LARGEST, _LARGEST, out=out), copy=False)
         return out
+
+    def watch(self, span: float) -> None:
+        """A system with more to show than its channels keeps so much of that from now on, for `scene`."""
+
+    def scene(self) -> object:
+        return None
 
     @property
     def escaped(self) -> bool:

@@ -10,7 +10,8 @@ from engine.arrays import Floats
 from engine.models.declaration import System, Values
 
 _SAMPLES = 1_600_000
-_MOST_STEPS = 20_000_000
+_MOST_STEPS = 20_000_000  # of a few cells
+_FEW_CELLS = 8
 _BATCHES = 12
 _SETTLING = 3  # batches that are dropped while the orbit finds its attractor and the displacement its direction
 _FIRST_RENORMALISATION = 8  # samples
@@ -47,7 +48,8 @@ def largest_exponent(
     simulator.carry_on(dynamics.with_tangent())
     tangent = len(dynamics.equations.variables)
     simulator.renormalise(tangent)
-    samples = max(min(_SAMPLES, _MOST_STEPS // dynamics.substeps) // _BATCHES, 1)
+    work = dynamics.substeps * math.ceil(len(dynamics.equations.cells) / _FEW_CELLS)
+    samples = max(min(_SAMPLES, _MOST_STEPS // work) // _BATCHES, 1)
     count, growths = _FIRST_RENORMALISATION, np.zeros(_BATCHES)
     for batch in range(_BATCHES):
         left = samples

@@ -4,6 +4,7 @@ from gui.panels.cell.domains import DomainsPanel
 from gui.panels.cell.iv_curve import IVCurvePanel
 from gui.panels.cell.phase_plane import PhasePlanePanel
 from gui.panels.cell.poincare import PoincarePanel
+from gui.panels.chain.space_time import SpaceTimePanel
 from gui.panels.common.base import Panel
 from gui.panels.compare.panel import ComparePanel
 from gui.panels.delay.cycle import CyclePanel
@@ -44,6 +45,7 @@ PANELS: dict[str, type[Panel]] = {
     "return-map": ReturnMapPanel,
     "route": RoutePanel,
     "schematic": SchematicPanel,
+    "space-time": SpaceTimePanel,
     "spike-strips": SpikeStripsPanel,
     "sweep": SweepPanel,
     "transitions": TransitionsPanel,

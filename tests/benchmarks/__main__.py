@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from engine.sweep.run import usable_cores
-from tests.benchmarks import delay, importing, live, sweep, window
+from tests.benchmarks import chain, delay, importing, live, sweep, window
 from tests.benchmarks.measuring import Row, UnavailableError
 
 BENCHMARKS = {
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "realtime": window.real_time_rows,
     "sweep": sweep.rows,
     "delay": delay.rows,
+    "chain": chain.rows,
     "drag": window.drag_rows,
     "idle": window.idle_rows,
     "soak": window.soak_rows,

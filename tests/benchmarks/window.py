@@ -15,7 +15,7 @@ SOAK_MINUTES = 30
 _FLAT_MB = 10  # from the second quarter of a soak to the last
 
 
-def _play(script, seconds, folder):
+def play(script, seconds, folder):
     """What the script found, together with what `--stats` prints."""
     command = [sys.executable, "-m", "tests.benchmarks.window_script", script, str(seconds)]
     environment = {name: value for name, value in os.environ.items() if name != "QT_QPA_PLATFORM"}
@@ -34,7 +34,7 @@ def _play(script, seconds, folder):
 
 
 def real_time_rows(options, folder):
-    found = _play("real_time", 4 if options.quick else 15, folder)
+    found = play("real_time", 4 if options.quick else 15, folder)
     result = (
         f"speed {found['speed']:.3f}, {found['fps']:.1f} fps, {found['dropped_samples']} samples dropped,"
         f" {found['spikes']:,} spikes analysed in {found['periods']:,.0f} periods"
@@ -45,7 +45,7 @@ def real_time_rows(options, folder):
 
 
 def drag_rows(options, folder):
-    found = _play("drag", 4 if options.quick else 15, folder)
+    found = play("drag", 4 if options.quick else 15, folder)
     work, moves = "Dragging R_c, default panels, 1920 × 1080", len(found["latencies"])
     result = f"{found['frame_p99_ms']:.1f} ms ({found['fps']:.1f} fps)"
     yield Row(work, "frame time, 99th percentile ≤ 25 ms", result, found["frame_p99_ms"] <= 25)
@@ -60,7 +60,7 @@ def drag_rows(options, folder):
         "Warm start", "first trace within 2.5 s", f"{found['first_trace_s']:.2f} s", found["first_trace_s"] <= 2.5
     )
 
-    found = _play("sweeping", 4 if options.quick else 10, folder)
+    found = play("sweeping", 4 if options.quick else 10, folder)
     result = (
         f"{found['fps']:.1f} fps, 99th percentile {found['frame_p99_ms']:.1f} ms; a diagram every {found['each']:.1f} s"
     )
@@ -68,12 +68,12 @@ def drag_rows(options, folder):
 
 
 def idle_rows(options, folder):
-    share = 100 * _play("idle", 3 if options.quick else 15, folder)["share"]
+    share = 100 * play("idle", 3 if options.quick else 15, folder)["share"]
     yield Row("Stopped and idle", "under 2 % of a core", f"{share:.2f} %", share < 2)
 
 
 def soak_rows(options, folder):
-    found = _play("soak", 60 * options.minutes, folder)
+    found = play("soak", 60 * options.minutes, folder)
     sizes = np.array(found["megabytes"])
     _, second, _, last = (np.median(quarter) for quarter in np.array_split(sizes, 4))
     result = f"at most {found['peak']:.0f} MB; {second:.0f} MB in the second quarter, {last:.0f} MB in the last"

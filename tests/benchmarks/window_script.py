@@ -39,6 +39,11 @@ def real_time(window, seconds):
     return {"spikes": after.count - before.count, "periods": (after.times[-1] - before.times[-1]) / period}
 
 
+def chain(window, seconds):
+    yield seconds
+    return {"share": window.desk.snapshot.speed / window.desk.setup.speed}
+
+
 def drag(window, seconds):
     """From each mouse move that turns the knob, to the end of the first paint of a trace made with that value."""
     knob, display = window.controls.findChild(QWidget, "R_c"), window.scope_screen.display
@@ -114,10 +119,12 @@ def soak(window, seconds):
 
 
 def main(name, seconds):
-    script = {script.__name__: script for script in (real_time, drag, sweeping, idle, soak)}[name]
+    script = {script.__name__: script for script in (real_time, chain, drag, sweeping, idle, soak)}[name]
     preset = find_preset("circuit")
     if script is real_time:
         preset = replace(preset, setup=replace(preset.setup, speed=1.0))
+    if script is chain:
+        preset = find_preset("chain-ring").with_changes({"cells": 256})
     if script is sweeping:
         preset = replace(preset, panels=(*preset.panels, "sweep"))
 

@@ -20,6 +20,8 @@ HEAD = 'format = "mfhn-scope preset"\nversion = 1\n'
 def _value(entry):
     if isinstance(entry, Choice):
         return st.sampled_from(list(entry.options))
+    if entry.whole:
+        return st.integers(entry.low, entry.high).map(float)
     if entry.scale == "log":
         return st.floats(max(entry.low, entry.default / 2), min(entry.high, entry.default * 2))
     return st.floats(*(entry.travel or (entry.low, entry.high)))

@@ -41,7 +41,10 @@ class ResponseCurveOverlay:
         """`wrapped` says that both axes show φ mod 1. Call it after setting the plot's range."""
         panel, model = self._panel, snapshot.twin or snapshot
         pair, digits = model.setup.values, model.statistics.symbols
-        if model.info.kind != "sim":
+        if not model.setup.system.buildable:  # the theory is that of a master and its slave
+            self._absent = " "
+            self.switch.hide()
+        elif model.info.kind != "sim":
             self._absent = "Π needs Compare"
         elif pair["coupling"] in ("mutual", "open"):
             self._absent = "Π needs one-way drive"

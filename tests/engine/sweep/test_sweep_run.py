@@ -122,6 +122,7 @@ def test_every_quantity_is_drawn(system, knobs, monkeypatch):
     preset, ranges = {
         "circuit": ("circuit", [("R_c", 25e3, 30e3), ("E1_2", 0.33, 0.34)]),
         "cell": ("cell-bistable", [("I", 0.2, 0.22), ("eps", 0.19, 0.2)]),
+        "chain": ("chain-paced", [("R_c", 10e3, 15e3), ("cells", 4, 5)]),
         "delay": ("delay-long", [("C", 0.4, 0.5), ("tau_1", 2, 3)]),
         "maps": ("maps-bursting", [("d", 0.72, 0.74), ("alpha", 0.199, 0.2)]),
     }[system.name]

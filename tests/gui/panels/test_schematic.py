@@ -22,7 +22,7 @@ def test_the_equations_follow_the_switch_and_the_knobs():
     assert "d = R0/R_c = ?" in written(known=False)
 
 
-@pytest.mark.parametrize("system", SYSTEMS.values(), ids=list(SYSTEMS))
+@pytest.mark.parametrize("system", [system for system in SYSTEMS.values() if system.drawing], ids=lambda s: s.name)
 def test_every_knob_lights_something_of_its_own_and_shows_its_value(qtbot, system):
     desk = Desk(
         find_preset(system.default_preset).with_changes({"coupling": "mutual"} if system.name == "circuit" else {})

@@ -1,0 +1,3 @@
+"""A chain of MFHN cells."""
+
+__all__: list[str] = []

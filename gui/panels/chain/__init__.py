@@ -1,0 +1,3 @@
+"""The panel of the chain of cells."""
+
+__all__: list[str] = []
