@@ -20,6 +20,8 @@ R = TypeVar("R")
 
 _log = logging.getLogger(__name__)
 _first_call, _first_callback = threading.Lock(), threading.Lock()
+_allowed, _thread = threading.Event(), threading.local()
+_allowed.set()
 # Fused multiply-add only: full fast-math would drop NaN checks and let results depend on where a loop is cut.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 _NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # a sixth of the compile time
@@ -44,16 +46,38 @@ def compiling() -> bool:
     return _compilations.under_way > 0
 
 
+def postpone() -> None:
+    """Until `resume`, a kernel's first call waits, except on a thread that has called `go_first`.
+
+    One lock serialises all compiling, so whatever else compiles holds up the first trace.
+    """
+    _allowed.clear()
+
+
+def resume() -> None:
+    _allowed.set()
+
+
+def go_first() -> None:
+    _thread.first = True
+
+
+def cache_folder(function: Callable[..., Any]) -> Path | None:
+    if numba.config.DISABLE_JIT:
+        return None
+    try:
+        return Path(numba.njit(cache=True)(function).stats.cache_path)
+    except RuntimeError as error:
+        _log.info("%s is compiled at every start: %s", function.__name__, error)
+        return None
+
+
 class _Cache:
     """numba would run a damaged file as machine code, so each file has a checksum, and one that fails it is removed."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
-        self._folder: Path | None = None
-        try:
-            self._folder = Path(numba.njit(cache=True)(function).stats.cache_path)
-        except RuntimeError as error:
-            _log.info("%s is compiled at every start: %s", self._name, error)
+        self._folder = cache_folder(function)
 
     def _files(self) -> Iterator[tuple[Path, Path, bytes]]:
         for path in self._folder.glob(f"{self._name}-*.nb[ci]") if self._folder else ():
@@ -94,8 +118,12 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         nonlocal compiled, sealed
         if compiled is None:
+            if not getattr(_thread, "first", False):
+                _allowed.wait()
             with _first_call:
-                compiled = compiled or numba.njit(cache=_Cache(function).verify(), **_OPTIONS)(function)
+                compiled = compiled or numba.njit(cache=_Cache(function).verify(), no_cfunc_wrapper=True, **_OPTIONS)(
+                    function
+                )
         result: R
         try:
             result = compiled(*args, **kwargs)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from engine import jit
 from engine.acquisition.autoset import autoset
 from engine.acquisition.pace import Pace
 from engine.acquisition.scope import Scope
@@ -16,6 +17,7 @@ from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
 from engine.acquisition.source import Sink, Source
 from engine.analysis.analysers import analyser_for
+from engine.analysis.deferred import when_ready
 from engine.analysis.statistics import Statistics
 from engine.models.declaration import Values
 from engine.stream import Block, Event
@@ -51,7 +53,7 @@ class Pipeline:
 
     def _new_analyser(self) -> None:
         self._channels = self.source.info.channels
-        self._analyser = analyser_for(self._channels, discrete=self.setup.system.discrete)
+        self._analyser = when_ready(analyser_for(self._channels, discrete=self.setup.system.discrete))
         self._analyser.set_thresholds(self.setup.thresholds)
 
     def start_afresh(self) -> None:
@@ -85,6 +87,7 @@ class Pipeline:
         return self.setup.speed if self.source.paced else 1.0
 
     def open(self) -> None:
+        jit.go_first()
         self.source.open(self.setup)
         if self.source.info.kind == "sim":
             self.pace.hurry(self.setup.head_start)

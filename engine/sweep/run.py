@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from engine.equations.templates import LANES
+from engine.priority import lower_thread_priority
 from engine.sweep import lanes, stepwise
 from engine.sweep.axis import coarse_to_fine
 from engine.sweep.diagram import Diagram
@@ -25,7 +26,7 @@ def usable_cores() -> int:
 
 
 class SweepRun:
-    """Starts at once, and nothing but `wait` blocks. `spare` cores are left to others, if there are that many.
+    """Starts at once, and nothing but `wait` blocks. `spare` cores are left to others, who also go first.
 
     Given the `diagram` of a cancelled run, it does what is missing from that.
     """
@@ -34,6 +35,7 @@ class SweepRun:
         self.diagram = diagram or Diagram(plan)
         self.error: Exception | None = None
         self.cancelled = False
+        self._polite = spare > 0
         self._measure = lanes.measure if lanes.suits(plan) else stepwise.measure
         self._tasks = _tasks(plan)
         self._lock = threading.Lock()
@@ -79,6 +81,8 @@ class SweepRun:
             return next(self._tasks, None)
 
     def _work(self) -> None:
+        if self._polite:
+            lower_thread_priority()
         try:
             while task := self._next_task():
                 branch, indices = task

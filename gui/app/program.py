@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import QApplication
 
 from engine.errors import InputError
 from engine.files import replacing, user_folder
+from gui.app.compiling import Precompiler, paint_first
 from gui.app.display_check import explain_fatal_start
 from gui.app.frame_clock import FrameClock
 from gui.app.screen_memory import remember_screen, restore_screen
@@ -58,9 +59,11 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     app.setApplicationName("MFHN Scope")
     remembered = QSettings(str(user_folder() / "window.ini"), QSettings.Format.IniFormat)
     theme = options.theme or ("light" if remembered.value("theme") == "light" else "dark")
+    paint_first()
     window = MainWindow(preset, options.launch, Theme(theme))
     window.desk.loaded = options.unchanged or preset
     restore_screen(window, remembered)
+    window.shell.closing.connect(Precompiler(window, window.scope_screen.display.traced).stop)
     failures = _tell_errors(window, log_path)
     clock = FrameClock(window.desk, options.started)
     if options.stats:

@@ -23,7 +23,7 @@ def play(script, seconds, folder):
         if not shutil.which("xvfb-run"):
             raise UnavailableError("there is no display (Debian: apt-get install xvfb)")
         command = ["xvfb-run", "-a", "-s", "-screen 0 1920x1080x24", *command]
-    environment["MFHN_SCOPE_HOME"] = str(folder)
+    environment |= {"MFHN_SCOPE_HOME": str(folder), **variables}
     root = Path(__file__).parents[2]
     done = subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True, timeout=seconds + 300)
     if done.returncode:
@@ -40,15 +40,15 @@ def real_time_rows(options, folder):
         f" {found['spikes']:,} spikes analysed in {found['periods']:,.0f} periods"
     )
     every_spike = abs(found["spikes"] - found["periods"]) < 0.5
-    met = found["speed"] >= 0.99 and found["fps"] >= 55 and not found["dropped_samples"] and every_spike
-    yield Row("`circuit` at `--speed 1`, window open", "real time, every spike, ≥ 55 fps, none dropped", result, met)
+    met = found["speed"] >= 0.99 and found["fps"] >= 58 and not found["dropped_samples"] and every_spike
+    yield Row("`circuit` at `--speed 1`, window open", "real time, every spike, ≥ 58 fps, none dropped", result, met)
 
 
 def drag_rows(options, folder):
     found = play("drag", 4 if options.quick else 15, folder)
     work, moves = "Dragging R_c, default panels, 1920 × 1080", len(found["latencies"])
     result = f"{found['frame_p99_ms']:.1f} ms ({found['fps']:.1f} fps)"
-    yield Row(work, "frame time, 99th percentile ≤ 25 ms", result, found["frame_p99_ms"] <= 25)
+    yield Row(work, "frame time, 99th percentile ≤ 20 ms", result, found["frame_p99_ms"] <= 20)
     median, worst = 1000 * np.percentile(found["latencies"], (50, 99))
     yield Row(
         work,
@@ -64,7 +64,17 @@ def drag_rows(options, folder):
     result = (
         f"{found['fps']:.1f} fps, 99th percentile {found['frame_p99_ms']:.1f} ms; a diagram every {found['each']:.1f} s"
     )
-    yield Row("The live trace while sweeps are computed", "≥ 55 fps", result, found["fps"] >= 55)
+    met = found["fps"] >= 58 and found["frame_p99_ms"] <= 25
+    yield Row("The live trace while sweeps are computed", "≥ 58 fps, 99th percentile ≤ 25 ms", result, met)
+
+
+def start_rows(options, folder):
+    runs = range(1 if options.quick else 3)
+    warm = min(_play("start", 0, folder)["first_trace_s"] for _ in runs)
+    cold = min(_play("start", 0, folder, NUMBA_CACHE_DIR=str(folder / f"empty{n}"))["first_trace_s"] for n in runs)
+    yield Row("First trace, kernels cached", "within 2.5 s", f"{warm:.2f} s", warm <= 2.5)
+    result = f"{cold / warm:.2f} × ({cold:.2f} s)"
+    yield Row("First trace with no cached kernels", "at most twice the warm start", result, cold <= 2 * warm)
 
 
 def idle_rows(options, folder):
