@@ -18,7 +18,7 @@ from gui.widgets.lettering import Prose, subscripted
 from gui.widgets.theme import Theme
 
 T = TypeVar("T")
-_MARGINS = 4.0, 6.0, 8.0, 1.0  # left, top, right, bottom
+_MARGINS = 4.0, 7.0, 8.0, 1.0  # left, top, right, bottom
 _MOST_BAND = 0.17  # of the height, from which the legend is brief
 _LARGE, _LARGE_TYPE = (620, 280), 1.18  # from this size on, the legend is set larger
 _WIDEST = 2.2  # times the height
@@ -223,7 +223,7 @@ class PlotPanel(Panel):
             self.legend.theme = replace(theme, scale=theme.scale * _LARGE_TYPE) if large else theme
             self._band = self._flank = 0.0  # otherwise they only grow: the plot must not jump as entries come and go
         self._fitted = fitted
-        left, top, right, bottom = _MARGINS
+        left, top, right, bottom = (margin * theme.scale for margin in _MARGINS)
         across, up, gap = width - left - right - axes[0], height - top - bottom - axes[1], theme.px(12)
         brief = self.legend.arrange(width - 2 * right).height() > _MOST_BAND * height
         band = self._band = max(self._band, self.legend.arrange(width - 2 * right, brief=brief).height())

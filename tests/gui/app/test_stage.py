@@ -12,6 +12,7 @@ from engine.models.declaration import Knob, Parameter
 from engine.models.systems import SYSTEMS
 from gui.features.lessons.player import Player
 from gui.front.knob import RotaryKnob
+from gui.panels.catalogue import PANELS
 from gui.widgets.lettering import subscripted
 from presets.arrangement import Arrangement, Berth
 from presets.lesson_file import builtin_lessons
@@ -190,6 +191,7 @@ def test_a_plot_zooms_and_pans_keeps_that_and_resets_by_double_click(qtbot, wind
 
 
 def test_every_panel_says_how_to_read_it(qtbot, window):
+    assert [name for name, kind in PANELS.items() if not kind.guide] == []
     named(window, "How to read Return map").click()
     guide = window.findChild(QLabel, "guide")
     assert "φ<sub>n+1</sub>" in QLabel.text(guide)
