@@ -43,7 +43,7 @@ class Holder(QObject):
         desk, snapshot = self._desk, self._desk.snapshot
         frame = snapshot.frame
         if snapshot.run != self._run or desk.setup.scope.trigger.mode != "roll":
-            self._left = None
+            self._left, self._stopping = None, False
         if self._stopping and not snapshot.running:
             if frame and self._left is not None:  # on a busy machine the stop comes late
                 desk.bench.pan((self._left - frame.left) / desk.setup.scope.time_per_div)
