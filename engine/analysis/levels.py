@@ -138,6 +138,12 @@ def _survey(x: Trace) -> _Survey | None:
     rises, falls = excursions(x, base + THRESHOLD_SHARE * swing, base + RELEASE_SHARE * swing)
     if not len(rises):
         return None
+    if float(x[rises[0] : falls[-1]].max()) < top - 0.1 * swing - 4 * noise:
+        # The top belongs to a spike that is cut off at one end, and must not lend its size to the humps between.
+        at = int(x.argmax())
+        if at < rises[0]:
+            return _survey(x[at + int(x[at : rises[0]].argmin()) :])
+        return _survey(x[: falls[-1] + int(x[falls[-1] : at].argmin()) + 1])
     levels = Levels(base, top, noise, _median(falls - rises))
     shape = mean_shape(x, rises, falls, levels.width, noise)
     if shape is None:

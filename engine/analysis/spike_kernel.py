@@ -205,6 +205,9 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
             break
         threshold = state[BASE] + THRESHOLD_SHARE * (state[TOP] - state[BASE])
         threshold = math.inf if math.isnan(threshold) else threshold if math.isnan(state[MANUAL]) else state[MANUAL]
+        is_first = state[ROSE] == UNSEEN and state[BEFORE] == -math.inf and math.isnan(state[MANUAL])
+        if is_first and x[i] < threshold - 4 * state[NOISE]:  # a trace may begin on a spike's slow way up
+            state[ROSE] = BELOW
         if state[ROSE] == BELOW:
             i = _until_above(x, i, stop, state[CEILING] if state[CEILING] < threshold else threshold, state)
             if i < stop and x[i] > np.float32(threshold):

@@ -9,6 +9,7 @@ from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.fit.comparison import Differences
 from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
+from presets.store import find_preset
 
 PROBES = [  # gains, then offsets
     ((1, 1), (0, 0)),
@@ -286,3 +287,20 @@ def test_humps_and_glitches_on_a_plateau_do_not(analysed):
 
 def test_a_threshold_set_by_hand_below_the_plateau_counts_whole_bursts(analysed):
     assert counts(analysed(bursts(0.5, [1] * 4, 5)[0], thresholds=(-0.8, None))) == [5]
+
+
+@pytest.mark.parametrize("name", ["lock-2-1", "circuit", "rare-spikes"])
+def test_a_trace_may_begin_at_any_phase(analysed, digitised, name):
+    """No hump is counted at its start, and every spike that begins within it is."""
+    clean = CIRCUIT.simulator(find_preset(name).setup.values, 0).advance(32_500)[:2, 24_000:]
+    for samples in (clean, digitised(clean)):
+        whole = analysed(samples)
+        for start in range(6000, 6300, 13):
+            found = analysed(samples[:, start : start + 900])
+            for train, true in zip(found.trains, whole.trains, strict=True):
+                expected = true.times[true.times > start]
+                times = train.times + start
+                if len(expected) and expected[0] < start + 25 and not (len(times) and times[0] < start + 26):
+                    expected = expected[1:]  # it was under way
+                expected = expected[: max(len(times), np.count_nonzero(expected < start + 850))]
+                assert times == pytest.approx(expected, abs=1), start
