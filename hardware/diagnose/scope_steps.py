@@ -20,7 +20,7 @@ from hardware.visa.scope import ScopeDriver
 from hardware.visa.scope_source import describe_probes
 from hardware.visa.shot import Shot, read_shot, wait_for_shot
 
-_SPAN = 0.02  # s in a record, which is some twenty periods of a calibrator
+_SPAN = 0.02  # s in a record at least, which is twenty periods of a calibrator
 _RANGES = (2.0, 20.0)  # V/div: for a calibrator, and for one behind a probe ratio that is ten times off
 _FINEST = 0.1  # V/div
 _OUT_OF_REACH = 3.5  # divisions above the centre, for a trigger level that has to be forced
@@ -75,14 +75,13 @@ def check_scope(driver: ScopeDriver, depth: int, diagnosis: Diagnosis) -> None:
             ok(f"{len(settings)} settings read as they were found" if changed else "nothing had been changed")
 
 
-def _plan(driver: ScopeDriver, depth: int, per_div: float) -> CapturePlan:
+def _plan(driver: ScopeDriver, per_div: float) -> CapturePlan:
     verticals = tuple(Vertical(channel, per_div, 0.0) for channel in driver.channels)
-    window = CapturePlan.window_for(_SPAN, driver.choose_depth(depth))
-    return CapturePlan(verticals, window, driver.channels[0], _OUT_OF_REACH * per_div, rising=True, force=True)
+    return CapturePlan(verticals, _SPAN, driver.channels[0], _OUT_OF_REACH * per_div, rising=True, force=True)
 
 
 def _set_up(driver: ScopeDriver, depth: int, diagnosis: Diagnosis) -> CapturePlan:
-    plan = _plan(driver, depth, _RANGES[0])
+    plan = _plan(driver, _RANGES[0])
     with diagnosis.step("Read settings") as ok:
         driver.start(depth, plan)
         ok(f"{len(driver.found.settings)} noted; it was {'running' if driver.found.running else 'stopped'}")
@@ -116,7 +115,7 @@ def _forced_shot(driver: ScopeDriver, plan: CapturePlan, diagnosis: Diagnosis) -
     with diagnosis.step("Forced capture") as ok:
         shot = _capture(driver, plan, None)
         if shot.clipped:
-            plan = _plan(driver, driver.depth, _RANGES[1])
+            plan = _plan(driver, _RANGES[1])
             shot = _capture(driver, plan, shot)
         ok(f"{shot.volts.shape[1]} points a channel at {format_quantity(1 / shot.interval, 'S/s', trim=True)}")
     return shot, plan

@@ -8,7 +8,7 @@ from engine.units import ceil_125, floor_125
 from hardware.connection import Probe
 
 _SAMPLES_PER_SCREEN = 1000
-_LONGEST_RECORD = 1.0  # s, unless one screen is longer: a slowed circuit should still update often
+_LONGEST_INTERVAL = 1e-6  # s, unless one screen needs more: a spike of the papers' circuit lasts some 7 µs
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,7 @@ class CapturePlan:
         rising = (trigger.slope == "rising") == (probe.gain > 0)
         return cls(verticals, scope.window, probe.channel, level, rising, trigger.mode in ("auto", "roll"))
 
-    @staticmethod
-    def window_for(span: float, depth: int) -> float:
-        """The window that gives a record of at most `span` seconds."""
-        return span * _SAMPLES_PER_SCREEN / depth
-
     def time_per_div(self, depth: int, divisions: int) -> float:
         """A time base whose record holds many of our screens, each with enough samples, and never less than one."""
-        span = min(self.window * depth / _SAMPLES_PER_SCREEN, _LONGEST_RECORD)
+        span = depth * min(self.window / _SAMPLES_PER_SCREEN, _LONGEST_INTERVAL)
         return max(floor_125(span / divisions), ceil_125(self.window / divisions))

@@ -36,7 +36,7 @@ def describe_probes(ratios: dict[int, float]) -> str:
 
 class ScopeSource(DeviceSource):
     clipping_remedy = "raise volts/div, or move the trace towards the centre"
-    sampling_remedy = "shorten time/div, or choose a deeper record"
+    sampling_remedy = "shorten time/div, or choose a deeper record. Until then T and φ may be wrong"
 
     def __init__(self, connection: Connection) -> None:
         check_address(connection.address)

@@ -16,7 +16,7 @@ def is_busy(error: Exception) -> bool:
 def obstacle(vendor: int, product: int, serial: str) -> str:
     """Empty if none is seen. pyvisa-py says "No device found" even of one that it is not allowed to open."""
     try:
-        from pyvisa_py.protocols.usbutil import find_devices  # type: ignore[import-untyped]
+        from pyvisa_py.protocols.usbutil import find_devices
 
         devices = list(find_devices(vendor, product))
     except (ImportError, ValueError, OSError):  # PyUSB's NoBackendError is a ValueError
@@ -34,7 +34,7 @@ def obstacle(vendor: int, product: int, serial: str) -> str:
 def hidden_instrument() -> str:
     """The remedy for an instrument that a scan leaves out because it cannot be opened, or else nothing."""
     try:
-        from pyvisa_py.protocols.usbtmc import find_tmc_devices  # type: ignore[import-untyped]
+        from pyvisa_py.protocols.usbtmc import find_tmc_devices
 
         devices = list(find_tmc_devices())
     except (ImportError, ValueError, OSError):

@@ -148,6 +148,12 @@ def test_connecting_anew_waits_until_the_last_connection_has_put_the_scope_back(
     bench.until(lambda: (bench.scope.state["TIM:SCAL"], bench.scope.state["ACQ:MDEP"]) == (1e-5, "AUTO"))
 
 
+@pytest.mark.parametrize("time_per_div", [0.5e-3, 2e-3])
+def test_a_slow_time_base_still_resolves_every_spike(station, time_per_div):
+    block = station("rigol", circuit({"time_per_div": time_per_div})).connect().block()
+    assert np.diff(rises(block, 0)) == pytest.approx(PERIOD, abs=1.1e-6)
+
+
 def test_a_deep_record_is_read_in_windows_that_join(station):
     block = station("rigol").connect(depth=600_000).block()
     assert block.count == 600_000
