@@ -70,9 +70,9 @@ _SWEEPS = Sweeps(
     (
         Recipe("A pulse's speed against R_c", "speed", "R_c=2k:50k:241", _PULSE),
         Recipe("Where a pulse lives, in R_c and E1", "speed", "R_c=2k:80k:53 E1=0.2:0.34:36", _PULSE),
-        Recipe("Conduction block against R_c", "locking", "R_c=10k:50k:161", _PACED),
+        Recipe("Conduction block against R_c", "locking", "R_c=10k:50k:161", _PACED, 80),
     ),
-    periods=(60, 30),
+    periods=(30, 20),
     trial=time_one_pulse,
 )
 
