@@ -14,6 +14,13 @@ from engine.models.declaration import Parameter
 Word = TypeVar("Word", bound=str)
 
 LARGEST_FILE = 1_000_000  # bytes; a preset takes about a thousand
+_MOST_PARTS, _MOST_ENTRIES = 8, 30_000
+# Closing quotes are optional, so that a file without them is still read once only.
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?' + r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
+    re.DOTALL,
+)
+_DEEP_KEY = re.compile(rf"(?:\.[ \t\xa0]*+[\w-]++[ \t\xa0]*+){{{_MOST_PARTS}}}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -65,6 +72,7 @@ def _decoded(data: bytes) -> str:
 
 def parse_toml(text: str) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    _check_shape(text)
     try:
         return tomllib.loads(text + "\n")  # so that a mistake on the last line is given its number
     except tomllib.TOMLDecodeError as error:
@@ -73,6 +81,16 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(_explained(str(error), text.split("\n"))) from None
     except (RecursionError, ValueError):
         raise InputError("not valid TOML: a value is too long or too deeply nested") from None
+
+
+def _check_shape(text: str) -> None:
+    """tomllib's memory grows with the square of a key's parts, and by about a kilobyte for each part of any key."""
+    bare = _TEXT_OR_COMMENT.sub(lambda found: "s" + "\n" * found[0].count("\n"), text)
+    if deep := _DEEP_KEY.search(bare):
+        line = bare.count("\n", 0, deep.start()) + 1
+        raise InputError(f"line {line}: a key has more than {_MOST_PARTS} dotted parts")
+    if sum(map(bare.count, ".=,[")) > _MOST_ENTRIES:
+        raise InputError(f"too many keys and values for a preset or lesson: the most is {_MOST_ENTRIES:,}")
 
 
 def _explained(complaint: str, lines: list[str]) -> str:

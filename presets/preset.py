@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Self
 
 from engine.acquisition.settings import Setup
@@ -17,6 +18,7 @@ class Preset:
     panels: tuple[str, ...]
     notes: str = ""
     arrangement: Arrangement = field(default_factory=Arrangement)
+    path: Path | None = field(default=None, compare=False)  # the file that it was read from
 
     def with_changes(self, changes: Mapping[str, object]) -> Self:
         """The same preset with some knobs moved. Values are numbers or texts such as `47k`."""

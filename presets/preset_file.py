@@ -8,7 +8,7 @@ import tomli_w
 
 from engine.acquisition.settings import Setup
 from engine.files import replacing
-from engine.models.systems import system_named
+from engine.models.systems import system_in
 from presets.arrangement import read_arrangement, write_arrangement
 from presets.document import TomlTable, blaming, check_format, parse_toml, read_text
 from presets.preset import Preset
@@ -23,15 +23,20 @@ def loads(text: str, origin: str) -> Preset:
     with blaming(origin):
         document = parse_toml(text)
         check_format(document, "preset", VERSION)
-        system = system_named(str(document.get("system", "circuit")).strip().lower())
+        system, values = system_in(str(document.get("system", "circuit")).strip().lower(), document)
+        base = replace(Setup.default(system), values={**system.defaults, **values})
+        declaration = system.tables(base.values) if system.tables else {}
+        for name, table in declaration.items():
+            document[name] = {key: given for key, given in document.get(name, {}).items() if key not in table}
         homes = key_homes(system) | dict.fromkeys(_TOP_KEYS, "at the top of the file, above the first [table]")
-        top = TomlTable(document, (*_TOP_KEYS, "places", *table_keys(system)), homes)
+        homes = {key: f"under [{name}]" for name, table in declaration.items() for key in table} | homes
+        top = TomlTable(document, (*_TOP_KEYS, "places", *declaration, *table_keys(system)), homes)
         panels = tuple(dict.fromkeys(top.words("panels", system.default_panels, system.panels)))
         return Preset(
             name=top.text("name", Path(origin).stem),
             title=top.text("title"),
             description=top.text("description"),
-            setup=read_setup(document, Setup.default(system), homes),
+            setup=read_setup(document, base, homes),
             panels=panels,
             notes=top.text("notes"),
             arrangement=read_arrangement(top, panels),
@@ -50,15 +55,25 @@ def dumps(preset: Preset) -> str:
         "panels": list(preset.panels),
         "notes": preset.notes,
     }
-    document |= write_setup(preset.setup) | write_arrangement(preset.arrangement.of(preset.panels))
+    document |= _tables(preset.setup) | write_arrangement(preset.arrangement.of(preset.panels))
     # A multi-line string cannot hold a carriage return.
     multiline = "\r" not in preset.name + preset.title + preset.description + preset.notes
     return tomli_w.dumps(document, multiline_strings=multiline)
 
 
+def _tables(setup: Setup) -> dict[str, dict[str, Any]]:
+    """A declaration holds its parameters' values, in place of [components]."""
+    tables = write_setup(setup)
+    if not setup.system.tables:
+        return tables
+    declaration = setup.system.tables(setup.values)
+    merged = {name: declaration.get(name, {}) | tables.get(name, {}) for name in (*declaration, *tables)}
+    return {name: table for name, table in merged.items() if table and name != "components"}
+
+
 def load(path: Path) -> Preset:
     """Read a preset file. It goes by the file's name."""
-    return replace(loads(read_text(path), str(path)), name=path.stem)
+    return replace(loads(read_text(path), str(path)), name=path.stem, path=path.absolute())
 
 
 def save(preset: Preset, path: Path) -> None:

@@ -62,10 +62,12 @@ def read_setup(tables: Mapping[str, Any], base: Setup, homes: Mapping[str, str])
         with blaming(f"[{name}]"):
             yield TomlTable(tables.get(name, {}), keys[name], homes)
 
-    setup = base
+    setup, unchecked = base, replace(system, check=lambda _: None)
     for name in ("components", "initial"):
         with table(name) as given:
-            setup = replace(setup, values=_applied(system, setup.values, given.entries))
+            setup = replace(setup, values=_applied(unchecked, setup.values, given.entries))
+    with blaming("[equations]" if system.tables else "[components]"):
+        system.check(setup.values)  # only now, as one table may mend what the other makes impossible
     with table("run") as given:
         setup = _read_run(given, setup)
     with table("scope") as given:
@@ -81,7 +83,8 @@ def read_setup(tables: Mapping[str, Any], base: Setup, homes: Mapping[str, str])
                 automatic = given.says("threshold", "auto")
                 levels[index] = None if automatic else given.number("threshold", 0, -_HUGE, _HUGE, unit)
     scope = replace(scope, trigger=trigger, channels=tuple(channels))
-    return replace(setup, scope=scope, thresholds=(levels[0], levels[1]))
+    unchosen = base.unchosen - {f"{name}.{key}" for name in keys for key in tables.get(name, {})}
+    return replace(setup, scope=scope, thresholds=(levels[0], levels[1]), unchosen=unchosen)
 
 
 def _applied(system: System, values: Values, changes: Mapping[str, object]) -> Values:
@@ -148,7 +151,7 @@ def _read_channel(given: TomlTable, base: ChannelSettings, unit: str) -> Channel
 
 
 def write_setup(setup: Setup) -> dict[str, dict[str, Any]]:
-    """Every value, so that the file means the same whatever the defaults become."""
+    """Every value that is chosen, so that the file means the same whatever the defaults become."""
     system, scope, trigger = setup.system, setup.scope, setup.scope.trigger
     names = channel_names(system)
     # A recording may have more channels than its system; a preset holds the system's.
@@ -190,6 +193,8 @@ def write_setup(setup: Setup) -> dict[str, dict[str, Any]]:
         if index < 2:
             level = setup.thresholds[index]
             tables[name]["threshold"] = "auto" if level is None else _written(level, channel.unit)
+    for name, _, key in (each.partition(".") for each in setup.unchosen):
+        del tables[name][key]
     return {name: entries for name, entries in tables.items() if entries}
 
 

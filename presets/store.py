@@ -18,6 +18,7 @@ _ORDER = (
     *("circuit", "lock-1-1", "intermittency", "lock-6-5", "period-doubling", "lock-2-1", "rare-spikes"),
     *("staircase", "circuit-echo", "inhibition", "cell-excitable", "cell-bistable"),
     *("chain-pulse", "chain-collision", "chain-paced", "chain-ring"),
+    *("delay-long", "delay-short", "maps-bursting", "van-der-pol", "morris-lecar", "hindmarsh-rose"),
 )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from engine import jit
 from engine.acquisition.autoset import autoset
+from engine.acquisition.framing import framed
 from engine.acquisition.pace import Pace
 from engine.acquisition.scope import Scope
 from engine.acquisition.settings import Setup
@@ -90,7 +91,19 @@ class Pipeline:
         jit.go_first()
         self.source.open(self.setup)
         if self.source.info.kind == "sim":
+            self._frame()
             self.pace.hurry(self.setup.head_start)
+
+    def _frame(self) -> None:
+        """Choose what the preset leaves open, unless the user has been quicker."""
+        given, chosen = self.setup, framed(self.setup)
+        if chosen is not given:
+            wanted = self.wanted
+            speed = chosen.speed if wanted.speed == given.speed else wanted.speed
+            scope = chosen.scope if wanted.scope == given.scope else wanted.scope
+            self.want(scope=scope, speed=speed, unchosen=chosen.unchosen)
+            self.setup = replace(chosen, speed=speed)
+            self.follow_scope()
 
     def close(self) -> None:
         try:

@@ -1,6 +1,6 @@
 """The scope's controls, and the Setup that holds everything needed to start a run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from engine.models.declaration import Channel, System, Values
@@ -60,8 +60,12 @@ class Setup:
     seed: int = 0
     thresholds: Thresholds = (None, None)
     head_start: float = 0.0  # model time that is run at once on loading, so that the panels start filled
+    unchosen: frozenset[str] = frozenset()  # settings, as a preset's "table.key", that a first run is to choose
 
     @classmethod
     def default(cls, system: System) -> Self:
         scope = ScopeSettings(system.time_per_div, tuple(map(ChannelSettings.for_channel, system.channels)))
-        return cls(system, system.defaults, scope, system.speed.default)
+        scope = replace(scope, xy=(0, min(len(system.channels) - 1, 1)))
+        sizes = [f"CH{n + 1}.{key}" for n in range(len(system.channels)) for key in ("per_div", "position")]
+        unchosen = ["run.speed", "scope.time_per_div", "trigger.level", *sizes] if system.untried else []
+        return cls(system, system.defaults, scope, system.speed.default, unchosen=frozenset(unchosen))

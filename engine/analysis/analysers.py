@@ -8,6 +8,8 @@ from engine.analysis.step_analyser import StepAnalyser
 from engine.models.declaration import Channel
 
 
-def analyser_for(channels: Sequence[Channel], *, discrete: bool) -> Analyser:
+def analyser_for(channels: Sequence[Channel], *, discrete: bool, keep: int | None = 5000) -> Analyser:
     voltages = sum(not channel.recovery for channel in channels)
-    return StepAnalyser() if discrete and voltages >= 2 else SpikeAnalyser(min(max(voltages, 1), 2))
+    if discrete and voltages >= 2:
+        return StepAnalyser()
+    return SpikeAnalyser(min(max(voltages, 1), 2), keep, any_shape=any(channel.any_shape for channel in channels))

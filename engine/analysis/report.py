@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from engine.analysis import symbols
+from engine.analysis.analysers import analyser_for
 from engine.analysis.measurements import measure
-from engine.analysis.spike_analyser import SpikeAnalyser
-from engine.analysis.statistics import Analyser, Statistics
-from engine.analysis.step_analyser import StepAnalyser
+from engine.analysis.statistics import Statistics
 from engine.analysis.verdict import verdict
 from engine.errors import InputError
 from engine.models.declaration import Channel, System
@@ -183,7 +182,7 @@ def analyze(
     """Events restart the statistics as they did on the bench. Without the `system` that recorded them, all do."""
     voltages = min(max(sum(not channel.recovery for channel in channels), 1), 2)
     discrete = discrete and voltages == 2
-    analyser: Analyser = StepAnalyser() if discrete else SpikeAnalyser(voltages, keep=None)
+    analyser = analyser_for(channels, discrete=discrete, keep=None)
     lows, highs = np.full(len(channels), np.inf, np.float32), np.full(len(channels), -np.inf, np.float32)
     sections: list[ReportSection] = []
     counts: dict[float, int] = {}  # samples, by their interval

@@ -10,6 +10,7 @@ from engine.analysis.locking import locking
 from engine.analysis.phases import PhaseReader
 from engine.analysis.spikes import KEPT, SpikeDetector
 from engine.analysis.statistics import Statistics, Train
+from engine.analysis.waves import WaveDetector
 from engine.arrays import Floats
 from engine.stream import Block
 
@@ -81,11 +82,12 @@ class SpikeAnalyser:
     The statistics' arrays hold the latest `keep` entries, or everything if that is None.
     """
 
-    def __init__(self, channels: int, keep: int | None = 5000) -> None:
+    def __init__(self, channels: int, keep: int | None = 5000, *, any_shape: bool = False) -> None:
         self._keep = keep
         self._samples = [Latest(np.float32, KEPT, recycle=True) for _ in range(channels)]
         others = self._samples[::-1] if channels == 2 else [None]
-        self._detectors = [SpikeDetector(own, other) for own, other in zip(self._samples, others, strict=True)]
+        detector = WaveDetector if any_shape else SpikeDetector
+        self._detectors = [detector(own, other) for own, other in zip(self._samples, others, strict=True)]
         self._clock: _Clock | None = None  # None between stretches
         self._interval = math.nan
         self._marks: list[tuple[bool, str]] = []

@@ -31,13 +31,18 @@ class Equations:
         remembered: Sequence[str] = (),
         discrete: bool = False,
     ) -> Self:
-        """Equations that use the time get it as their last variable."""
         parsed, defined = (
             {key: parse(text, rates) for key, text in texts.items()} for texts in (rates, definitions or {})
         )
-        if TIME in names_in([*parsed.values(), *defined.values()]):
-            parsed[TIME] = ONE
-        return cls(parsed, channels, tuple(map(tuple, cells)), defined, tuple(remembered), discrete)
+        return replace(cls.timed(parsed, channels, cells, defined), remembered=tuple(remembered), discrete=discrete)
+
+    @classmethod
+    def timed(
+        cls, rates: Mapping[str, Expr], channels: int, cells: Sequence[Sequence[str]], definitions: Mapping[str, Expr]
+    ) -> Self:
+        """Equations that use the time get it as their last variable."""
+        clock = {TIME: ONE} if TIME in names_in([*rates.values(), *definitions.values()]) else {}
+        return cls({**rates, **clock}, channels, tuple(map(tuple, cells)), definitions)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:

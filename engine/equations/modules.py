@@ -2,8 +2,11 @@
 
 import hashlib
 import logging
+import os
 import sys
 import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -16,6 +19,7 @@ from engine.files import replacing
 
 _log = logging.getLogger(__name__)
 _lock = threading.RLock()
+_KEPT = 200  # files, several times what the built-in systems need
 _HEADING = """\
 # Generated from a system's equations by MFHN Scope. Edits here have no effect.
 import math
@@ -54,8 +58,20 @@ def _saved(name: str, source: str) -> str:
                 folder.mkdir(parents=True, exist_ok=True)
                 with replacing(path) as scratch:
                     scratch.write_bytes(content)
+                _forget_oldest(folder)
+            with suppress(OSError):  # numba's cache depends on the time of modification, so use is told by the other
+                os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
         except (OSError, InputError) as error:
             _log.info("generated code cannot be kept in %s: %s", folder, error)
         else:
             return str(path)
     return f"<{name}>"
+
+
+def _forget_oldest(folder: Path) -> None:
+    """Each edit of typed equations makes new files. Those go that have been unused for longest, with their kernels."""
+    with suppress(OSError):  # another process may be at it too
+        for path in sorted(folder.glob("mfhn_*.py"), key=lambda path: path.stat().st_atime)[:-_KEPT]:
+            for compiled in folder.glob(f"__pycache__/{path.stem}.*"):
+                compiled.unlink()
+            path.unlink()

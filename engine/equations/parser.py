@@ -26,21 +26,37 @@ _INFIX = {
 _SIGN = 3  # so that -x^2 is -(x^2)
 
 
-def parse(text: str, variables: Collection[str] = (), known: Collection[str] | None = None) -> Expr:
-    """Only `variables` may be delayed, as in x(t - tau). With `known`, any name outside the two is refused."""
+def parse(
+    text: str,
+    variables: Collection[str] = (),
+    known: Collection[str] | None = None,
+    functions: Collection[str] = FUNCTIONS,
+    changing: Collection[str] = (),
+) -> Expr:
+    """Only `variables` may be delayed, as in x(t - tau). With `known`, any name outside the two is refused.
+
+    `changing` are the known names that depend on the state or the time, which a delay must not.
+    """
     if len(text) > LONGEST:
         raise InputError(f"it has {len(text):,} characters, and the most is {LONGEST:,}")
-    parser = _Parser(text, variables, known)
+    parser = _Parser(text, variables, known, functions, {TIME, *variables, *changing})
     found = parser.expression(0, 0)
     parser.expect("", "an operator")
     return found
 
 
 class _Parser:
-    def __init__(self, text: str, variables: Collection[str], known: Collection[str] | None) -> None:
+    def __init__(
+        self,
+        text: str,
+        variables: Collection[str],
+        known: Collection[str] | None,
+        functions: Collection[str],
+        changing: set[str],
+    ) -> None:
         tokens = [(match[0], match.start()) for match in _TOKEN.finditer(text.replace("−", "-"))]
         self._tokens = [("", len(text)), *reversed(tokens)]
-        self._variables, self._known = variables, known
+        self._variables, self._known, self._functions, self._changing = variables, known, functions, changing
 
     def _refuse(self, why: object, place: int) -> NoReturn:
         raise InputError(f"at character {place + 1}, {why}")
@@ -86,8 +102,8 @@ class _Parser:
         return name(token)
 
     def _call(self, function: str, place: int, depth: int) -> Expr:
-        if function not in FUNCTIONS and function not in self._variables:
-            self._refuse(unknown_name("function", function, FUNCTIONS), place)
+        if function not in self._functions and function not in self._variables:
+            self._refuse(unknown_name("function", function, self._functions), place)
         arguments: list[Expr] = []
         while self._tokens[-1][0] == ("," if arguments else "("):
             self._tokens.pop()
@@ -110,7 +126,7 @@ class _Parser:
             self._refuse(f"a delayed variable is written {variable}(t - delay)", place)
         simple = moment.op == "-" and moment.args[0] is first
         delay = moment.args[1] if simple else -_without_first(moment)
-        if any(each == TIME or each in self._variables for each in names_in([delay])):
+        if self._changing.intersection(names_in([delay])):
             self._refuse("a delay may depend on parameters only", place)
         return delayed(variable, delay)
 

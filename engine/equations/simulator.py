@@ -1,5 +1,6 @@
 """Any system, running: its state, delay history, noise and kicks."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 
@@ -20,6 +21,7 @@ class Simulator:
     """The samples do not depend on how `advance` calls are cut. A system with actions of its own extends `act`."""
 
     notice = ""  # why the picture is not what one expects, such as an escaped orbit
+    too_coarse = False  # its step is known to be
 
     def __init__(self, dynamics_at: Callable[[Values], Dynamics], values: Values, seed: int = 0) -> None:
         self._dynamics_at, self._values, self._seed = dynamics_at, values, seed
@@ -77,6 +79,14 @@ class Simulator:
         waits = [math.ceil(wait * (self.interval / dynamics.interval)) for wait in self._waits]
         self._waits = [*waits, *[0] * cells][:cells]
         self._take(dynamics)
+
+    def branch(self) -> "Simulator":
+        """A plain simulator that goes on from the present state, and leaves this one as it is."""
+        branch = Simulator.__new__(Simulator)
+        vars(branch).update(vars(self), _now=self._now.copy(), _waits=list(self._waits))
+        branch._history = copy.copy(self._history)
+        branch._history.rows = self._history.rows.copy()
+        return branch
 
     def advance(self, count: int) -> Samples:
         """The next `count` samples of every channel, all finite. The first is the present state."""
@@ -158,6 +168,9 @@ class Simulator:
 
     @state.setter
     def state(self, state: Floats) -> None:
+        self._restore(state)
+
+    def _restore(self, state: Floats) -> None:
         now, waits, past = np.split(state, np.cumsum([len(self._now), len(self._waits)]))
         self._now = now * self.dynamics.scales
         self._waits = [round(time / self.interval) for time in waits.tolist()]

@@ -94,6 +94,7 @@ class Channel:
     per_div: float = 1.0
     cell: int = 0
     recovery: bool = False
+    any_shape: bool = False  # every large peak is a spike, whether or not it looks like an MFHN cell's
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,9 @@ class System:
     speed: Parameter  # model time per second
     time_per_div: float
     dynamics: Callable[[Values], Dynamics]  # its equations at checked values
-    simulator_class: type[Simulator] = Simulator  # a subclass, if it has actions or notices of its own
+    untried: Callable[[Values], Dynamics] | None = None  # if `dynamics` must run to find the step: all but that
+    # A subclass, if it has actions or notices of its own.
+    simulator_class: Callable[[Callable[[Values], Dynamics], Values, int], Simulator] = Simulator
     sweeps: Sweeps = field(default_factory=Sweeps)
     exponent_unit: str = "per unit time"
     drawing: str = ""  # for the schematic panel, by its name there
@@ -138,6 +141,7 @@ class System:
     check: Callable[[Values], None] = _no_further_limits  # raises InputError for an impossible combination
     discrete: bool = False  # a map: drawn as steps, and read as one symbol per step
     hold_sum: tuple[str, str] | None = None  # two knobs that a switch can gang so that their sum stays
+    tables: Callable[[Values], dict[str, dict[str, Any]]] | None = None  # if a file declares it: that, at these values
 
     @cached_property
     def named(self) -> Mapping[str, Parameter | Choice | Derived]:
@@ -152,6 +156,10 @@ class System:
     @property
     def cells(self) -> int:
         return sum(not channel.recovery for channel in self.channels)
+
+    def outline(self, values: Values) -> Dynamics:
+        """As `dynamics`, but at once, for the GUI thread. The step, the scales and the period may be guesses."""
+        return (self.untried or self.dynamics)(values)
 
     def simulator(self, values: Values, seed: int = 0) -> Simulator:
         return self.simulator_class(self.dynamics, values, seed)

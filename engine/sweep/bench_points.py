@@ -70,8 +70,8 @@ class BenchPoints:
         ]
 
 
-def _source_of(snapshot: Snapshot) -> tuple[str, str, str]:
-    return snapshot.setup.system.name, snapshot.info.origin, snapshot.info.identity
+def _source_of(snapshot: Snapshot) -> tuple[object, str, str]:
+    return snapshot.setup.system, snapshot.info.origin, snapshot.info.identity
 
 
 def knows(bench: Bench, names: Sequence[str]) -> bool:

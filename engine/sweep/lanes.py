@@ -30,7 +30,7 @@ def suits(plan: SweepPlan) -> bool:
     """Lanes have no noise, are not kicked by hand, and each starts afresh."""
     if plan.carry or plan.extra == "swing" or plan.kicked:
         return False
-    corners = [plan.system.dynamics(values) for values in plan.corners()]
+    corners = [plan.system.outline(values) for values in plan.corners()]
     delayed = any(any(corner.delays) for corner in corners)
     return all(corner.spike and not any(corner.noise) for corner in corners) and not (
         delayed and plan.extra == "exponent"

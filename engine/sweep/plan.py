@@ -59,7 +59,7 @@ class SweepPlan:
             raise InputError(f"a point takes from {_FEWEST_PERIODS} to {most:,} {word}, not {self.periods:,}")
         if self.points > MOST_POINTS:
             raise InputError(f"{self.points:,} points are too many: the most is {MOST_POINTS:,}")
-        samples = max(each.rough_period / each.interval for each in map(self.system.dynamics, self.corners()))
+        samples = max(each.rough_period / each.interval for each in map(self.system.outline, self.corners()))
         if self.total * (self.settling + self.periods) * samples > _MOST_SAMPLES_IN_ALL:
             raise InputError(f"{self.total:,} points of {self.periods:,} {word} would take hours: ask for fewer")
 

@@ -43,8 +43,10 @@ def describe_point(diagram: Diagram, view: View, indices: Sequence[int]) -> str:
 
 def _findings(diagram: Diagram, view: View, branch: int, point: int) -> str:
     numbers = {name: float(column[branch, point]) for name, column in list(diagram.numbers.items())}
-    if numbers.get("escaped"):
+    if numbers.get("escaped", 0) > 0:
         return "the orbit escapes"
+    if numbers.get("too_coarse") == 1:
+        return "the step is too coarse"
     if view.dots or "ratio" in view.columns:
         if math.isfinite(numbers.get("locking_p", math.nan)):
             return f"locked {numbers['locking_p']:.0f}:{numbers['locking_q']:.0f}"

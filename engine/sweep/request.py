@@ -86,7 +86,7 @@ class Request:
 
 
 def _usual_counts(setup: Setup, view: str, knobs: int, carry: str | None) -> tuple[int, ...]:
-    system, dynamics = setup.system, setup.system.dynamics(setup.values)
+    system, dynamics = setup.system, setup.system.outline(setup.values)
     delayed = any(dynamics.delays)
     in_lanes = dynamics.spike is not None and not any(dynamics.noise) and not (delayed and view == "lyapunov")
     fast = in_lanes and not carry and view != "swing"

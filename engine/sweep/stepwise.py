@@ -58,7 +58,8 @@ class _Probe:
         self._now = block.end
         lowest, highest = self.last[: self._cells].min(axis=1), self.last[: self._cells].max(axis=1)
         self.lowest, self.highest = min(self.lowest, float(lowest[-1])), max(self.highest, float(highest[-1]))
-        if (highest - lowest).max() > _STILL * self._plan.system.channels[0].per_div:
+        size = min(self._plan.system.channels[0].per_div, self.simulator.dynamics.scales[0])
+        if (highest - lowest).max() > _STILL * size:
             self._stirred = self._now
         return block
 
@@ -118,6 +119,11 @@ def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -
             yield Point({"ratio": statistics.ratio, **numbers}, series)
             continue
         point = analysed_point(statistics)
+        if probe.simulator.escaped or probe.simulator.too_coarse:
+            fault = "too_coarse" if probe.simulator.too_coarse else "escaped"
+            yield Point({**dict.fromkeys(point.numbers, math.nan), fault: 1.0})
+            del probes[0]  # a carried sweep starts afresh
+            continue
         if plan.extra == "swing":
             point = point.with_numbers(lowest=probe.lowest, highest=probe.highest)
         elif plan.extra == "exponent":

@@ -74,14 +74,16 @@ def _trace(path: Path, file: h5py.File) -> Trace:
         values={name: v if isinstance(v, str) else float(v) for name, v in file["parameters"].attrs.items()},
         preset_text=str(about["preset"]),
         close=file.close,
+        declaration=dict(json.loads(about.get("declaration", "{}"))),
     )
 
 
 def _channels(about: Any) -> tuple[Channel, ...]:
     columns = (about[key] for key in ("name", "label", "unit", "per_div", "cell", "recovery"))
+    shapes = about.get("any_shape", [False] * len(about["name"]))
     return tuple(
-        Channel(str(name), str(label), str(unit), float(per_div), int(cell), bool(recovery))
-        for name, label, unit, per_div, cell, recovery in zip(*columns, strict=True)
+        Channel(str(name), str(label), str(unit), float(per_div), int(cell), bool(recovery), bool(any_shape))
+        for name, label, unit, per_div, cell, recovery, any_shape in zip(*columns, shapes, strict=True)
     )
 
 

@@ -142,11 +142,13 @@ def _describe(file: h5py.File, info: SourceInfo, setup: Setup, preset_text: str)
         discrete=int(setup.system.discrete),
         preset=_storable(preset_text),
     )
+    if setup.system.tables:
+        file.attrs["declaration"] = json.dumps(setup.system.tables(setup.values))
     # Nothing is known of the circuit behind an imported file, whatever the knobs happen to show.
     file.create_group("parameters").attrs.update({} if info.origin == "imported" else setup.values)
     channels = file.create_group("channels").attrs
     for key in ("name", "label", "unit"):
         channels[key] = [_storable(getattr(channel, key)) for channel in info.channels]
     channels["per_div"] = [float(channel.per_div) for channel in info.channels]
-    for key in ("cell", "recovery"):
+    for key in ("cell", "recovery", "any_shape"):
         channels[key] = [int(getattr(channel, key)) for channel in info.channels]

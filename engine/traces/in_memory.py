@@ -49,6 +49,7 @@ def simulated_trace(setup: Setup, preset_text: str, duration: object, skip: obje
         setup.values,
         preset_text,
         [notice] * bool(notice),
+        declaration=setup.system.tables(setup.values) if setup.system.tables else {},
     )
 
 

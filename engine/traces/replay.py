@@ -10,7 +10,7 @@ from engine.acquisition.source import Control, Source, Status
 from engine.errors import InputError
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System
-from engine.models.systems import SYSTEMS, system_named
+from engine.models.systems import SYSTEMS, system_in
 from engine.stream import Block, Event
 from engine.traces.trace import Trace
 from engine.units import ceil_125, floor_125
@@ -110,7 +110,7 @@ class ReplaySource(Source):
 def system_of(trace: Trace) -> System:
     """The system whose knobs and panels suit a trace."""
     if trace.system:
-        return system_named(trace.system)
+        return system_in(trace.system, trace.declaration)[0]
     return next((system for system in SYSTEMS.values() if system.time_unit == trace.time_unit), CIRCUIT)
 
 
@@ -118,6 +118,8 @@ def setup_for(trace: Trace, recorded: Setup | None = None) -> Setup:
     """The `recorded` settings if there are any, or else ones that show the signal at once. Reads the file."""
     system = system_of(trace)
     setup = recorded if recorded and recorded.system is system else _fitted(trace, Setup.default(system))
+    if setup.unchosen:
+        setup, recorded = replace(_fitted(trace, setup), unchosen=frozenset()), None
     if trace.info.origin != "simulated" and setup.scope.window < _FEWEST_SHOWN * trace.runs.interval.min():
         setup = _fitted(trace, setup)  # `capture` records its preset's time base, which a slowed circuit outlasts
     parameters = {parameter.name: parameter for parameter in system.parameters}

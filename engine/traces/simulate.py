@@ -31,7 +31,7 @@ def simulate_into(
     span = Parameter(names[0], "", unit, 0, interval, interval * _MOST_SAMPLES, "").parse(duration)
     skipped = Parameter(names[1], "", unit, 0, 0, interval * _MOST_SAMPLES, "").parse(skip)
     free_running = replace(setup.scope, trigger=replace(setup.scope.trigger, mode="roll"))  # Single would stop early
-    with Bench(replace(setup, scope=free_running)) as bench:
+    with Bench(replace(setup, scope=free_running, unchosen=frozenset())) as bench:
         sink = make_sink(bench.snapshot.info, round(span / interval))
         try:
             bench.run(skipped)

@@ -1,10 +1,10 @@
 """An opened trace: samples by position, the runs that give them their times, and the events between them."""
 
 import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -59,6 +59,7 @@ class Trace:
     preset_text: str = ""
     notes: list[str] = field(default_factory=list)  # what was assumed, left out, resampled or over range
     close: Callable[[], None] = _nothing_to_close
+    declaration: Mapping[str, Any] = field(default_factory=dict)  # the tables of a system that a file declares
 
     def __enter__(self) -> Self:
         return self

@@ -24,6 +24,8 @@ from gui.panels.spikes.return_map import ReturnMapPanel
 from gui.panels.spikes.route import RoutePanel
 from gui.panels.spikes.transitions import TransitionsPanel
 from gui.panels.sweep.panel import SweepPanel
+from gui.panels.typed.listing import EquationsPanel
+from gui.panels.typed.plane import StatePlanePanel
 
 PANELS: dict[str, type[Panel]] = {
     "attractor": AttractorPanel,
@@ -34,6 +36,7 @@ PANELS: dict[str, type[Panel]] = {
     "digits": DigitsPanel,
     "dimensions": DimensionsPanel,
     "domains": DomainsPanel,
+    "equations": EquationsPanel,
     "intervals": IntervalsPanel,
     "invariant-region": InvariantRegionPanel,
     "iv-curve": IVCurvePanel,
@@ -47,6 +50,7 @@ PANELS: dict[str, type[Panel]] = {
     "schematic": SchematicPanel,
     "space-time": SpaceTimePanel,
     "spike-strips": SpikeStripsPanel,
+    "state-plane": StatePlanePanel,
     "sweep": SweepPanel,
     "transitions": TransitionsPanel,
 }

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QWidget
 
 from engine.acquisition.source import Kind
-from engine.models.systems import SYSTEMS
+from engine.models.systems import offered
 from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, Switch, button, label, row, set_role
 from gui.widgets.menu_button import menu_button
@@ -36,7 +36,7 @@ class Header(QWidget):
             folded_menu.addMenu(menu)
             menu.setToolTipsVisible(True)
             self.menu_bar.addMenu(menu)
-        self.systems = Selector("System", "Which model is on the bench", {n: s.title for n, s in SYSTEMS.items()})
+        self.systems = Selector("System", "Which model is on the bench", {n: o[0] for n, o in offered().items()})
         self.systems.chosen.connect(self._load_system)
         self.sources = Switch(_SOURCES)
         self.sources.chosen.connect(self.choose_source)
@@ -71,7 +71,7 @@ class Header(QWidget):
             widget.setVisible(not presenting)
 
     def _load_system(self, name: str) -> None:
-        self._desk.do(lambda: self._desk.load_preset(find_preset(SYSTEMS[name].default_preset)))
+        self._desk.do(lambda: self._desk.load_preset(find_preset(offered()[name][1])))
 
     def choose_source(self, kind: Kind) -> None:
         bench = self._desk.bench

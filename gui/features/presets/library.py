@@ -8,6 +8,7 @@ from typing import TypeVar
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from engine.errors import InputError
+from gui.features.presets.watching import FileWatch
 from gui.state.background import Background
 from gui.state.desk import Desk
 from gui.state.refusals import tell
@@ -36,6 +37,12 @@ class Library(QObject):
         desk.setup_changed.connect(self._follow)
         desk.ticked.connect(self._follow)  # panels open and close without a signal
         desk.preset_loaded.connect(self._forget_home)
+        self.watch = FileWatch(desk, self._reload, self)
+
+    def _reload(self, preset: Preset) -> None:
+        home = self.home
+        self.desk.load_preset(preset)
+        self.home = home
 
     def _forget_home(self) -> None:
         self.home = ""
@@ -91,16 +98,16 @@ class Library(QObject):
 
         def saved(path: Path) -> None:
             if self.desk.snapshot.run == run:
-                self.desk.loaded, self.home = replace(preset, name=path.stem), path.stem
+                self.desk.loaded, self.home = replace(preset, name=path.stem, path=path), path.stem
             self.desk.say(f"Saved {path}")
 
         self.write(lambda: store.save_own(preset, overwrite=overwrite), saved, outcome)
 
     def rename(self, old: str, new: str, outcome: Outcome) -> None:
-        def renamed(_: Path) -> None:
+        def renamed(path: Path) -> None:
             self.remember(self.shortlist.with_slot("", old).with_slot(self.shortlist.key_of(old), new))
             if self.home == old:
-                self.desk.loaded, self.home = replace(self.desk.loaded, name=new), new
+                self.desk.loaded, self.home = replace(self.desk.loaded, name=new, path=path), new
 
         self.write(lambda: store.rename_own(old, new), renamed, outcome)
 

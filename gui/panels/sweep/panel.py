@@ -48,7 +48,7 @@ _SLOW_START = "\nThe first sweep after installing takes some seconds to compile.
 class _Memory:
     """What outlives the panel, which is built anew for every preset and source."""
 
-    requests: dict[str, tuple[object, Request, Request]] = field(default_factory=dict)  # preset, whole, zoomed
+    requests: dict[object, tuple[object, Request, Request]] = field(default_factory=dict)  # preset, whole, zoomed
     points: BenchPoints = field(default_factory=BenchPoints)
 
 
@@ -140,8 +140,8 @@ class SweepPanel(DiagramPlot):
 
     def _remembered(self) -> tuple[Request, Request]:
         setup = self._setup
-        if setup.system.name in self._memory.requests:
-            preset, whole, zoomed = self._memory.requests[setup.system.name]
+        if setup.system in self._memory.requests:
+            preset, whole, zoomed = self._memory.requests[setup.system]
             if preset is self.desk.loaded:
                 return whole, zoomed
             in_a_figure = any(figure.suits(setup) for figure in figures_of(setup.system))
@@ -178,7 +178,7 @@ class SweepPanel(DiagramPlot):
         if request.names[0] != self.choices.request.names[0]:
             self.overlay.stop()
         self.request = request
-        self._memory.requests[self.system.name] = self.desk.loaded, self._whole, request
+        self._memory.requests[self.system] = self.desk.loaded, self._whole, request
         self.choices.show_request(request)
         self.key.knob_line = "the knob" if len(request.axes) == 1 else "the knobs"
         self.frame(request.axes, self._view)

@@ -12,7 +12,7 @@ from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.export.spice import netlist_text
 from engine.export.xppaut import ode_text
-from engine.models.systems import system_named
+from engine.models.systems import SYSTEMS
 
 ECHO = {"coupling": "mutual", "E1_1": 0.332, "d": 0.05}
 CIRCUITS = {
@@ -32,7 +32,7 @@ DELAY_PAIRS = {
 
 
 def setup_of(name, changes):
-    system = system_named(name)
+    system = SYSTEMS[name]
     return replace(Setup.default(system), values=system.apply(system.defaults, changes))
 
 

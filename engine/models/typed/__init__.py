@@ -1,0 +1,3 @@
+"""Systems whose equations a preset gives."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Panels that know nothing of a system but its equations."""
+
+__all__: list[str] = []
