@@ -81,4 +81,4 @@ def flow(equations: Equations, values: Values, view: Rectangle, arrows: tuple[in
 
 
 def _grid(across: Floats, up: Floats) -> np.ndarray:
-    return np.add.outer(1j * up, across)
+    return np.asarray(np.add.outer(1j * up, across))

@@ -53,7 +53,7 @@ def first_guess(dynamics: Dynamics) -> tuple[float, float]:
     jacobian = at_start(derivative(rate, {name(x): ONE}) for rate in rates.values() for x in rates)
     parts, motion = walk(rates.values()), {name(x): rate for x, rate in rates.items()}
     waves = at_start(derivative(part.args[0], motion) for part in parts if part.op in ("sin", "cos", "tan"))
-    quickest = abs(np.concatenate([np.linalg.eigvals(jacobian.reshape(len(rates), -1)), waves])).max()
+    quickest = float(np.abs([*np.linalg.eigvals(jacobian.reshape(len(rates), -1)), *waves]).max())
     sums = [part for part in parts if part.op in ("+", "-") and set(names_in([part])) & set(rates) == {TIME}]
     moments = at_start(-part / derivative(part, {name(TIME): ONE}) for part in sums)
     step = 10.0 ** math.ceil(math.log10(0.2 / quickest)) if 1e-12 < quickest < 1e15 else 1.0

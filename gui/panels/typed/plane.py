@@ -15,7 +15,7 @@ from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, button
 from gui.widgets.lettering import subscripted
 
-_POINTS = 1500  # of the path
+_POINTS, _GRAIN = 3000, 0.002  # of the path: the most, and their least distance as a share of the screen
 _MARGIN = 0.22  # of the path's size, on each side
 _LEAST_VIEW = 0.25  # of what the scope's screen spans
 _MOST_VIEW = 100
@@ -62,6 +62,7 @@ class StatePlanePanel(PlotPanel):
 
     def _choose(self, up: int) -> None:
         self._up, self._view, self._tail = up, None, None
+        self._kept: Floats = np.empty((0, 3))
         self.set_labels(subscripted(self._names[0]), subscripted(self._names[up]))
         self.box.reset()
 
@@ -69,7 +70,7 @@ class StatePlanePanel(PlotPanel):
         tail = snapshot.tail
         if tail is not None and tail.count and tail is not self._tail:
             self._tail = tail
-            self._draw_path(tail.samples[[0, self._up]].T.astype(np.float64), snapshot)
+            self._draw_path(self._extended(tail, snapshot), snapshot)
         if self._planar and self._view is not None:
             (left, right), (bottom, top) = self.box.viewRange()
             size, pitch = self.box.size(), self.desk.theme.px(_ARROW_PITCH)
@@ -77,8 +78,16 @@ class StatePlanePanel(PlotPanel):
             asked = snapshot.setup.values, (left, right, bottom, top), arrows
             self.flow.follow(asked, lambda _: flow(self._equations, *asked))
 
-    def _draw_path(self, path: Floats, snapshot: Snapshot) -> None:
+    def _extended(self, tail: Block, snapshot: Snapshot) -> Floats:
+        """Rows of x, y and time. A tail may be shorter than the screen, so the path that led to it is put first."""
+        kept, times = self._kept[:, 2], tail.start + tail.interval * np.arange(tail.count)
+        joined = len(kept) > 0 and tail.start <= kept[-1] < tail.end
+        earlier = self._kept[joined & (kept < tail.start) & (kept > tail.end - snapshot.setup.scope.window)]
+        return np.vstack([earlier, np.column_stack([*tail.samples[[0, self._up]], times])])
+
+    def _draw_path(self, timed: Floats, snapshot: Snapshot) -> None:
         """The view only grows, so that it stands still while the path settles. It does not follow a blow-up."""
+        path = timed[:, :2].copy()
         screen = DIVISIONS_UP * np.array([snapshot.setup.scope.channels[k].per_div for k in (0, self._up)])
         path[(abs(path - path[0]) > _MOST_VIEW * screen).any(axis=1) | (abs(path) > 1e20).any(axis=1)] = np.nan
         if np.isfinite(path[0, 0]):
@@ -91,7 +100,8 @@ class StatePlanePanel(PlotPanel):
                 self.plot.setRange(xRange=self._view[:, 0], yRange=self._view[:, 1], padding=0)
         # Points are spaced evenly along the path: evenly in time, they would miss the jumps.
         way = np.cumsum(np.nansum(abs(np.diff(path, axis=0, prepend=path[:1])) / screen, axis=1))
-        chosen = np.unique(np.searchsorted(way, np.linspace(0, way[-1], _POINTS)).clip(0, len(path) - 1))
+        chosen = np.unique([*np.flatnonzero(np.diff(way // max(_GRAIN, way[-1] / _POINTS), prepend=-1)), len(path) - 1])
+        self._kept = timed[chosen]
         draw(self.path, path[chosen])
         draw(self._head, path[-1:])
 
