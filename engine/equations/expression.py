@@ -141,7 +141,7 @@ OPERATIONS = {
     "abs": Operation(np.abs, "abs({})", "abs({})", lambda x: (apply("where", x, ONE, -ONE),)),
     "exp": _usual("exp", lambda x: apply("exp", x)),
     "log": _usual("log", lambda x: ONE / x, "ln({})"),
-    # These two are for diodes. Kernels have them within 1e-6, without a call, so that sweeps stay in vectors.
+    # These two are for diodes. Kernels have them from a series and a table, without the cost of a call.
     "quicklog": Operation(np.log, "quick_log({})", "ln({})", lambda x: (ONE / x,)),
     "wright": Operation(
         wright_omega,

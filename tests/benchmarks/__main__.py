@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from engine.sweep.run import usable_cores
-from tests.benchmarks import chain, delay, importing, live, sweep, window
+from tests.benchmarks import built, chain, delay, importing, live, sweep, window
 from tests.benchmarks.measuring import Row, UnavailableError
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "sweep": sweep.rows,
     "delay": delay.rows,
     "chain": chain.rows,
+    "built": built.rows,
     "drag": window.drag_rows,
     "idle": window.idle_rows,
     "soak": window.soak_rows,

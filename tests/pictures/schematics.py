@@ -37,7 +37,7 @@ def svg(size, draw, title):
     return portable(bytes(buffer.data()), QFontInfo(QFont()).family())
 
 
-def pictures():
+def guide_pictures():
     found = {"sound-card.svg": svg(built.SOUND_CARD_SIZE, built.draw_sound_card, "From a cell to a sound card")}
     for name in ("built", "built-slow"):
         preset = find_preset(name)
@@ -49,5 +49,5 @@ def pictures():
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
-    for name, content in pictures().items():
+    for name, content in guide_pictures().items():
         (Path(sys.argv[1] if sys.argv[1:] else DOCS) / name).write_bytes(content)

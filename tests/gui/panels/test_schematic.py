@@ -1,10 +1,14 @@
+from xml.etree import ElementTree
+
 import pytest
 
+from engine.models.circuit.pair import BUILT_PARTS
 from engine.models.systems import SYSTEMS
 from gui.panels.schematic.equations import Readings, circuit_equations
 from gui.panels.schematic.panel import SchematicPanel
 from gui.state.desk import Desk
 from presets.store import find_preset
+from tests.pictures.schematics import DOCS, guide_pictures
 
 
 def written(*, known=True, **changes):
@@ -41,3 +45,23 @@ def test_every_knob_lights_something_of_its_own_and_shows_its_value(qtbot, syste
     desk.set({first: desk.values[first] * 0.9})
     panel.refresh(desk.snapshot)
     assert panel.grab().toImage() != pictures[0]
+
+
+def test_the_built_drawing_shows_every_part_of_its_own(qtbot):
+    preset = find_preset("built-slow")
+    desk = Desk(preset)
+    panel = SchematicPanel(desk)
+    qtbot.addWidget(panel)
+    panel.resize(400, 400)
+    plain = panel.grab().toImage()
+    for name in (*(part.name for part in BUILT_PARTS), "R6", "L1", "L2", "R_L1", "C_1", "C_2", "E1_1", "E1_2", "R_c"):
+        desk.touched.emit(name)
+        assert panel.grab().toImage() != plain, name
+
+
+def test_the_guides_pictures_are_those_that_the_code_draws_now(qapp):
+    def words(svg):
+        return [text.text for text in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
+
+    for name, drawn in guide_pictures().items():
+        assert words((DOCS / name).read_bytes()) == words(drawn) != [], "run python -m tests.pictures.schematics"
