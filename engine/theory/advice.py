@@ -21,6 +21,7 @@ from engine.theory.poincare import PoincareSection
 from engine.units import format_quantity
 
 _SPIKE_SWING = 1.0  # in V; a smaller cycle is a ripple
+_MOST_BIAS = 4.99  # V, just within what E1 can be set to
 _LONGEST_TRIAL = 1_000_000  # samples
 
 
@@ -72,8 +73,8 @@ def _explain_built(values: Values, who: str, kick: str) -> str:
     if buttons := [button for button, start in _starts(rest, values, kick).items() if built_cycle(values, start)]:
         return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
     bias = firing_bias(values)
-    if not (math.isfinite(bias) and built_cycle({**values, "E1_1": bias + 1e-3})):
-        return f"{who} does not fire by itself at any E1 with these parts: turn C down, or check R2, R3 and R4."
+    if not (abs(bias) < _MOST_BIAS and built_cycle({**values, "E1_1": bias + 1e-3})):
+        return f"{who} stays at rest with these parts: turn C down, or check E2, R2, R3 and R4."
     volts = format_quantity(math.ceil(bias * 1e3) / 1e3, "V", trim=True)
     if values["E1_1"] > bias:
         return f"{who} is held at a high voltage: lower E1 to {volts} to make it fire."

@@ -58,7 +58,7 @@ def bisected(too_low, low, high):
 def drawn(nominal, reactive, random):
     """Each part of each cell on its own, evenly within its tolerance."""
     tolerances = {f"{part}{cell}": 0.01 for part in RESISTORS for cell in ("", "_2")} | {"R_c": 0.01}
-    tolerances |= {part: reactive for part in (*COILS, *(f"{coil}_2" for coil in COILS), "C_1", "C_2")}
+    tolerances |= dict.fromkeys((*COILS, *(f"{coil}_2" for coil in COILS), "C_1", "C_2"), reactive)
     return {**nominal, **{part: nominal[part] * (1 + random.uniform(-t, t)) for part, t in tolerances.items()}}
 
 

@@ -116,7 +116,12 @@ OTHER_PARTS = {"GBW": "2M", "Is": "4n", "n": 1.9, "E2": -0.55, "R5": "1.1k", "R_
 COUPLINGS = {
     "inhibitory": {"coupling": "inhibitory", "R_c": "10k", "E1_2": 0.3876},
     "mutual and delayed, with other parts": {
-        **{"coupling": "mutual", "R_c": "15k", "tau_1": "3us", "tau_2": "1us", "E1_1": 0.42, "E1_2": 0.4},
+        "coupling": "mutual",
+        "R_c": "15k",
+        "tau_1": "3us",
+        "tau_2": "1us",
+        "E1_1": 0.42,
+        "E1_2": 0.4,
         **OTHER_PARTS,
     },
 }
