@@ -9,14 +9,17 @@ from importlib.metadata import version
 from pathlib import Path
 
 from engine.sweep.run import usable_cores
+from presets import precompile
 from tests.benchmarks import built, chain, delay, importing, live, sweep, window
 from tests.benchmarks.measuring import Row, UnavailableError
 
 BENCHMARKS = {
     "live": live.rows,
+    "start": window.start_rows,
     "realtime": window.real_time_rows,
     "sweep": sweep.rows,
     "delay": delay.rows,
+    "delay-sweeps": delay.sweep_rows,
     "chain": chain.rows,
     "built": built.rows,
     "drag": window.drag_rows,
@@ -42,6 +45,7 @@ def main():
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"some of {', '.join(BENCHMARKS)}; all by default")
     parser.add_argument("--minutes", type=float, help="of the soak: 30 if it is named, else 1")
     parser.add_argument("--quick", action="store_true", help="short runs, to check that the benchmarks work")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="also time the delay sweeps of this version")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"unknown benchmark {unknown[0]!r}: choose from {', '.join(BENCHMARKS)}")
@@ -51,6 +55,8 @@ def main():
         parser.error("--minutes must be from 0.25 to 10000")
 
     print(f"{machine()}\n\n| Work | Target | Result | Verdict |\n|---|---|---|---|", flush=True)
+    if precompile.needed():  # or the window would do it beside what is being timed
+        precompile.precompile()
     missed = False
     for name in options.names or BENCHMARKS:
         with tempfile.TemporaryDirectory(prefix="mfhn-bench-") as folder:

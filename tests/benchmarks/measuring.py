@@ -1,7 +1,10 @@
 """Rows of the table, and how times and periods are measured for them."""
 
+import subprocess
+import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
@@ -36,6 +39,13 @@ def fastest(work, repeats, clock=time.process_time):
         result = work()
         times.append(clock() - began)
     return min(times), result
+
+
+def command_seconds(words, folder, repeats, checkout=None):
+    """The least wall time of a whole `mfhn-scope sweep`, from the start of Python to its file."""
+    program = [sys.executable, (checkout or Path(__file__).parents[2]) / "main.py"]
+    command = [*program, "sweep", *words.split(), "--force", "--out", folder / "sweep.csv"]
+    return fastest(lambda: subprocess.run(command, check=True, capture_output=True), repeats, time.perf_counter)[0]
 
 
 def rises(start, interval, signal):

@@ -9,11 +9,12 @@ from engine.sweep.plan import SweepPlan
 from engine.sweep.run import SweepRun, usable_cores
 from presets.store import find_preset
 from tests.benchmarks.live import compared, xppaut_period
-from tests.benchmarks.measuring import Row, fastest
+from tests.benchmarks.measuring import Row, command_seconds, fastest
 from tests.benchmarks.peers import Pair
 
 _POINTS, _PERIODS = 2000, 300
 _ABOUT_A_SECOND = 1.2
+_COMMAND = "lock-1-1 --vary d=0.064:0.072:8001 --periods 600"
 
 
 def rows(options, folder):
@@ -38,5 +39,14 @@ def rows(options, folder):
     errors = abs(ours / truth - 1), abs(xppaut_period(pairs[0], folder) / truth - 1)
     detail = (
         f"XPPAUT {peer:.0f} s on one core, from {len(pairs)} of the values; core for core {peer / processor:,.0f} ×"
+    )
+    yield compared(work, "≥ 500 × XPPAUT", peer / seconds, 500, errors, detail)
+
+    whole = SweepPlan.of(setup, [Axis("d", 0.064, 0.072, 8001)], 600)
+    peer *= whole.total * (whole.settling + whole.periods) / (_POINTS * (plan.settling + _PERIODS))
+    seconds = command_seconds(_COMMAND, folder, 1 if options.quick else 3)
+    work, detail = (
+        "The whole `sweep` command, 8,001 values of d × 600 periods",
+        f"{seconds:.2f} s; XPPAUT {peer:,.0f} s",
     )
     yield compared(work, "≥ 500 × XPPAUT", peer / seconds, 500, errors, detail)

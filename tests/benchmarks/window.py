@@ -15,7 +15,7 @@ SOAK_MINUTES = 30
 _FLAT_MB = 10  # from the second quarter of a soak to the last
 
 
-def play(script, seconds, folder):
+def play(script, seconds, folder, **variables):
     """What the script found, together with what `--stats` prints."""
     command = [sys.executable, "-m", "tests.benchmarks.window_script", script, str(seconds)]
     environment = {name: value for name, value in os.environ.items() if name != "QT_QPA_PLATFORM"}
@@ -56,9 +56,6 @@ def drag_rows(options, folder):
         f"{worst:.0f} ms at the 99th percentile of {moves} moves, median {median:.0f} ms",
         worst <= 50,
     )
-    yield Row(
-        "Warm start", "first trace within 2.5 s", f"{found['first_trace_s']:.2f} s", found["first_trace_s"] <= 2.5
-    )
 
     found = play("sweeping", 4 if options.quick else 10, folder)
     result = (
@@ -70,8 +67,8 @@ def drag_rows(options, folder):
 
 def start_rows(options, folder):
     runs = range(1 if options.quick else 3)
-    warm = min(_play("start", 0, folder)["first_trace_s"] for _ in runs)
-    cold = min(_play("start", 0, folder, NUMBA_CACHE_DIR=str(folder / f"empty{n}"))["first_trace_s"] for n in runs)
+    warm = min(play("start", 0, folder)["first_trace_s"] for _ in runs)
+    cold = min(play("start", 0, folder, NUMBA_CACHE_DIR=str(folder / f"empty{n}"))["first_trace_s"] for n in runs)
     yield Row("First trace, kernels cached", "within 2.5 s", f"{warm:.2f} s", warm <= 2.5)
     result = f"{cold / warm:.2f} × ({cold:.2f} s)"
     yield Row("First trace with no cached kernels", "at most twice the warm start", result, cold <= 2 * warm)

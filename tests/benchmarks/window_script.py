@@ -29,6 +29,11 @@ _MOUSE_SECONDS = 0.008  # an ordinary mouse reports 125 times a second
 _PRESET_SECONDS = 2
 
 
+def start(window, seconds):
+    yield seconds
+    return {}
+
+
 def real_time(window, seconds):
     """The spikes counted, against the periods that fit between the first and the last of them."""
     before = window.desk.snapshot.statistics.trains[0]
@@ -78,7 +83,7 @@ def drag(window, seconds):
 
 
 def sweeping(window, seconds):
-    """The built circuit's diagram again and again, as E1 moves by a microvolt."""
+    """The circuit's diagram again and again, as E1 moves by a microvolt."""
     panel, began, count = window.docks.panels["sweep"], time.perf_counter(), 0
     while time.perf_counter() < began + seconds:
         window.desk.set({"E1_2": window.desk.values["E1_2"] + 1e-6})
@@ -119,7 +124,7 @@ def soak(window, seconds):
 
 
 def main(name, seconds):
-    script = {script.__name__: script for script in (real_time, chain, drag, sweeping, idle, soak)}[name]
+    script = {script.__name__: script for script in (start, real_time, chain, drag, sweeping, idle, soak)}[name]
     preset = find_preset("circuit")
     if script is real_time:
         preset = replace(preset, setup=replace(preset.setup, speed=1.0))
