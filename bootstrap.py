@@ -14,10 +14,14 @@ import sys
 if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit(f"MFHN Scope needs Python 3.11 or newer; {sys.executable} is {sys.version.split()[0]}")  # use python3
 
+if __name__ == "__main__":  # Ctrl-C while the modules below load is no fault either
+    sys.excepthook = lambda kind, *rest: None if kind is KeyboardInterrupt else sys.__excepthook__(kind, *rest)
+
 import ctypes
 import importlib.util
 import json
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -33,6 +37,7 @@ PYTHON = VENV / ("Scripts/python.exe" if sys.platform == "win32" else "bin/pytho
 STAMP = VENV / "bootstrap.json"  # what is installed; written last, so that half an install never passes for a whole
 LOCK = VENV / "bootstrap.lock"
 WHEEL_MINORS = (14, 13, 12, 11)  # the Python 3 versions for which every pin has a wheel
+INTEL_MAC_MINORS = (13, 12, 11)  # for 3.14 there is only a beta of numba, which crashes at once
 
 GROUPS = {"test": ["run", "test"], "check": ["run", "check"], "bench": ["run", "bench"]}
 HEADLESS = {"simulate", "analyze", "sweep", "reproduce", "capture", "diagnose", "emulate", "fit", "export", "check"}
@@ -162,14 +167,21 @@ def locked() -> Iterator[None]:
 
 def base_python() -> str:
     """This interpreter, unless it is newer than the pinned wheels and an older one is at hand."""
-    if sys.version_info.minor not in WHEEL_MINORS:
-        for minor in WHEEL_MINORS:
+    intel_mac = sys.platform == "darwin" and platform.machine() == "x86_64"
+    minors = INTEL_MAC_MINORS if intel_mac else WHEEL_MINORS
+    if sys.version_info.minor not in minors:
+        for minor in minors:
             command = ["py", f"-3.{minor}"] if sys.platform == "win32" else [f"python3.{minor}"]
             if shutil.which(command[0]):
                 probe = [*command, "-c", "import ensurepip, sys; print(sys.executable)"]
                 found = subprocess.run(probe, capture_output=True, text=True)
                 if found.returncode == 0:
                     return found.stdout.strip()
+        if intel_mac:
+            raise SetupError(
+                f"on an Intel Mac, numba does not work with Python 3.{sys.version_info.minor}: "
+                f"install Python 3.{minors[0]} from python.org, and start again"
+            )
     if not (importlib.util.find_spec("venv") and importlib.util.find_spec("ensurepip")):
         package = f"python3.{sys.version_info.minor}-venv"
         raise SetupError(f"this Python lacks its venv module; on Debian and Ubuntu: sudo apt-get install {package}")
@@ -295,12 +307,12 @@ def qt_needs(arguments: list[str]) -> tuple[list[str], list[str]]:
         return (drawing if any(word.lower().endswith(".png") for word in arguments) else []), []
     if command == "bench":
         return drawing + list(X11_WINDOW), []
-    platform = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "")
-    if command == "test" or platform == "offscreen":
+    plugin = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "")
+    if command == "test" or plugin == "offscreen":
         return drawing, list(DRAWING)
-    if not platform and not os.environ.get("DISPLAY"):
+    if not plugin and not os.environ.get("DISPLAY"):
         return [], []  # the app itself says that there is no display
-    return drawing + list(X11_WINDOW), [*DRAWING, *(X11_WINDOW if platform in ("", "xcb") else ())]
+    return drawing + list(X11_WINDOW), [*DRAWING, *(X11_WINDOW if plugin in ("", "xcb") else ())]
 
 
 def become(arguments: list[str]) -> NoReturn:

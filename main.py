@@ -1,19 +1,23 @@
 """The command line. Each command imports only what it needs, so that none pays for another's libraries."""
 
-import argparse
-import json
-import re
-import signal
 import sys
-import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
 
-from engine import VERSION
-from engine.errors import InputError, unknown_name
-from engine.units import parse_quantity, parse_speed
+try:
+    import argparse
+    import json
+    import re
+    import signal
+    import time
+    from collections.abc import Callable, Sequence
+    from dataclasses import replace
+    from pathlib import Path
+    from typing import TYPE_CHECKING, Any, NoReturn
+
+    from engine import VERSION, console
+    from engine.errors import InputError, unknown_name
+    from engine.units import parse_quantity, parse_speed
+except KeyboardInterrupt:
+    sys.exit(130)
 
 if TYPE_CHECKING:
     from hardware.connection import Connection
@@ -39,30 +43,24 @@ _SUMMARIES = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `mfhn-scope` with these arguments and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):  # a legacy code page has no Ω or φ
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
     try:
-        command = words.pop(0) if words and words[0] in _SUMMARIES else ""
-        arguments = _parser(command).parse_intermixed_args(words)
-        status: int = arguments.run(arguments) or 0
-        sys.stdout.flush()
+        console.prepare_streams()
+        with console.plain_interrupts():
+            try:
+                command = words.pop(0) if words and words[0] in _SUMMARIES else ""
+                arguments = _parser(command).parse_intermixed_args(words)
+                return int(arguments.run(arguments) or 0)
+            finally:
+                console.flush(sys.stdout)
     except InputError as error:
-        _note(" ".join(str(error).splitlines()))
-        return 2
+        console.note(" ".join(str(error).splitlines()))
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has all it wants
-        sys.stdout = sys.stderr
         return 141
     except OSError as error:
-        _note(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        return 2
-    return status
-
-
-def _note(text: str) -> None:
-    print(f"mfhn-scope: {text}", file=sys.stderr)
+        console.note(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    return 2
 
 
 class _Parser(argparse.ArgumentParser):
@@ -100,13 +98,13 @@ def _names(text: str) -> tuple[str, ...]:
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "preset": {"metavar": "PRESET", "help": "a built-in name, one of your own, or a path"},
-    "files": {"metavar": "FILE", "nargs": "+", "type": Path, "help": "a trace; several if each holds one channel"},
+    "files": {"metavar": "FILE", "nargs": "+", "help": "a trace; several if each holds one channel"},
     "opens": {"metavar": "PRESET or TRACE", "nargs": "*", "default": [], "help": "default: as it was left"},
     "model": {"metavar": "MODEL", "help": "rigol, keysight, tektronix, siglent, board, or a variant of those"},
     "--preset": {"help": "the circuit's components (default: a recording's own, or those of circuit)"},
     "--set": {"metavar": "K=V", "action": "append", "default": [], "help": "move a knob, as in R_c=43k or d=0.02"},
     "--out": {"metavar": "FILE", "type": Path, "help": "its suffix chooses the format"},
-    "--force": {"action": "store_true", "help": "overwrite FILE"},
+    "--force": {"action": "store_true", "help": "overwrite FILE, if it is of the same kind and no input"},
     "--json": {"action": "store_true", "help": "print JSON"},
     "--duration": {"metavar": "T", "help": "in seconds, as in 10ms; in model units or steps for the other systems"},
     "--skip": {"metavar": "T", "default": "0", "help": "run this long first, unrecorded"},
@@ -204,14 +202,14 @@ def _trace(arguments: Arguments) -> "Trace":
     from mfhn_scope import open_trace
 
     trace = open_trace(
-        arguments.files,
+        console.expanded(arguments.files),
         channels=arguments.channels,
         sample_rate=arguments.sample_rate,
         progress=lambda done: _progress(f"reading {done:.0%}", finished=done >= 1),
     )
     _progress("", finished=True)
     for note in trace.notes:
-        _note(note)
+        console.note(note)
     return trace
 
 
@@ -225,14 +223,16 @@ def _print(result: Any, arguments: Arguments) -> None:
 
 
 def _window(arguments: Arguments) -> int:
+    from engine.file_kinds import FileKind, refuse_input
+    from engine.files import check_output
     from gui.app.display_check import require_display
     from presets.opening import opening_state
 
-    first = "".join(arguments.opens[:1])
+    words, first = console.expanded(arguments.opens), "".join(arguments.opens[:1])
     if first in _SUMMARIES:
         raise InputError(f"the command comes before its options: mfhn-scope {first} …")
     try:
-        preset, unchanged, files, warning = opening_state(arguments.opens, _changes(arguments), arguments.panels)
+        preset, unchanged, files, warning = opening_state(words, _changes(arguments), arguments.panels)
     except InputError:
         if first.isalpha() and "did you mean" in str(hint := unknown_name("command", first, _SUMMARIES)):
             raise hint from None
@@ -244,6 +244,9 @@ def _window(arguments: Arguments) -> int:
         from hardware.sources import source_for
 
         source_for(Connection(arguments.source))  # refuses a malformed address, and connects to nothing
+    if arguments.screenshot:
+        refuse_input(arguments.screenshot, files)
+        check_output(arguments.screenshot, FileKind.PNG)
     require_display()
     from gui.app.program import WindowOptions, run_window
     from gui.shell.shell import Launch
@@ -319,9 +322,11 @@ def _connection(arguments: Arguments) -> "Connection":
 
 
 def _diagnose(arguments: Arguments) -> int:
+    from engine.file_kinds import FileKind, refuse_other_kind
     from hardware.diagnose.run import diagnose
 
-    out = arguments.out and _out(arguments)
+    if out := arguments.out and _out(arguments):
+        refuse_other_kind(out, FileKind.DIAGNOSIS)
     _end_in_order()
     return 0 if diagnose(_connection(arguments), lambda step: print(step, flush=True), out).passed else 1
 

@@ -43,6 +43,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from engine import VERSION
 from engine.errors import InputError, unknown_name
+from engine.file_kinds import refuse_input
 from engine.traces import opening
 from engine.traces import trace as _trace
 from engine.units import format_quantity, parse_quantity
@@ -92,6 +93,7 @@ class LoadedPreset:
     system: str
     knobs: Mapping[str, Any] = field(repr=False)
     _whole: _preset.Preset = field(repr=False)
+    _files: tuple[Path, ...] = field(default=(), repr=False)
 
     def __getitem__(self, name: str) -> Any:
         return self._whole.setup.system.read(self.knobs, name)
@@ -105,6 +107,7 @@ class Trace:
     """
 
     _stored: _trace.Trace
+    _files: tuple[Path, ...] = ()
 
     @classmethod
     def from_arrays(cls, time: ArrayLike, /, **channels: ArrayLike) -> Self:
@@ -296,11 +299,15 @@ def load_preset(preset: _Path | LoadedPreset = "circuit", *, knobs: _Knobs = Non
     >>> load_preset("circuit", knobs={"d": 0.02})["R_c"]
     50500.0
     """
-    whole = preset._whole if isinstance(preset, LoadedPreset) else store.find_preset(_path(preset, "a preset"))
+    if isinstance(preset, LoadedPreset):
+        whole, files = preset._whole, preset._files
+    else:
+        name = _path(preset, "a preset")
+        whole, files = store.find_preset(name), (store.preset_path(name).absolute(),)
     if not isinstance(knobs, Mapping | None):
         raise InputError(f'knobs are a dictionary such as {{"R_c": "47k"}}, not {knobs!r}')
     whole = whole.with_changes({str(name): _plain(value) for name, value in (knobs or {}).items()})
-    return LoadedPreset(whole.name, whole.title, whole.setup.system.name, dict(whole.setup.values), whole)
+    return LoadedPreset(whole.name, whole.title, whole.setup.system.name, dict(whole.setup.values), whole, files)
 
 
 def simulate(
@@ -353,7 +360,8 @@ def open_trace(
     paths = [Path(_path(each, "a trace")) for each in (path if isinstance(path, list | tuple) else [path])]
     names = channels.split(",") if isinstance(channels, str) else list(map(str, channels))
     rate = None if sample_rate is None else parse_quantity(str(sample_rate), "Hz")
-    return Trace(opening.open_trace(paths, channels=names, sample_rate=rate, progress=progress))
+    stored = opening.open_trace(paths, channels=names, sample_rate=rate, progress=progress)
+    return Trace(stored, tuple(path.absolute() for path in paths))
 
 
 def analyze(trace: Trace | _Path) -> Analysis:
@@ -498,7 +506,7 @@ def export(what: _Path | LoadedPreset | Trace | Sweep, path: _Path, *, overwrite
     Args:
         what: A preset or its name, for .toml, .ode or .cir; a trace, for .h5 or .csv; a sweep, for .csv, .h5 or .png.
         path: Where to write.
-        overwrite: Replace a file that is there.
+        overwrite: Replace a file that is there, if it is of the same kind and `what` was not read from it.
 
     >>> export(load_preset("circuit", knobs={"R_c": "39k"}), "locked.toml")
     >>> load_preset("locked.toml")["R_c"]
@@ -513,13 +521,16 @@ def export(what: _Path | LoadedPreset | Trace | Sweep, path: _Path, *, overwrite
         from engine.traces.recorder import save
         from engine.traces.replay import setup_for
 
+        refuse_input(target, what._files)
         stored = what._stored
         setup = setup_for(stored, preset_file.loads(stored.preset_text, "").setup if stored.preset_text else None)
         save(target, stored.info, setup, stored.preset_text, stored.items())
     else:
         from presets.export import export_preset
 
-        export_preset(load_preset(what)._whole, target)
+        preset = load_preset(what)
+        refuse_input(target, preset._files)
+        export_preset(preset._whole, target)
 
 
 def reproduce(*, progress: Callable[[int, int, str], None] | None = None) -> Reproduction:

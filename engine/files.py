@@ -1,14 +1,25 @@
 """The user's folder, and writing a file so that a crash leaves either the old one or the new."""
 
 import os
+import re
+import socket
+import time
 import uuid
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
 
 from engine.errors import InputError
+from engine.file_kinds import FileKind, refuse_other_kind
+
+# A scratch file's name says which process of which computer is writing it, as a folder may be shared.
+_OURS = f".mfhn-{zlib.crc32(os.fsencode(socket.gethostname())):08x}-"
+_SCRATCH = re.compile(rf"{re.escape(_OURS)}(\d{{1,9}})-[0-9a-f]{{8}}(\..*)?")
+_UNSIGNED_SCRATCH = re.compile(r"\.[0-9a-f]{8}\.(toml|json|h5)")  # as version 0.1 names them
+_ABANDONED_AFTER = 60.0  # s without a write
 
 
 def user_folder() -> Path:
@@ -16,10 +27,32 @@ def user_folder() -> Path:
     return Path(os.environ.get("MFHN_SCOPE_HOME") or platformdirs.user_data_dir("mfhn-scope", appauthor=False))
 
 
+def cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write {path}: {error.strerror or error}")
+
+
+def check_output(path: Path, kind: FileKind | None) -> None:
+    """Refuse before the work what `replacing` would refuse after it."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {path}: it is {'a folder' if path.is_dir() else 'not an ordinary file'}")
+        if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+            raise InputError(f"cannot write {path}: its folder is missing or read-only")
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    if kind:
+        refuse_other_kind(path, kind)
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix, which takes the place of `path` if all goes well."""
-    scratch = path.with_name(f".{uuid.uuid4().hex[:8]}{path.suffix}")
+def replacing(path: Path, kind: FileKind | None = None) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which takes the place of `path` if all goes well.
+
+    Wherever the user chooses the name, give the `kind`: a file of another kind then stays.
+    """
+    check_output(path, kind)
+    clear_scratch(path.parent)
+    scratch = path.with_name(f"{_OURS}{os.getpid()}-{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
         try:
             yield scratch
@@ -29,4 +62,28 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+        raise cannot_write(path, error) from error
+
+
+def clear_scratch(folder: Path) -> None:
+    """Remove what killed saves have left in a folder. What cannot be removed does no harm, and waits."""
+    with suppress(OSError):
+        for path in folder.glob(".*"):
+            with suppress(OSError):
+                if _is_abandoned(path):
+                    path.unlink()
+
+
+def _is_abandoned(path: Path) -> bool:
+    if signed := _SCRATCH.fullmatch(path.name):
+        import psutil
+
+        return not psutil.pid_exists(int(signed[1]))
+    if _UNSIGNED_SCRATCH.fullmatch(path.name) and path.is_relative_to(user_folder()):
+        return time.time() - path.stat().st_mtime > _ABANDONED_AFTER
+    return False
+
+
+def clear_user_scratch() -> None:
+    for name in ("", "presets", "recordings"):
+        clear_scratch(user_folder() / name)

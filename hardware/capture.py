@@ -11,6 +11,7 @@ from pathlib import Path
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import Sink, Source
 from engine.errors import InputError
+from engine.file_kinds import FileKind, refuse_other_kind
 from engine.stream import Block
 from engine.traces.writers import open_writer
 from engine.units import format_quantity
@@ -46,6 +47,7 @@ def capture(
     waited out. Ctrl-C keeps what was taken.
     """
     _check(setup, count, duration)
+    refuse_other_kind(out, FileKind.TRACE)  # before the instrument is touched
     # Nobody is there to see a scope wait for an edge that never comes.
     setup = replace(setup, scope=replace(setup.scope, trigger=replace(setup.scope.trigger, mode="auto")))
     tally = _Tally()

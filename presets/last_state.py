@@ -29,6 +29,14 @@ def load_last() -> tuple[Preset | None, str]:
     return None, message
 
 
+def last_written() -> int | None:
+    """Changes whenever any window saves its state."""
+    try:
+        return _path().stat().st_mtime_ns
+    except OSError:
+        return None
+
+
 def save_last(preset: Preset) -> None:
     """Raises InputError if the user's folder cannot be written."""
     make_folder(user_folder())

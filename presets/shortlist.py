@@ -1,17 +1,21 @@
 """The quick slots and the recent files, which are remembered from one run to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import tomli_w
 
+from engine.errors import InputError
+from engine.file_lock import changing
 from engine.files import replacing, user_folder
 from presets.document import TomlTable, blaming, parse_toml, read_text
 from presets.store import builtin_names, make_folder
 
 KEYS = tuple("123456789")
+VERSION = 1  # a file that states none is of version 1
 _MOST_RECENT = 10
 
 
@@ -48,14 +52,30 @@ def load_shortlist() -> Shortlist:
     text = read_text(_path())
     with blaming(_path()):
         document = parse_toml(text)
+        if (version := document.get("version", 1)) != VERSION:
+            raise InputError(f"its version is {version!r}, and this MFHN Scope reads version {VERSION}")
         slots = TomlTable(document.get("slots", {}), KEYS)
         recent = document.get("recent")
         paths = [Path(item) for item in recent if isinstance(item, str)] if isinstance(recent, list) else []
         return Shortlist({key: slots.text(key) for key in KEYS if key in slots}, tuple(paths[:_MOST_RECENT]))
 
 
+def change_shortlist(change: Callable[[Shortlist], Shortlist]) -> Shortlist:
+    """Change what is on the disk now, which another window may have changed too. Returns the result."""
+    with changing(_path()):
+        try:
+            before = load_shortlist()
+        except InputError:  # the window said so as it opened
+            before = Shortlist.default()
+            with suppress(OSError):
+                _path().replace(_path().with_name("shortlist-unread.toml"))
+        save_shortlist(after := change(before))
+    return after
+
+
 def save_shortlist(shortlist: Shortlist) -> None:
     make_folder(user_folder())
-    text = tomli_w.dumps({"recent": [str(path) for path in shortlist.recent], "slots": dict(shortlist.slots)})
+    recent = [str(path) for path in shortlist.recent]
+    text = tomli_w.dumps({"version": VERSION, "recent": recent, "slots": dict(shortlist.slots)})
     with replacing(_path()) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")

@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import settings
 
+import gui  # noqa: F401  (on Windows it must come before Qt, which pytest-qt is about to load)
+
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # No test asks this computer's sound server or cards for their list.
 os.environ["PULSE_SERVER"] = f"unix:{os.devnull}"

@@ -10,6 +10,7 @@ import numpy as np
 from engine.analysis.statistics import Train
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
+from engine.file_kinds import FileKind
 from engine.files import replacing
 
 SAMPLE_RATE = 48_000
@@ -100,7 +101,7 @@ def write_wav(trains: Sequence[Train], speed: float, path: Path) -> float:
     heard_at -= heard_at[np.searchsorted(heard_at, heard_at[-1] - _LONGEST_FILE)]
     starts = [np.rint(heard_at[np.searchsorted(every, cell)] * SAMPLE_RATE).astype(np.int64) for cell in times]
     count = round(heard_at[-1] * SAMPLE_RATE) + len(_ENVELOPE)
-    with replacing(path) as scratch, scratch.open("wb") as file, wave.open(file, "wb") as sound:
+    with replacing(path, FileKind.SOUND) as scratch, scratch.open("wb") as file, wave.open(file, "wb") as sound:
         sound.setparams((1, 2, SAMPLE_RATE, count, "NONE", ""))
         for done in range(0, count, SAMPLE_RATE):
             sound.writeframes(_mixed([cell - done for cell in starts], min(SAMPLE_RATE, count - done)))

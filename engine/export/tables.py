@@ -9,12 +9,14 @@ from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.analysis.statistics import Statistics
 from engine.analysis.symbols import transitions
 from engine.errors import InputError
+from engine.file_kinds import FileKind
 from engine.files import replacing
 from engine.models.declaration import Channel, System
 from engine.stream import Block, Event
 from engine.traces.csv_writer import as_text, csv_text, time_heading
 
 Row = Sequence[object]
+_TRANSITION_HEADER = "from", "to", "count", "probability", "uncertainty"
 
 
 def spike_table(stretches: Iterable[Statistics], channels: Sequence[Channel], time_unit: str) -> list[Row]:
@@ -62,7 +64,7 @@ def transition_table(found: Statistics) -> list[Row]:
     if not found.pairs.any():
         raise InputError("there are no transitions to export yet")
     table = transitions(found.pairs, most=None)
-    rows: list[Row] = [("from", "to", "count", "probability", "uncertainty")]
+    rows: list[Row] = [_TRANSITION_HEADER]
     for a, before in enumerate(table.symbols):
         for b, after in enumerate(table.symbols):
             shares = (float(column[a, b]) for column in (table.probabilities, table.errors))
@@ -71,6 +73,6 @@ def transition_table(found: Statistics) -> list[Row]:
 
 
 def write_table(path: Path, rows: Sequence[Row]) -> None:
-    with replacing(path) as scratch:
+    with replacing(path, FileKind.TRANSITIONS if rows[0] == _TRANSITION_HEADER else FileKind.SPIKES) as scratch:
         text = csv_text(rows)
         scratch.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))

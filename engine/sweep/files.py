@@ -1,17 +1,19 @@
 """A finished diagram as CSV or HDF5. docs/sweeps.md describes both."""
 
+import io
 import json
 import math
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from engine.errors import InputError
-from engine.files import replacing
+from engine.file_kinds import FileKind
+from engine.files import check_output, replacing
 from engine.sweep.bench_points import BenchPoint
 from engine.sweep.diagram import Diagram
+from engine.traces.csv_writer import as_text, csv_text
 
 FORMAT = "mfhn-scope sweep"
 VERSION = 1
@@ -21,12 +23,16 @@ def _cell(number: float) -> str:
     return "" if math.isnan(number) else repr(number).removesuffix(".0")
 
 
+def _header(names: Sequence[str]) -> str:
+    return csv_text([list(map(as_text, names))])
+
+
 def write_csv(diagram: Diagram, path: Path) -> None:
     """One row a point, in the order of the sweep's passes. What is not known is left empty."""
     plan = diagram.plan
     names = [*(axis.name for axis in plan.axes), *diagram.numbers]
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(names + ["direction"] * bool(plan.carry)) + "\n")
+    with replacing(path, FileKind.SWEEP) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(_header(names + ["direction"] * bool(plan.carry)))
         for branch, direction in enumerate(plan.branches):
             table = np.array([*plan.coordinates(), *(column[branch] for column in diagram.numbers.values())]).T
             for row in table[diagram.done[branch]][:: -1 if direction == "down" else 1]:
@@ -35,8 +41,8 @@ def write_csv(diagram: Diagram, path: Path) -> None:
 
 def write_bench_csv(points: Sequence[BenchPoint], knobs: Sequence[str], origin: str, path: Path) -> None:
     """Points of a real circuit or a recording, each row saying where its data came from."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join([*knobs, *points[0].point.numbers, "origin"]) + "\n")
+    with replacing(path, FileKind.SWEEP) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(_header([*knobs, *points[0].point.numbers, "origin"]))
         for entry in sorted(points, key=lambda entry: entry.knobs):
             numbers = (*entry.knobs, *entry.point.numbers.values())
             file.write(",".join([*(_cell(float(number)) for number in numbers), origin]) + "\n")
@@ -46,7 +52,8 @@ def write_hdf5(diagram: Diagram, path: Path) -> None:
     import h5py
 
     plan = diagram.plan
-    with replacing(path) as scratch, h5py.File(scratch, "w") as file:
+    image = io.BytesIO()  # HDF5 cannot recover from a failed write, so it never meets the disk
+    with h5py.File(image, "w") as file:
         file.attrs.update(
             format=FORMAT,
             version=VERSION,
@@ -69,6 +76,8 @@ def write_hdf5(diagram: Diagram, path: Path) -> None:
                 group[name] = column[branch].reshape(plan.shape)
             for name, series in diagram.series.items():
                 group.create_dataset(name, data=series[branch], compression="gzip", compression_opts=1)
+    with replacing(path, FileKind.SWEEP) as scratch:
+        scratch.write_bytes(image.getbuffer())
 
 
 WRITERS = {".csv": write_csv, ".h5": write_hdf5}
@@ -78,7 +87,5 @@ def writer_for(path: Path) -> Callable[[Diagram, Path], None] | None:
     """None for a picture, which the window's code paints. A path that cannot be written is refused."""
     if path.suffix.lower() not in (*WRITERS, ".png"):
         raise InputError(f"cannot write {path}: a sweep goes to .csv, .h5 or .png")
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        why = "it is a folder" if path.is_dir() else "its folder is missing or read-only"
-        raise InputError(f"cannot write {path}: {why}")
+    check_output(path, FileKind.SWEEP if path.suffix.lower() in WRITERS else FileKind.PNG)
     return WRITERS.get(path.suffix.lower())

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -15,12 +16,12 @@ from engine.traces.output import append, create, stopped_writing
 
 _ROWS_AT_ONCE = 4096  # also the most that a full disk takes back
 _SHORTEST_PLAIN_RUN = 16  # samples; the times of a shorter one do not show its interval beyond doubt
+_FORMULA_START = re.compile(r"(?<![^\W_])(?<!')(?=[=+\-@＝＋－＠])")  # a formula's sign, but after a letter or digit
 
 
 def as_text(text: str) -> str:
-    """One line that no spreadsheet takes for a formula."""
-    line = " ".join(text.split())
-    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
+    """One line that no spreadsheet takes for a formula, at whichever sign it splits the cells."""
+    return _FORMULA_START.sub("'", " ".join(text.split()))
 
 
 def heading(name: str, unit: str) -> str:
@@ -47,10 +48,11 @@ class CsvWriter:
         self._last: Block | None = None
         self._run_length = 0
         self._disk = create(path, overwrite)
-        self.size = 0  # bytes on the disk
+        self.size = self._head = 0  # bytes on the disk, and those of the header
         header = csv_text([[time_heading(time_unit), *(heading(channel.name, channel.unit) for channel in channels)]])
         # Excel needs the byte-order mark to read anything but ASCII.
         self._append(header.encode("ascii" if header.isascii() else "utf-8-sig", "replace"))
+        self._head = self.size
 
     def write(self, item: Block | Event) -> None:
         if isinstance(item, Event) or not item.count:
@@ -77,7 +79,7 @@ class CsvWriter:
         if self._disk.closed:
             raise InputError(f"the recording to {self._path} has stopped")
         try:
-            append(self._disk, self.size, content)
+            append(self._disk, self.size, content, self._head)
         except OSError as error:
             self.close()
             raise stopped_writing(self._path, error) from error

@@ -6,18 +6,30 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
+from engine.file_kinds import FileKind, refuse_other_kind
+from engine.files import cannot_write
 
 
-def cannot_write(path: Path, error: OSError) -> InputError:
-    return InputError(f"cannot write {path}: {error.strerror or error}")
+class _NoSamplesWritten(OSError):
+    """The file holds a heading at most."""
+
+
+class StoppedWritingError(InputError):
+    """The file is whole, but ends early."""
 
 
 def stopped_writing(path: Path, error: OSError) -> InputError:
-    return InputError(f"{cannot_write(path, error)}; what was written before is kept")
+    """For a file that has been closed. One without samples is removed."""
+    if isinstance(error, _NoSamplesWritten) and path.is_file() and not path.is_symlink():
+        path.unlink()
+        return cannot_write(path, error)
+    return StoppedWritingError(f"{cannot_write(path, error)}; what was written before is kept")
 
 
 def create(path: Path, overwrite: bool) -> io.FileIO:
     """An empty, unbuffered file."""
+    if overwrite:
+        refuse_other_kind(path, FileKind.TRACE)
     try:
         if overwrite and path.is_file() and not path.is_symlink():
             path.unlink()  # rather than truncate, so that a replay of the old file plays on
@@ -35,13 +47,15 @@ def _write_at(file: io.FileIO, offset: int, content: bytes | bytearray | memoryv
         rest = rest[file.write(rest) :]
 
 
-def append(file: io.FileIO, size: int, content: bytes | bytearray | memoryview) -> None:
-    """Add all of `content` after the first `size` bytes, or none of it."""
+def append(file: io.FileIO, size: int, content: bytes | bytearray | memoryview, head: int) -> None:
+    """Add all of `content` after the first `size` bytes, or none of it. The first `head` bytes hold no samples."""
     try:
         _write_at(file, size, content)
-    except OSError:
+    except OSError as error:
         if os.fstat(file.fileno()).st_size > size:
             file.truncate(size)
+        if size <= head:
+            raise _NoSamplesWritten(*error.args) from error
         raise
 
 
@@ -94,7 +108,7 @@ class StagedFile(io.RawIOBase):
 
     def commit(self) -> None:
         """New space first, since only that can fail for want of room, and nothing points to it yet."""
-        append(self._file, self.size, self._tail)
+        append(self._file, self.size, self._tail, self._head)
         # Then the superblock, which states the file's length; the data and its index; and last the datasets' shapes.
         for offset, content in sorted(self._patches, key=lambda patch: (patch[0] > 0, patch[0] < self._head)):
             _write_at(self._file, offset, content)

@@ -10,9 +10,8 @@ from pathlib import Path
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import SourceInfo
 from engine.errors import InputError
-from engine.files import replacing
 from engine.stream import Block, Event
-from engine.traces.writers import Writer, open_writer
+from engine.traces.writers import Writer, open_writer, replacing_trace
 
 _log = logging.getLogger(__name__)
 _BACKLOG_BYTES = 64 << 20  # about a second of the simulator in real time
@@ -136,19 +135,14 @@ def save(path: Path, info: SourceInfo, setup: Setup, preset_text: str, items: It
     Whatever was at `path` stays unless all of the new file could be written.
     """
     duration = 0.0
-    with replacing(path) as scratch:
+    with replacing_trace(path) as scratch:
+        writer = open_writer(scratch, info, setup, preset_text)
         try:
-            writer = open_writer(scratch, info, setup, preset_text)
-            try:
-                for item in items:
-                    writer.write(item)
-                    duration += _duration(item)
-            finally:
-                writer.close()
-        except InputError as error:
-            if isinstance(error.__cause__, OSError):
-                raise error.__cause__ from None  # `replacing` names the file that the user chose
-            raise InputError(str(error).replace(scratch.name, path.name)) from error
+            for item in items:
+                writer.write(item)
+                duration += _duration(item)
+        finally:
+            writer.close()
         if not duration:
             raise InputError("there are no samples to save yet")
     return duration

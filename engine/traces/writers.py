@@ -1,11 +1,15 @@
 """Choosing a trace's format by its file name."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import Sink, SourceInfo
 from engine.errors import InputError
+from engine.file_kinds import FileKind
+from engine.files import replacing
 
 HDF5_SUFFIXES = (".h5", ".hdf5")
 
@@ -33,3 +37,15 @@ def open_writer(path: Path, info: SourceInfo, setup: Setup, preset_text: str, *,
 
         return CsvWriter(path, info.channels, setup.system.time_unit, overwrite)
     raise InputError(f"cannot write {path.name}: a trace's name ends in .h5 or .csv")
+
+
+@contextmanager
+def replacing_trace(path: Path) -> Iterator[Path]:
+    """As `replacing`, with a writer's complaints about the scratch file turned into complaints about `path`."""
+    with replacing(path, FileKind.TRACE) as scratch:
+        try:
+            yield scratch
+        except InputError as error:
+            if isinstance(error.__cause__, OSError) and str(scratch) in str(error):
+                raise error.__cause__ from None
+            raise InputError(str(error).replace(scratch.name, path.name)) from error

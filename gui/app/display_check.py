@@ -1,11 +1,14 @@
 """Whether there is a display, asked before Qt is, because Qt aborts when there is none."""
 
+import ctypes
 import os
+import re
 import sys
+from pathlib import Path
 
 from engine.errors import InputError
 
-_HEADLESS = "simulate, analyze, sweep, reproduce, capture, emulate, fit and export"
+_HEADLESS = "simulate, analyze, sweep, reproduce, capture, diagnose, emulate, fit and export"
 
 
 def require_display() -> None:
@@ -13,6 +16,20 @@ def require_display() -> None:
         return
     if not any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")):
         raise InputError(f"there is no display to open the window on; these commands need none: {_HEADLESS}")
+
+
+def _cause(heard: list[str]) -> str:
+    """Qt blames libxcb-cursor0 whenever its X11 plugin fails. Loading the plugin ourselves names what is missing."""
+    from PyQt6.QtCore import QLibraryInfo
+
+    folder = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms")
+    for name in re.findall(r'Could not load the Qt platform plugin "([\w-]+)"', " ".join(heard)):
+        for plugin in folder.glob(f"libq{name}.so"):
+            try:
+                ctypes.CDLL(str(plugin))
+            except OSError as error:
+                return f"Qt's {name} plugin needs a system library: {error}"
+    return next(line for line in heard if "xcb-cursor" not in line)
 
 
 def explain_fatal_start() -> None:
@@ -24,7 +41,7 @@ def explain_fatal_start() -> None:
     def listen(kind: QtMsgType, _context: object, message: str | None) -> None:
         heard.append(" ".join((message or "").split()))
         if kind == QtMsgType.QtFatalMsg:
-            cause = heard[0].rstrip(".")
+            cause = _cause(heard).rstrip(".")
             print(
                 f"mfhn-scope: cannot open the display ({cause}); these commands need none: {_HEADLESS}",
                 file=sys.stderr,

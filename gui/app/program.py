@@ -3,30 +3,33 @@
 import atexit
 import json
 import logging
-import logging.handlers
 import os
 import signal
 import sys
 import threading
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import TracebackType
 
-from PyQt6.QtCore import QSettings, QTimer, qInstallMessageHandler
+from PyQt6.QtCore import QBuffer, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
+from engine import console
 from engine.errors import InputError
-from engine.files import replacing, user_folder
+from engine.file_kinds import FileKind
+from engine.files import clear_user_scratch, replacing
 from gui.app.compiling import Precompiler, paint_first
 from gui.app.display_check import explain_fatal_start
 from gui.app.frame_clock import FrameClock
-from gui.app.screen_memory import remember_screen, restore_screen
+from gui.app.log_file import start_log
+from gui.app.memory import WindowMemory
 from gui.app.tidying import tidy_after_each_run
 from gui.app.window import MainWindow
 from gui.shell.shell import Launch
 from gui.state import background
 from gui.widgets.theme import Theme, ThemeName
-from presets.last_state import save_last
 from presets.preset import Preset
 
 _log = logging.getLogger(__name__)
@@ -51,18 +54,21 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     sys.setswitchinterval(_SWITCH_SECONDS)
     status: list[int] = []
     atexit.register(_leave_at_once, status)  # early, so that it runs after the handlers that switch outputs off
-    log_path = _start_log()
+    log_path = start_log()
+    clear_user_scratch()
     explain_fatal_start()
     app = QApplication(["mfhn-scope"])
     qInstallMessageHandler(lambda _kind, _context, message: _log.warning("Qt: %s", message))
+    # An orderly close switches outputs off and ends recordings. One asked for during the start follows it.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        signal.signal(getattr(signal, name, signal.SIGINT), lambda *_: QTimer.singleShot(0, app.quit))
     app.setStyle("Fusion")
     app.setApplicationName("MFHN Scope")
-    remembered = QSettings(str(user_folder() / "window.ini"), QSettings.Format.IniFormat)
-    theme = options.theme or ("light" if remembered.value("theme") == "light" else "dark")
+    memory = WindowMemory()
     paint_first()
-    window = MainWindow(preset, options.launch, Theme(theme))
+    window = MainWindow(preset, options.launch, Theme(options.theme or memory.theme))
     window.desk.loaded = options.unchanged or preset
-    restore_screen(window, remembered)
+    memory.restore(window)
     window.shell.closing.connect(Precompiler(window, window.scope_screen.display.traced).stop)
     failures = _tell_errors(window, log_path)
     clock = FrameClock(window.desk, options.started)
@@ -71,33 +77,36 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     problems: list[str] = []
 
     def keep_results() -> None:
-        try:
+        with _collecting(problems):
             if options.screenshot:
                 _save_screenshot(window, options.screenshot)
+        with _collecting(problems):
             if options.quit_after is None:  # a script's run is not the user's last state
-                remembered.setValue("theme", window.desk.theme.name)
-                remember_screen(window, remembered)
-                save_last(_simulator_state(window))
-        except InputError as error:
-            problems.append(str(error))
+                memory.keep(window)
 
     window.shell.closing.connect(keep_results)
     _show(window, options)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # an orderly close switches outputs off and ends recordings
-        signal.signal(getattr(signal, name, signal.SIGINT), lambda *_: QTimer.singleShot(0, app.quit))
     if options.quit_after is not None:
         QTimer.singleShot(round(1000 * options.quit_after), app.quit)
     tidy_after_each_run(window.desk)
     app.exec()
     window.close()
-    remembered.sync()
-    if options.stats:
-        print(json.dumps(clock.summary()))
     for line in problems + failures:
-        print(f"mfhn-scope: {line}", file=sys.stderr)
+        console.note(line)
     background.finish_all(0.3)
-    status.append(2 if problems else 1 if failures else 0)
+    status.append(2)  # stands if the figures cannot be written
+    if options.stats:
+        print(json.dumps(clock.summary()), flush=True)
+    status[0] = 2 if problems else 1 if failures else 0
     return status[0]
+
+
+@contextmanager
+def _collecting(problems: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems.append(str(error))
 
 
 def _show(window: MainWindow, options: WindowOptions) -> None:
@@ -113,32 +122,11 @@ def _show(window: MainWindow, options: WindowOptions) -> None:
         window.desk.warn(options.warning)
 
 
-def _simulator_state(window: MainWindow) -> Preset:
-    """The next start is in the simulator, so it is the simulator's state that is kept."""
-    desk = window.desk
-    setup = desk.bench.setup_of("sim")
-    if setup.scope.trigger.mode == "single":  # it would open stopped
-        setup = replace(setup, scope=replace(setup.scope, trigger=replace(setup.scope.trigger, mode="auto")))
-    named = desk.preset() if desk.system is setup.system else desk.loaded
-    return replace(named, setup=setup) if named.setup.system is setup.system else named
-
-
 def _save_screenshot(window: MainWindow, path: Path) -> None:
-    with replacing(path) as scratch:
-        if not window.grab().save(str(scratch), "PNG"):
-            raise InputError(f"cannot write {path}")
-
-
-def _start_log() -> Path | None:
-    path = user_folder() / "mfhn-scope.log"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        handler = logging.handlers.RotatingFileHandler(path, maxBytes=1 << 20, backupCount=1, encoding="utf-8")
-    except OSError as error:
-        _log.warning("errors go to the terminal, as %s cannot be written: %s", path, error.strerror)
-        return None
-    logging.basicConfig(handlers=[handler], format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    return path
+    encoded = QBuffer()  # Qt would not say why a file failed, nor notice a full disk in its last write
+    window.grab().save(encoded, "PNG")
+    with replacing(path, FileKind.PNG) as scratch:
+        scratch.write_bytes(encoded.data().data())
 
 
 def _tell_errors(window: MainWindow, log_path: Path | None) -> list[str]:

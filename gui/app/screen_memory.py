@@ -10,13 +10,15 @@ from gui.app.window import MainWindow
 _log = logging.getLogger(__name__)
 
 
-def remember_screen(window: MainWindow, settings: QSettings) -> None:
+def screen_settings(window: MainWindow) -> dict[str, object]:
     display = window.scope_screen.display
     cursors = display.cursors
-    settings.setValue("screen/numbers", display.numbers.isChecked())
-    settings.setValue("screen/time_cursors", cursors.time_on)
-    settings.setValue("screen/volt_cursors", cursors.volts_on)
-    settings.setValue("screen/cursor_places", " ".join(map(str, cursors.across + cursors.up)))
+    return {
+        "screen/numbers": display.numbers.isChecked(),
+        "screen/time_cursors": cursors.time_on,
+        "screen/volt_cursors": cursors.volts_on,
+        "screen/cursor_places": " ".join(map(str, cursors.across + cursors.up)),
+    }
 
 
 def restore_screen(window: MainWindow, settings: QSettings) -> None:

@@ -1,6 +1,6 @@
 """Asking for files without holding up the window."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -8,10 +8,12 @@ from PyQt6.QtCore import QStandardPaths, Qt
 from PyQt6.QtWidgets import QFileDialog
 
 from engine.errors import InputError
+from engine.file_kinds import refuse_input
 from gui.shell.shell import Shell
 from gui.state.desk import Desk
 
 _FOLDER = "last_trace_folder"  # a property of the window
+_OPEN_FILES = "open_trace_files"  # another
 
 
 def dated_name(desk: Desk, what: str = "") -> str:
@@ -23,6 +25,11 @@ def dated_name(desk: Desk, what: str = "") -> str:
 
 def remember_folder(shell: Shell, folder: Path) -> None:
     shell.window.setProperty(_FOLDER, str(folder))
+
+
+def remember_open_files(shell: Shell, paths: Sequence[Path]) -> None:
+    """Those of the trace that is replayed, which nothing may be saved over."""
+    shell.window.setProperty(_OPEN_FILES, [str(path.absolute()) for path in paths])
 
 
 def _dialog(shell: Shell, title: str) -> QFileDialog:
@@ -59,6 +66,8 @@ def ask_to_save(
                 path = path.with_name(path.name + suffixes.get(dialog.selectedNameFilter(), next(iter(formats))))
                 if path.exists():  # the dialog has asked about another name
                     raise InputError(f"{path} already exists: choose it by its whole name to overwrite it")
+            if shell.desk.bench.source("file"):
+                refuse_input(path, map(Path, shell.window.property(_OPEN_FILES) or ()))
             remember_folder(shell, path.parent)
             chosen(path)
 

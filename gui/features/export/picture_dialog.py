@@ -12,6 +12,7 @@ from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QSpinBox
 
 from engine.errors import InputError
+from engine.file_kinds import FileKind
 from engine.files import replacing
 from gui.features.export import pictures
 from gui.features.export.figures import panel_figure, screen_figure
@@ -75,7 +76,7 @@ class Picture:
                 content = partial(bytes, pictures.pdf(drawing))
 
         def write() -> None:
-            with replacing(path) as scratch:
+            with replacing(path, FileKind[path.suffix[1:].upper()]) as scratch:
                 scratch.write_bytes(content())
 
         desk = self.shell.desk

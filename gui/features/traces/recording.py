@@ -9,8 +9,7 @@ from PyQt6.QtCore import QLocale, QObject, QUrl
 from PyQt6.QtGui import QDesktopServices
 
 from engine.errors import InputError
-from engine.files import user_folder
-from engine.traces.output import cannot_write
+from engine.files import cannot_write, user_folder
 from engine.traces.recorder import Progress, Recorder, save, setup_before
 from engine.traces.writers import Writer, open_writer
 from gui.shell.file_dialogs import ask_to_save, dated_name, remember_folder

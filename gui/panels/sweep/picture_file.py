@@ -1,11 +1,14 @@
 """A diagram as a PNG on white, painted without a display."""
 
+import os
+import sys
 from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, Qt
 from PyQt6.QtWidgets import QApplication, QLayout
 
 from engine.acquisition.settings import Setup
+from engine.file_kinds import FileKind
 from engine.files import replacing
 from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
@@ -20,9 +23,18 @@ SIZE = 1600, 1000
 _applications: list[QApplication] = []  # ours, kept until exit, as Qt's widgets must not outlive it
 
 
+def _application() -> QApplication:
+    """Windows' own platform needs no screen either, and unlike the offscreen one it knows the system's fonts."""
+    if sys.platform == "win32":
+        os.environ["QT_ENABLE_HIGHDPI_SCALING"] = "0"  # or the picture would grow with the monitor's scale
+    application = QApplication(["mfhn-scope", "-platform", "windows" if sys.platform == "win32" else "offscreen"])
+    application.setStyle("Fusion")
+    return application
+
+
 def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
     if QApplication.instance() is None:
-        _applications.append(QApplication(["mfhn-scope", "-platform", "offscreen"]))
+        _applications.append(_application())
     theme = Theme("light", 1.8)
     plot = DiagramPlot(Desk(Preset("", "", "", setup, ()), theme))
     plot.setStyleSheet(f"QLabel {{ color: {theme.color('text').name()}; background: {theme.color('screen').name()}; }}")
@@ -47,5 +59,5 @@ def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
     encoded = QBuffer()
     plot.grab().save(encoded, "PNG")
     plot.close()
-    with replacing(path) as scratch:
+    with replacing(path, FileKind.PNG) as scratch:
         scratch.write_bytes(encoded.data().data())

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QPoint, QPointF, QRectF, QSettings, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 from PyQt6.QtWidgets import QApplication
 
-from gui.app.screen_memory import remember_screen, restore_screen
+from gui.app.screen_memory import restore_screen, screen_settings
 from gui.screen.ink import Polyline, draw_curve, thinned
 from gui.widgets.theme import Theme
 
@@ -227,7 +227,8 @@ def test_cursors_come_back_at_the_next_start(qtbot, window, display, tmp_path):
     settings = QSettings(str(tmp_path / "window.ini"), QSettings.Format.IniFormat)
     qtbot.keyClick(window, Qt.Key.Key_T)
     display.cursors.move_across(1, 8.25)
-    remember_screen(window, settings)
+    for key, value in screen_settings(window).items():
+        settings.setValue(key, value)
     qtbot.keyClick(window, Qt.Key.Key_T)
     display.cursors.move_across(1, 2)
     restore_screen(window, settings)
