@@ -162,7 +162,8 @@ def channel_words(snapshot: Snapshot, index: int) -> list[Word]:
     ]
     if index < len(snapshot.measurements):
         found = snapshot.measurements[index]
-        period, even, exact = period_reading(found, snapshot.statistics, channel.cell if channel.recovery else index)
+        cell = channel.cell if channel.recovery and not channel.any_shape else index  # or it keeps its own pace
+        period, even, exact = period_reading(found, snapshot.statistics, cell)
         if math.isfinite(period) and found.swing > _FLAT * settings.per_div and not snapshot.setup.system.discrete:
             digits = 4 if even or exact else 3
             rate = format_quantity(1 / period, frequency_unit(unit), digits)
