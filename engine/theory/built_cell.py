@@ -85,10 +85,8 @@ def path(simulator: Simulator, turns: float) -> Floats:
     dynamics = simulator.dynamics
     if _TURNS * dynamics.rough_period > _MOST_STEPS * dynamics.step:
         raise InputError("with these parts the recovery is too slow against the spike for the theory to follow")
-    rows: Floats = (
-        simulator.advance(math.ceil(turns * dynamics.rough_period / dynamics.interval)).T / dynamics.scales[:2]
-    )
-    return rows
+    samples = simulator.advance(math.ceil(turns * dynamics.rough_period / dynamics.interval))
+    return np.asarray(samples.T / dynamics.scales[:2], np.float64)
 
 
 def top_of(samples: Floats) -> float:

@@ -78,7 +78,8 @@ class BuiltSlave:
 
     def _starts(self, phases: Floats, peak: Floats) -> Floats:
         """States with the master at these phases, and the slave as at `peak` but for the J that makes U' = 0."""
-        dynamics, place, states = self._dynamics, self._place, np.tile(peak, (len(phases), 1))
+        dynamics, place = self._dynamics, self._place
+        states: Floats = np.tile(peak, (len(phases), 1))
         steps = self._top + phases % 1 * self._steps
         for variable in dynamics.equations.upstream:
             states[:, place[variable]] = np.interp(steps, range(len(self._states)), self._states[:, place[variable]])
@@ -107,5 +108,5 @@ class BuiltSlave:
     def response(self, phases: Floats) -> Floats:
         """Π(φ), or NaN where no answer comes. A second answer within one master period has z = 0."""
         steps = [self._steps_to_spike(state) for state in self._starts(phases - self._delay, self._peak)]
-        reached = phases % 1 + np.array(steps) / self._steps
+        reached: Floats = phases % 1 + np.array(steps) / self._steps
         return np.where(reached < 1, reached, reached - 1)

@@ -78,7 +78,8 @@ def _cell(cell: str, current: str) -> tuple[dict[str, str], dict[str, str]]:
 @functools.cache
 def built_equations(coupling: str | None) -> Equations:
     """With no coupling at all, the master alone."""
-    rates, definitions, currents = {}, dict(_SHARED), COUPLING_CURRENTS[coupling or "open"]
+    rates: dict[str, str] = {}
+    definitions, currents = dict(_SHARED), COUPLING_CURRENTS[coupling or "open"]
     if coupling in _ONE_WAY:
         sign, share = _ONE_WAY[coupling]
         definitions |= {**_COUPLER, "sent": f"{sign}U1(t - tau_1)"}
@@ -124,7 +125,7 @@ def _lowest_balance(parts: tuple[float, ...]) -> float:
     values, low, high = dict(zip(_STEADY_PARTS, parts, strict=True)), -15.0, 15.0
     for points in (601, 33):
         volts = np.linspace(low, high, points)
-        drawn = sum(_STEADY({**values, "U1": volts}))
+        drawn = np.sum(_STEADY({**values, "U1": volts}), axis=0)
         above = max(int(np.argmax(np.append(drawn[:-1] > 0, True))), 1)
         low, high = volts[above - 1], volts[above]
     return float(np.interp(0, drawn[above - 1 : above + 1], (low, high)))

@@ -59,8 +59,8 @@ class PhasePlanePanel(TheoryPlot):
     def _add_items(self) -> None:
         self._field = self.curve("dim", opacity=0.35)
         self._curves = {
-            "v_nullcline": self.curve("dim"),
-            "w_nullcline": self.curve("ch4"),
+            "v_nullcline": self.curve("dim", 2),
+            "w_nullcline": self.curve("ch4", 2),
             "outgoing": self.curve("bad", dashed=True, opacity=0.7),
             "incoming": self.curve("bad", 2),
             "cycle": self.curve("good", 6, opacity=0.4),

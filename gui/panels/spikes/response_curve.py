@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from PyQt6.QtWidgets import QGraphicsItem
 
 from engine.acquisition.snapshot import Snapshot
 from engine.theory.cells import equations_of
@@ -26,7 +27,8 @@ class ResponseCurveOverlay:
         self.curve: Following[ResponseCurve | None] = Following(panel, self._draw, grace=0, settle=0.15)
         self.switch = button("Π", _TIP, checkable=True)
         self.switch.setChecked(True)
-        self.line = panel.curve("accent", opacity=0.9)
+        self.line = panel.curve("accent", 2, opacity=0.9)
+        self.line.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)  # a wide line is slow to draw
         self.unvisited = panel.curve("accent", opacity=0.3)
         self.stable, self.unstable = panel.mark("stable", name=""), panel.mark("unstable", name="")
         panel.legend.add("Π(φ): the model's curve", self.line, brief="Π")
@@ -90,7 +92,7 @@ class ResponseCurveOverlay:
             return self._absent or ("Π cannot be drawn here" if self.curve.problem else "computing Π…")
         if found:
             return ""
-        return "no fixed point here" if np.isfinite(curve.response).any() else "no answer at any phase"
+        return "no stable fixed point here" if np.isfinite(curve.response).any() else "no answer at any phase"
 
 
 def _slope(point: PhaseFixedPoint) -> str:

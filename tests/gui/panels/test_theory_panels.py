@@ -199,3 +199,19 @@ def test_the_response_curve_is_never_stale(open_window, until):
     panel = window.docks.panels["return-map"]
     assert not drawn(panel.overlay.line)
     assert "Π needs Compare" in panel.legend.names
+
+
+def test_the_theory_follows_a_flip_to_the_built_model_or_says_that_it_cannot(open_window, until):
+    window = open_window("cell-excitable")
+    window.docks.show_panels(["phase-plane", "iv-curve", "poincare"])
+    plane, curve, poincare = (window.docks.panels[name] for name in ("phase-plane", "iv-curve", "poincare"))
+
+    def rests_on(line):
+        (volts,), (milliamps,) = curve.heads[0].getData() if drawn(curve.heads[0]) else ([0], [9])
+        return drawn(line) and milliamps == pytest.approx(np.interp(volts, *line.getData()), abs=1e-6)
+
+    until(lambda: poincare.map.result and rests_on(curve.cubic))
+    window.desk.set({"model": "built", "C": "1n", "E1": 0.332, "R6": 2021, "L2": "3.5m"})
+    until(lambda: "only for the papers' equations" in poincare.note.text() and rests_on(curve.parts))
+    until(lambda: plane.portrait.result and plane.portrait.result.points[0].v == pytest.approx(-0.876, abs=1e-3))
+    assert not rests_on(curve.cubic)
