@@ -77,6 +77,7 @@ class Solution:
             period_imposed=period_imposed,
             ratio_imposed=ratio_imposed,
             samples=len(data.fresh),
+            interval=data.interval,
         )
 
     def _find_errors(self) -> tuple[Floats, Floats, Floats]:

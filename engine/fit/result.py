@@ -8,6 +8,8 @@ from typing import Any
 from engine.fit.problem import PROBES
 from engine.units import format_quantity
 
+_FEWEST_A_PERIOD = 20  # samples
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -50,6 +52,7 @@ class FitResult:
     period_imposed: bool
     ratio_imposed: bool
     samples: int
+    interval: float  # between them
     tried: Mapping[str, "FitResult"] = field(default_factory=dict, repr=False)  # each model's, with nothing imposed
     inductors_fitted: bool = False  # though nobody asked for it
 
@@ -91,6 +94,11 @@ class FitResult:
                 "The circuit differs from this model, or a component or probe is not as set. "
                 "The values describe the nearest twin, and may be further from the parts than their uncertainties say."
             )
+            if self.period < _FEWEST_A_PERIOD * self.interval:
+                notes.append(
+                    f"There are only {self.period / self.interval:.0f} samples in a period, and a sound card's filter "
+                    "rounds such spikes: sample faster, or slow the circuit."
+                )
         if any(estimate.model_error > estimate.noise_error for estimate in self._determined):
             size = format_quantity(max(_rms(self.systematic), self.known_error), "V", 2)
             notes.append(f"The model's own error, about {size} rms, dominates the uncertainties, which include it.")

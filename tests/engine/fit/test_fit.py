@@ -206,6 +206,12 @@ def test_a_chaotic_twin_is_shown_where_it_is_most_like_the_circuit(simulated, an
         assert np.std(np.interp(own[0], times, volts[1]) - own[1][1]) < 0.2
 
 
+def test_a_renamed_copy_of_the_circuit_is_fitted(spice):
+    block = spice("ideal_47k")[0]
+    blocks, copy = [replace(block, samples=block.samples[:, :1500])], replace(CIRCUIT, name="copy")
+    assert_near(search.fit_pair(blocks, copy, off(circuit()), stated=["model"]), circuit())
+
+
 def test_only_samples_since_the_last_knob_move_are_used(simulated):
     first, second, third = (replace(simulated(100), start=start) for start in (0.0, 1.0, 2.0))
     kept = since_last_change([first, Event(1, "set"), second, Event(2, "action"), third, Event(3, "set")])
