@@ -83,7 +83,7 @@ class Solution:
     def _find_errors(self) -> tuple[Floats, Floats, Floats]:
         """The covariance of x, its standard errors from the noise, and those from the model's own error."""
         problem, x, slopes, residuals = self._problem, self._x, self._slopes, self._problem.residuals(self._x)
-        covariance = np.linalg.pinv(slopes.T @ slopes, rcond=1e-15, hermitian=True)
+        covariance = np.linalg.pinv(slopes.T @ slopes, rcond=1e-15, hermitian=True).astype(np.float64)
         # The larger of the textbook's errors, and those from how much twenty parts of the data disagree.
         scores = np.array([part.sum(axis=0) for part in np.array_split(slopes * residuals[:, None], 20)])
         of_noise = np.maximum(np.diag(covariance), np.square(scores @ covariance).sum(axis=0))

@@ -16,7 +16,7 @@ from engine.models.declaration import System, Values
 
 PROBES = {"gain_1": 1.0, "gain_2": 1.0, "offset_1": 0.0, "offset_2": 0.0}  # measured = gain·U + offset
 REACH = 4.0  # of each unknown's x
-_PROCESS_NOISES = 10.0 ** np.arange(-5, 3.1, 0.5)
+_PROCESS_NOISES = [10 ** (half / 2) for half in range(-9, 6)]
 _SETTLING = 8  # R0·C at the start of a stretch, while the filter finds the variables that are not measured
 _FREE_CYCLES = 14
 _NUDGE = 1e-6  # of x, for a derivative
@@ -62,9 +62,8 @@ class Problem:
         return {**values, "R_c": 1 / (values["G_c"] or 1e-30)} if "G_c" in values else values
 
     def _renew_filters(self, x: Floats) -> None:
-        changes = self.changes(x)
-        changes["R_c"] = abs(changes.get("R_c", self.start["R_c"]))
-        dynamics, interval = self.system.dynamics({**self.start, **changes}), self.data.interval
+        values = {**self.start, **self.changes(x)}
+        dynamics, interval = self.system.dynamics({**values, "R_c": abs(values["R_c"])}), self.data.interval
         substeps = min(math.ceil(interval / dynamics.step - 1e-6), self._most_substeps)
         self._filters = [CellFilter(dynamics, cell, interval, substeps) for cell in range(2)]
 
@@ -106,7 +105,7 @@ class Problem:
     def _renew_gains(self, x: Floats, cell: int, process_noise: float) -> float:
         """Returns the deviance: minus twice the log-likelihood, per sample."""
         used = self.used[cell]
-        innovations = self._follow(*self._setting(x, cell), float(process_noise))[0][used]
+        innovations = self._follow(*self._setting(x, cell), process_noise)[0][used]
         spread = np.maximum(self._gains[cell][used, -1], 1)
         variance = max(float(np.mean(innovations**2 / spread)), self.data.least_noise**2)
         self.weights[cell, used] = 1 / np.sqrt(variance * spread)
@@ -122,7 +121,7 @@ class Problem:
     def slave_spikes(self, x: Floats) -> tuple[int, int]:
         """How many there are in the data, and how many the model's slave gives when driven by the master alone."""
         volts = self._calibrated(self._setting(x, 1)[2])
-        rows = np.float32([volts[1], self._filters[1].run_free(self.changes(x), volts, self.data.fresh)])
+        rows = np.array([volts[1], self._filters[1].run_free(self.changes(x), volts, self.data.fresh)], np.float32)
         measured, free = (len(excursions(row / self._dynamics.scales[0], 0.3, -0.5)[0]) for row in rows)
         return measured, free
 
