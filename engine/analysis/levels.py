@@ -118,9 +118,11 @@ def _plainly_spikes(own: _Survey, inheritable: float, size: float) -> bool:
 
 def noise_of(x: Trace) -> float:
     """The rms of what changes from sample to sample; at least half a step if the signal is quantised."""
-    x = x[-4096:]
     if len(x) < 5:
         return 0.0
+    if np.ptp(x[-4096:]) == 0:  # a flat end shows no steps, so take the last part that moves
+        x = x[: len(x) - int((x[::-1] != x[-1]).argmax()) + 64]
+    x = x[-4096:]
     steps = np.abs(np.diff(x))
     smallest = float(steps.min(where=steps > 0, initial=np.ptp(x)))
     repeats = np.count_nonzero(steps == 0) > len(x) // 50

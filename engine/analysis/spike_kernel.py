@@ -3,7 +3,7 @@
 A detector's state is one array of floats, named by the constants below. Positions count samples from the start of
 the stream, so nothing depends on where it was cut.
 
-A start with a cold cache waits for this file. numba compiles each helper on its own, and `int`, `min` and `max` once
+A start with a cold cache waits for this file. numba compiles each helper on its own, and `min`, `max` and `int` once
 for each mix of types and again for the kernel itself, so there are few of each.
 """
 
@@ -55,7 +55,7 @@ _FOURTH_DIFFERENCE = 6.68  # its mean size on white noise of unit rms
 @inlined
 def _quartic_peak(x: NDArray[np.float32], at: int) -> float:
     """The offset from `at` of the maximum of the quartic through five samples."""
-    c = x[at]
+    c = float(x[at])
     a, b, d, e = x[at - 2] - c, x[at - 1] - c, x[at + 1] - c, x[at + 2] - c
     if b + d >= 0:
         return 0.0
@@ -64,7 +64,7 @@ def _quartic_peak(x: NDArray[np.float32], at: int) -> float:
     parabola = u = (b - d) / (2 * (b + d))
     for _ in range(3):
         u -= (first + u * (second + u * (third / 2 + u * fourth / 6))) / (second + u * (third + u * fourth / 2))
-    return u if abs(u) < 1 else parabola
+    return float(u if abs(u) < 1 else parabola)
 
 
 @inlined
@@ -109,12 +109,12 @@ def _top(x: NDArray[np.float32], rose: int, fell: int, foot: float, noise: float
 @inlined
 def _spike(x: NDArray[np.float32], first: int, fell: int, earliest: int, threshold: float, state: Floats) -> float:
     """Take the excursion that `fell` just ended. Returns its peak's position, or NaN if it was no spike."""
-    rose = np.int64(state[ROSE]) - first
+    rose = math.trunc(state[ROSE]) - first
     width, swing = float(fell - 1 - rose), state[TOP] - state[BASE]
     if width > LONGEST_SPIKE:  # the level has shifted
         return math.nan
     in_burst = state[PLATEAU] > -math.inf
-    quiet = rose - 6 - np.int64(min(min((state[ROSE] - state[ENDED]) // 2, 4 * width), 1.0 * LOOK_BACK))
+    quiet = rose - 6 - math.trunc(min(min((state[ROSE] - state[ENDED]) // 2, 4 * width), 1.0 * LOOK_BACK))
     if quiet >= earliest and quiet + 12 <= fell and not in_burst:
         rough = 0.0  # fourth differences leave almost nothing of a smooth signal
         for i in range(quiet, quiet + 8):
@@ -198,9 +198,9 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
     pause, or when `peaks` is full. A sample above the ceiling brings the pause there, and sets the ceiling to NaN.
     """
     found = 0
-    i = np.int64(state[CURSOR]) - first
+    i = math.trunc(state[CURSOR]) - first
     while found < len(peaks):
-        stop = (until if until < state[PAUSE] else np.int64(state[PAUSE])) - first
+        stop = (until if until < state[PAUSE] else math.trunc(state[PAUSE])) - first
         if i >= stop:
             break
         threshold = state[BASE] + THRESHOLD_SHARE * (state[TOP] - state[BASE])
@@ -224,7 +224,7 @@ def scan(x: NDArray[np.float32], first: int, earliest: int, until: int, state: F
         if riding:
             state[PLATEAU] = state[VALLEY]
         if state[ROSE] >= 0:
-            fell = np.int64(state[DIPPED]) - first if riding else i + 1
+            fell = math.trunc(state[DIPPED]) - first if riding else i + 1
             peaks[found] = _spike(x, first, fell, earliest - first, threshold, state)
             found += not math.isnan(peaks[found])
         state[CREST], state[VALLEY], state[BEFORE] = -math.inf, math.inf, -math.inf

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.traces.importing.archive import Arrays
-from engine.traces.importing.header import Header, finite, positive
+from engine.traces.importing.header import TableHeader, finite, positive
 from engine.traces.importing.headings import is_time_name, known_unit, read_heading, tidy
 from engine.traces.importing.layout import read_layout
 from engine.traces.importing.listing import MOST_COLUMNS, MOST_ROWS, Report, Table, as_samples, too_many_rows
@@ -71,7 +71,7 @@ class ArrayListing:
             "" if len(values.T) > 1 or _NAMELESS.fullmatch(key) else key for key, values in longest for _ in values.T
         ]
         settings = {key.casefold(): str(values) for key, values in numeric if not values.ndim}
-        header = Header(dict(enumerate(names)), interval=_interval(settings))
+        header = TableHeader(dict(enumerate(names)), interval=_interval(settings))
         header.start = finite(_setting(settings, _START)[0]) or 0.0
         if shorter := [key for key, values in numeric if values.ndim and len(values) < count]:
             header.notes.append(f"the shorter arrays were left out: {', '.join(shorter)[:80]}")

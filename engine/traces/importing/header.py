@@ -28,7 +28,7 @@ _RATE_UNIT = re.compile(r"([kmg]?)(?:hz|sa?/s|sps|samples/s)?")
 
 
 @dataclass
-class Header:
+class TableHeader:
     names: dict[int, str] = field(default_factory=dict)  # by place in the row
     units: dict[int, str] = field(default_factory=dict)
     gains: dict[int, float] = field(default_factory=dict)  # from counts to those units
@@ -42,7 +42,7 @@ class Header:
     notes: list[str] = field(default_factory=list)
 
 
-def plain_header(name: str, grid: Grid) -> Header:
+def plain_header(name: str, grid: Grid) -> TableHeader:
     names, units = _heading_rows(grid)
     missing = max(grid.numeric) + 1 - len(names)
     timed = any(is_time_name(read_heading(text).name) for text in names)
@@ -53,7 +53,7 @@ def plain_header(name: str, grid: Grid) -> Header:
             f"{name}: line {grid.skipped + 1} has more cells than the header has names; "
             "with decimal commas, separate the cells by semicolons"
         )
-    return Header(dict(enumerate(names)), dict(enumerate(units)), interval=_stated_interval(grid))
+    return TableHeader(dict(enumerate(names)), dict(enumerate(units)), interval=_stated_interval(grid))
 
 
 def _heading_rows(grid: Grid) -> tuple[Row, Row]:

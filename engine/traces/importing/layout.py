@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Floats, Samples
 from engine.errors import InputError
-from engine.traces.importing.header import Header
+from engine.traces.importing.header import TableHeader
 from engine.traces.importing.headings import (
     INDEX,
     TIME_UNITS,
@@ -83,7 +83,7 @@ class Layout:
         return Table(ticks, samples, stated, simulated, notes, self.numbering)
 
 
-def read_layout(name: str, grid: Grid, header: Header) -> Layout:
+def read_layout(name: str, grid: Grid, header: TableHeader) -> Layout:
     if len(grid.rows) < 2:
         raise InputError(f"{name} holds fewer than two samples")
     width = max(max((*header.names, *header.units, *grid.numeric)) + 1, median_high(map(len, grid.rows)))
@@ -121,7 +121,7 @@ def _is_like(column: Column, time: Column) -> bool:
     return column is time or (column.unit == time.unit and is_time_name(_CAPTURE.sub("", column.name).strip(" :")))
 
 
-def _columns(grid: Grid, header: Header, width: int) -> dict[int, Column]:
+def _columns(grid: Grid, header: TableHeader, width: int) -> dict[int, Column]:
     """Every column that holds numbers, or has a name and is blank so far."""
     columns = {}
     for place in range(grid.numeric[0], width):
@@ -150,7 +150,7 @@ def _is_blank_channel(grid: Grid, place: int, heading: str, below: str) -> bool:
     )
 
 
-def _text_columns(grid: Grid, header: Header, width: int) -> list[str]:
+def _text_columns(grid: Grid, header: TableHeader, width: int) -> list[str]:
     """Text with a number in it may hide a channel, so it is not left out in silence."""
     notes = []
     for place in set(range(width)) - set(grid.numeric) - header.left_out:
@@ -203,7 +203,7 @@ def _numbers_rows(grid: Grid, column: Column, place: int) -> bool:
 
 
 def _channels(
-    name: str, grid: Grid, header: Header, columns: dict[int, Column], clock: int | None
+    name: str, grid: Grid, header: TableHeader, columns: dict[int, Column], clock: int | None
 ) -> dict[int, Column]:
     ticks = grid.numbers(clock) if clock is not None else None
     channels = {

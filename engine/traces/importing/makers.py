@@ -3,14 +3,14 @@
 import re
 from itertools import pairwise
 
-from engine.traces.importing.header import Header, finite, plain_header, positive
+from engine.traces.importing.header import TableHeader, finite, plain_header, positive
 from engine.traces.importing.headings import known_unit
 from engine.traces.importing.text_grid import Grid, Row, cell
 
 _GW_COUNTS_PER_DIVISION = 25
 
 
-def read_header(name: str, grid: Grid) -> Header:
+def read_header(name: str, grid: Grid) -> TableHeader:
     for maker in (_gw_instek, _hantek, _labview, _owon, _yokogawa):
         if header := maker(grid):
             return header
@@ -43,12 +43,12 @@ def _first_number(row: dict[int, str]) -> float:
     return finite(next(iter(row.values()), "")) or 0.0
 
 
-def _gw_instek(grid: Grid) -> Header | None:
+def _gw_instek(grid: Grid) -> TableHeader | None:
     """Each channel has two columns: a time and volts in Detail mode, and only counts in Fast mode."""
     sources, units, scales = (_beside(grid.header, key) for key in ("source", "vertical units", "vertical scale"))
     if not (sources and any(cell(row, 0).casefold() == "waveform data" for row in grid.header)):
         return None
-    header = Header(interval=positive(cell(_beside(grid.header, "sampling period"), 0)))
+    header = TableHeader(interval=positive(cell(_beside(grid.header, "sampling period"), 0)))
     places = grid.numeric
     if len(places) > len(sources):
         times, places = (places[::2], places[1::2]) if len(places) == 2 * len(sources) else (places[:1], places[1:])
@@ -62,23 +62,23 @@ def _gw_instek(grid: Grid) -> Header | None:
     return header
 
 
-def _hantek(grid: Grid) -> Header | None:
+def _hantek(grid: Grid) -> TableHeader | None:
     """The header's units belong to the knobs' settings. Time is in s, and values are in mV with most firmware."""
     if not (match := re.search(r"#voltbase=(\d+) ?\(?(\w*)", _text(grid), re.IGNORECASE)):
         return None
     *times, place = grid.numeric
     division = float(match[1]) * 1e-6  # V, whatever its label says
     in_volts = match[2].casefold() == "mv" and max(map(abs, grid.numbers(place)), default=0) < 20 * division
-    return Header(dict.fromkeys(times, "time"), {**dict.fromkeys(times, "s"), place: "V" if in_volts else "mV"})
+    return TableHeader(dict.fromkeys(times, "time"), {**dict.fromkeys(times, "s"), place: "V" if in_volts else "mV"})
 
 
-def _labview(grid: Grid) -> Header | None:
+def _labview(grid: Grid) -> TableHeader | None:
     """X_Value columns may be empty, single or one for each channel. Each write may repeat the header."""
     if not (names := _row(grid, "x_value")):
         return None
     names[0] = "x_value"
     times = [place for place, name in names.items() if name.casefold() == "x_value"]
-    return Header(
+    return TableHeader(
         names | dict.fromkeys(times, "time"),
         _row(grid, "y_unit_label") | dict.fromkeys(times, "s"),
         intervals=_intervals(_row(grid, "delta_x")),
@@ -88,7 +88,7 @@ def _labview(grid: Grid) -> Header | None:
     )
 
 
-def _owon(grid: Grid) -> Header | None:
+def _owon(grid: Grid) -> TableHeader | None:
     """Rows are numbered. Handhelds state the interval, and the PC program states one unit for all channels."""
     text = _text(grid)
     if not re.search(r"^(pk-pk|voltage per adc value)", text, re.IGNORECASE | re.MULTILINE):
@@ -101,12 +101,12 @@ def _owon(grid: Grid) -> Header | None:
     return header
 
 
-def _yokogawa(grid: Grid) -> Header | None:
+def _yokogawa(grid: Grid) -> TableHeader | None:
     """Each setting is a row with a value over each channel. The first column is the time, or empty."""
     if not (intervals := _intervals(_row(grid, "hresolution"))):
         return None
     time_unit = next(iter(_row(grid, "hunit").values()), "s")
-    return Header(
+    return TableHeader(
         {0: "time"} | _row(grid, "tracename"),
         {0: time_unit} | _row(grid, "vunit"),
         intervals={place: step * (known_unit(time_unit) or ("", 1.0))[1] for place, step in intervals.items()},
@@ -114,7 +114,7 @@ def _yokogawa(grid: Grid) -> Header | None:
     )
 
 
-def _rigol(grid: Grid, header: Header) -> None:
+def _rigol(grid: Grid, header: TableHeader) -> None:
     """The time base stands right of the headings: `Start,Increment` over their values, or `t0 = …, tInc = …`."""
     for place, name in header.names.items():
         key, _, value = name.casefold().replace(" ", "").partition("=")
@@ -128,12 +128,12 @@ def _rigol(grid: Grid, header: Header) -> None:
             header.interval = positive(value)
 
 
-def _sigrok(grid: Grid, header: Header) -> None:
+def _sigrok(grid: Grid, header: TableHeader) -> None:
     if match := re.search(r"channels \(\d+/\d+\):(.*)", _text(grid), re.IGNORECASE):
         header.sources = [name.strip() for name in match[1].split(",")]
 
 
-def _tektronix(grid: Grid, header: Header) -> None:
+def _tektronix(grid: Grid, header: TableHeader) -> None:
     """Settings stand over each channel, or beside the first samples. Siglent and LeCroy copy both layouts."""
     header.sources = _beside(grid.rows[:20], "source") or header.sources
     header.source_units = _beside(grid.rows[:20], "vertical units")

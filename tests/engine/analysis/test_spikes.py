@@ -304,3 +304,8 @@ def test_a_trace_may_begin_at_any_phase(analysed, digitised, name):
                     expected = expected[1:]  # it was under way
                 expected = expected[: max(len(times), np.count_nonzero(expected < start + 850))]
                 assert times == pytest.approx(expected, abs=1), start
+
+
+def test_a_last_bit_that_flickers_and_then_rests_is_no_spike(analysed):
+    flicker = np.random.default_rng(0).random(20_000) < np.repeat([0, 0.3, 0, 0, 0], 4000)
+    assert counts(analysed(2.86 + 0.04 * flicker)) == [0]
