@@ -59,9 +59,9 @@ def open_trace(
             return ForeignFiles(paths).load(channels, sample_rate, report)
         if sample_rate is not None:
             raise InputError(f"{paths[0].name} is a recording with its own time base: leave out --sample-rate")
-        from engine.traces.hdf5_reader import open_recording
+        from engine.traces.watching import open_watched
 
-        trace = open_recording(paths[0])
+        trace = open_watched(paths[0])
         return _narrowed(trace, channels) if channels else trace
 
 

@@ -13,7 +13,7 @@ from engine.traces.opening import FILE_KINDS, Questions, open_trace, questions_a
 from engine.traces.replay import ReplaySource, setup_for
 from engine.traces.trace import Trace
 from gui.features.traces.import_dialog import ImportDialog
-from gui.shell.file_dialogs import ask_to_open, remember_folder
+from gui.shell.file_dialogs import ask_to_open, remember_folder, remember_open_files
 from gui.shell.progress_bar import ProgressBar
 from gui.shell.shell import Shell
 from gui.state.background import Background, Task
@@ -149,6 +149,7 @@ class Loader(QObject):
         alone = len(source.info.channels) == 1 and not request.channels
         desk.say(f"Opened {request.name}." + (" If the slave has a file of its own, open both together." * alone))
         self._shown = request
+        remember_open_files(self._shell, request.paths)
         remember_folder(self._shell, request.paths[0].absolute().parent)
         for path in request.paths:
             self._shell.file_opened.emit(path)
