@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine.analysis import spike_kernel as k
-from engine.analysis.levels import Levels, Trace, excursions, noise_of
+from engine.analysis.levels import Levels, excursions, noise_of
 from engine.analysis.spikes import SpikeDetector
 
 _GRAIN = 1e-4  # of the signal's size; samples have seven digits
@@ -15,11 +15,9 @@ _LASTING = 0.9  # of its earlier swing, that an oscillation must keep; what ring
 class WaveDetector(SpikeDetector):
     def _levels_in(self, start: int, now: int, known: bool) -> Levels | None:
         levels = super()._levels_in(start, now, known)
-        if not math.isnan(self._state[k.MANUAL]):
+        if levels or not math.isnan(self._state[k.MANUAL]):
             return levels
         held, first = self._samples.held, self._samples.first
-        if levels:
-            return None if _rings_down(held[(start + now) // 2 - first : now - first], levels) else levels
         x = held[(start + (now - start) // 4) - first : now - first]  # without the way onto the attractor
         base, top = float(x.min()), float(x.max())
         swing = top - base
@@ -27,9 +25,3 @@ class WaveDetector(SpikeDetector):
             return None
         rises, falls = excursions(x, base + k.THRESHOLD_SHARE * swing, base + k.RELEASE_SHARE * swing)
         return Levels(base, top, noise_of(x), float(np.median(falls - rises))) if len(rises) > 1 else None
-
-
-def _rings_down(lately: Trace, levels: Levels) -> bool:
-    """It still swings, but falls short of the levels on both sides."""
-    short = min(levels.top - lately.max(), lately.min() - levels.base)
-    return bool(min(short, np.ptp(lately)) > (1 - _LASTING) * levels.swing)

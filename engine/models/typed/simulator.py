@@ -12,6 +12,7 @@ from engine.equations.simulator import Simulator
 from engine.models.typed.trial import LONGEST_DELAY, TOO_COARSE, Finding, least_step, stepped, trial
 
 _ESCAPED = "The orbit has blown up: a variable is infinite or undefined. Turn the knobs back, and press Reload."
+_NEWS_PERIODS = 2
 
 
 class TypedSimulator(Simulator):
@@ -32,6 +33,7 @@ class TypedSimulator(Simulator):
 
     def _judge(self, finding: Finding) -> None:
         self._finding, self.too_coarse, self.notice = finding, finding.error > TOO_COARSE, ""
+        self._news_left = math.inf  # how much longer the notice stands
         if not self.too_coarse:
             return
         change = f"by {100 * finding.error:.0f} % of its swing" if finding.error < 1 else "altogether"
@@ -61,11 +63,9 @@ class TypedSimulator(Simulator):
         dynamics = stepped(dynamics, finding.step, 1 if self._given_step else finding.substeps)
         self.carry_on(replace(dynamics, rough_period=finding.period))
         self._judge(finding)
-        if finding.step < self._first_step and not self.notice:
-            self.notice = (
-                f"The step {self._first_step:.3g} has become too coarse for these values, so it is now "
-                f"{finding.step:.3g}."
-            )
+        if finding.step < min(before.step, self._first_step / 2) and not self.notice:  # one halving is no news
+            self.notice = f"The step had become too coarse for these values, so it is now {finding.step:.3g}."
+            self._news_left = _NEWS_PERIODS * finding.period
 
     def _begin(self, dynamics: Dynamics) -> None:
         self._first_step = dynamics.step
@@ -78,6 +78,9 @@ class TypedSimulator(Simulator):
 
     def advance(self, count: int) -> Samples:
         self._follow_knobs()
+        if self._news_left < 0:
+            self._judge(self._finding)
+        self._news_left -= count * self.dynamics.interval
         warning = self.notice
         samples = super().advance(count)
         if self.escaped:

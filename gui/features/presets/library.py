@@ -52,6 +52,14 @@ class Library(QObject):
             if self.desk.snapshot.run != self._run:
                 self._before, self._run = self._state, self.desk.snapshot.run
             self._state = self.desk.knob_preset()
+            self._keep_framing()
+
+    def _keep_framing(self) -> None:
+        """What the first run chose for the scope is what a double-click returns to."""
+        given, now = self.desk.loaded.setup, self.desk.setup
+        if given.unchosen and not now.unchosen and given.system is now.system:
+            setup = replace(given, scope=now.scope, speed=now.speed, unchosen=now.unchosen)
+            self.desk.loaded = replace(self.desk.loaded, setup=setup)
 
     def go_back(self) -> None:
         """So that a slip onto a number key costs nothing."""

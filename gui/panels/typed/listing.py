@@ -8,15 +8,18 @@ from PyQt6.QtCore import QPointF
 from PyQt6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QPalette, QTextDocument
 
 from engine.acquisition.snapshot import Snapshot
+from engine.equations.expression import walk
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
 from gui.state.desk import Desk
+from gui.widgets.buttons import button
 from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme
 
 _TYPE_SIZES = (2.2, 1.9, 1.6, 1.35, 1.15, 1.0, 0.85, 0.7)
 _WORD = re.compile(r"[^\W\d]\w*|[\d.]+(?:[eE][-+]?\d+)?|\s*(?:\^|\*\*)\s*[\d.]+(?![\w.])|\*\*|\s*\*\s*|\s+|.")
 _EVEN = 0.01  # of their mean: intervals that agree so well are a period
+_SMALL = 100  # parts of the equations; beyond, compiling their tangent would hold up all other kernels
 _LATEST = 12  # intervals
 
 
@@ -37,6 +40,9 @@ class EquationsPanel(Panel):
         self.findings: tuple[str, ...] = ()
         self._page, self._set_for = QTextDocument(self), (0, 0)
         self.setMinimumSize(120, 80)
+        self._wanted = button("λ", "Work out the Lyapunov exponent, which is slow for a large system", checkable=True)
+        self._wanted.setChecked(len(walk(desk.system.outline(desk.values).equations.expanded.values())) <= _SMALL)
+        self.tools.append(self._wanted)
         desk.touched.connect(self._touch)
 
     def _touch(self, name: str) -> None:
@@ -48,7 +54,10 @@ class EquationsPanel(Panel):
         self.update()
 
     def refresh(self, snapshot: Snapshot) -> None:
-        findings = (_pace(snapshot), *([self._exponent()] if snapshot.info.kind == "sim" else []))
+        findings = (
+            _pace(snapshot),
+            *([self._exponent()] if snapshot.info.kind == "sim" and self._wanted.isChecked() else []),
+        )
         if findings != self.findings:
             self.findings = findings
             self.restyle(self.desk.theme)

@@ -68,7 +68,7 @@ class StatePlanePanel(PlotPanel):
 
     def refresh(self, snapshot: Snapshot) -> None:
         tail = snapshot.tail
-        if tail is not None and tail.count and tail is not self._tail:
+        if tail is not None and tail.count and tail is not self._tail and not snapshot.hurrying:
             self._tail = tail
             self._draw_path(self._extended(tail, snapshot), snapshot)
         if self._planar and self._view is not None:

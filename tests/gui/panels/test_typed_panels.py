@@ -32,6 +32,7 @@ def test_the_plane_has_nullclines_and_rests_and_no_trial_runs_on_the_gui_thread(
     assert np.isfinite(x).sum() > 100
     assert np.nanmax(abs(1.25 * (1 - x**2) * y - x)) < 0.02
     assert {kind: rests.round(9).tolist() for kind, rests in plane.flow.result.rests.items()} == {"unstable": [[0, 0]]}
+    assert window.desk.preset_setup.scope.time_per_div == window.desk.setup.scope.time_per_div > 1
     assert threads
     assert threading.main_thread() not in threads
 

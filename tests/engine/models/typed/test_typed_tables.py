@@ -52,7 +52,7 @@ def read(equations, **tables):
         ({f"x{n}": "1" for n in range(17)}, {}, "[equations] x16: there are 17 equations, and the most is 16"),
         ({"x": "x+" * 600 + "x"}, {}, "1,201 characters, and the most is 1,000"),
         ({"x": "(" * 40 + "x" + ")" * 40}, {}, "nested more than"),
-        ({"x": "x+" * 450 + "x"}, {}, "[equations] x: with this, the system has more than 400 operations"),
+        ({"x": "x+" * 450 + "x"}, {}, "[equations] x: with this, the system has more than 250 operations"),
     ],
 )
 def test_a_mistake_is_refused_with_its_key_and_place(equations, tables, words):
