@@ -28,7 +28,7 @@ def probed_cells(values: Values) -> tuple[int, int]:
 
 
 def excitable(values: Values) -> bool:
-    """Whether the cells after the first have a stable rest."""
+    """Whether the cells after the first have a stable rest below their threshold."""
     numbers = PairNumbers.of(two_cells(values))
     rest = resting_voltage(numbers.alpha, numbers.bias[1])
     return rest < 0 and rest**2 > 1 - numbers.eps[1]

@@ -110,7 +110,7 @@ class ChainSimulator(Simulator):
 
     def _why_not(self) -> str:
         if not self._excitable:
-            return "The cells fire by themselves"
+            return "Not excitable: turn E1 down"
         if cell := self.timer.ended_at:
             return f"The last pulse ended at cell {cell}"
         if self._probes[0] == self._probes[1]:

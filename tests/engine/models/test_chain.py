@@ -61,7 +61,7 @@ def test_the_probes_follow_equations_written_apart(ends):
         ("pulse", {"R_c": "45k"}, "ended at cell 13"),
         ("pulse", {"R_c": "45k", "probe_1": 2, "probe_2": 5}, "ended at cell 13"),
         ("pulse", {"probe_1": 30, "probe_2": 24}, "one cell"),
-        ("pulse", {"E1": 0.45}, "by themselves"),
+        ("pulse", {"E1": 0.45}, "Not excitable"),
         ("pulse", {"kick": 0.05}, "No pulse"),
         ("collision", {}, "ended at cell 13"),
         ("paced", {"R_c": "50k", "probe_2": 12}, "No pulse"),
