@@ -26,9 +26,11 @@ def rows(options, folder):
     setup, repeats = find_preset("built").setup, 1 if options.quick else 3
     plan = SweepPlan.of(setup, [Axis("R_c", 22e3, 50e3, _POINTS)], _PERIODS)
     SweepRun(SweepPlan.of(setup, [Axis("R_c", 22e3, 50e3, 2)], 10)).wait()
+    began = time.process_time()
     seconds, _ = fastest(lambda: SweepRun(plan).wait(), repeats, time.perf_counter)
+    processor = (time.process_time() - began) / repeats
     work = f"Built model: {_POINTS} values of R_c × {_PERIODS} periods"
-    yield Row(work, "under 3 s", f"{seconds:.2f} s on {usable_cores()} cores", seconds < 3)
+    yield Row(work, "under 3 s", f"{seconds:.2f} s on {usable_cores()} cores ({processor:.2f} s of CPU)", seconds < 3)
 
     if not shutil.which("ngspice"):
         raise UnavailableError("ngspice is not installed")

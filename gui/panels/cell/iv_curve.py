@@ -43,7 +43,8 @@ class IVCurvePanel(TheoryPlot):
             rows = [k for k, each in enumerate(shown.info.channels) if each.cell == cell and not each.recovery]
             if curves and rows and tail and tail.count:
                 used, volts = curves.parts if is_built(pair) else curves.cubic, float(tail.samples[rows[0], -1])
-                draw(head, np.array([(volts, np.interp(volts, used[:, 0], used[:, 1], np.nan, np.nan))]) * _IN_MILLIAMPS)
+                amps = np.interp(volts, used[:, 0], used[:, 1], np.nan, np.nan)
+                draw(head, np.array([(volts, amps)]) * _IN_MILLIAMPS)
             else:
                 draw(head, None)
 
