@@ -225,12 +225,16 @@ def install_group(name: str, pins: list[str], interrupted: bool) -> bool:
     return complaint is None
 
 
-def prepare(names: list[str]) -> None:
-    """Bring the named groups in .venv up to date. A failed download leaves a working .venv working."""
+def prepare(names: list[str]) -> list[str]:
+    """Bring the named groups in .venv up to date, and return those that were not.
+
+    A failed download leaves a working .venv working.
+    """
     pins = read_pins()
     groups = installed()
     if groups is not None and all(groups.get(name) == pins[name] for name in names):
-        return
+        return []
+    fresh = []
     with locked():
         groups = installed()  # another start may have done the work meanwhile
         if groups is None:
@@ -247,6 +251,7 @@ def prepare(names: list[str]) -> None:
                 groups[name] = pins[name]
                 write_stamp(groups)
                 mark.unlink()
+                fresh.append(name)
             elif name in groups and installed() is not None:
                 say(f"the '{name}' packages could not be updated; carrying on with those installed before")
             else:
@@ -254,6 +259,16 @@ def prepare(names: list[str]) -> None:
                     f"pip could not install the '{name}' packages (its reason is above). They need the network, "
                     f"once, and a 64-bit Python from 3.{min(WHEEL_MINORS)} to 3.{max(WHEEL_MINORS)}"
                 )
+    return fresh
+
+
+def precompile() -> None:
+    say("compiling the simulator; this happens once")
+    command = [str(PYTHON), "-m", "presets.precompile", "--first"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        cause = done.stderr.strip().rpartition("\n")[2] or f"exit status {done.returncode}"
+        say(f"it will be compiled when it is first used instead ({cause})")
 
 
 def is_present(need: str) -> bool:
@@ -346,7 +361,8 @@ def main(arguments: list[str]) -> int:
     command, rest = (arguments[0], arguments[1:]) if arguments else ("", [])
     if command == "check" and rest:
         raise SetupError("check takes no arguments")
-    prepare(GROUPS.get(command, ["run"]))
+    if "run" in prepare(GROUPS.get(command, ["run"])) and command != "check":
+        precompile()
     if sys.platform == "linux":
         provide_libraries(*qt_needs(arguments))
     if command == "check":

@@ -93,7 +93,6 @@ class LoadedPreset:
     system: str
     knobs: Mapping[str, Any] = field(repr=False)
     _whole: _preset.Preset = field(repr=False)
-    _files: tuple[Path, ...] = field(default=(), repr=False)
 
     def __getitem__(self, name: str) -> Any:
         return self._whole.setup.system.read(self.knobs, name)
@@ -299,15 +298,11 @@ def load_preset(preset: _Path | LoadedPreset = "circuit", *, knobs: _Knobs = Non
     >>> load_preset("circuit", knobs={"d": 0.02})["R_c"]
     50500.0
     """
-    if isinstance(preset, LoadedPreset):
-        whole, files = preset._whole, preset._files
-    else:
-        name = _path(preset, "a preset")
-        whole, files = store.find_preset(name), (store.preset_path(name).absolute(),)
+    whole = preset._whole if isinstance(preset, LoadedPreset) else store.find_preset(_path(preset, "a preset"))
     if not isinstance(knobs, Mapping | None):
         raise InputError(f'knobs are a dictionary such as {{"R_c": "47k"}}, not {knobs!r}')
     whole = whole.with_changes({str(name): _plain(value) for name, value in (knobs or {}).items()})
-    return LoadedPreset(whole.name, whole.title, whole.setup.system.name, dict(whole.setup.values), whole, files)
+    return LoadedPreset(whole.name, whole.title, whole.setup.system.name, dict(whole.setup.values), whole)
 
 
 def simulate(
@@ -528,9 +523,9 @@ def export(what: _Path | LoadedPreset | Trace | Sweep, path: _Path, *, overwrite
     else:
         from presets.export import export_preset
 
-        preset = load_preset(what)
-        refuse_input(target, preset._files)
-        export_preset(preset._whole, target)
+        whole = load_preset(what)._whole
+        refuse_input(target, filter(None, [whole.path]))
+        export_preset(whole, target)
 
 
 def reproduce(*, progress: Callable[[int, int, str], None] | None = None) -> Reproduction:

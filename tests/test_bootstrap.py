@@ -9,6 +9,7 @@ import sys
 import tomllib
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from packaging.requirements import Requirement
@@ -88,6 +89,7 @@ def test_two_first_starts_install_once_and_only_what_the_app_needs(first_starts)
         assert Path(json.loads(out)["prefix"]) == checkout.root / ".venv"
     messages = "".join(err for _, err, _ in results)
     assert messages.count("bootstrap: making") == messages.count("bootstrap: installing") == 1
+    assert messages.count("compiling the simulator") == messages.count("first used instead") == 1  # the toy has none
     assert not (checkout.root / ".venv/lib/debris").exists()
 
 
@@ -237,3 +239,11 @@ def test_the_pins_are_exact_and_satisfy_the_project():
         assert versions[canonicalize_name(wanted.name)] in wanted.specifier
     needed_to_run = {canonicalize_name(Requirement(line).name) for line in project["dependencies"]}
     assert needed_to_run <= {canonicalize_name(pin.name) for pin in groups["run"]}
+
+
+def test_an_intel_mac_is_told_to_use_python_3_13(monkeypatch):
+    monkeypatch.setattr(bootstrap.shutil, "which", lambda _: None)
+    monkeypatch.setattr(bootstrap.platform, "machine", lambda: "x86_64")
+    monkeypatch.setattr(bootstrap, "sys", SimpleNamespace(platform="darwin", version_info=SimpleNamespace(minor=14)))
+    with pytest.raises(bootstrap.SetupError, match=r"Intel Mac.*install Python 3\.13"):
+        bootstrap.base_python()

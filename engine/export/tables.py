@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from engine.acquisition.settings import Thresholds
-from engine.analysis.spike_analyser import SpikeAnalyser
+from engine.analysis.analysers import analyser_for
 from engine.analysis.statistics import Statistics
 from engine.analysis.symbols import transitions
 from engine.errors import InputError
@@ -44,7 +44,7 @@ def stretches_of(
     items: Iterable[Block | Event], system: System, channels: Sequence[Channel], thresholds: Thresholds
 ) -> Iterator[Statistics]:
     """Every spike of a stream: the statistics as they stood before each restart, and at the end."""
-    analyser = SpikeAnalyser(min(sum(not channel.recovery for channel in channels), 2), keep=None)
+    analyser = analyser_for(channels, discrete=False, keep=None)
     analyser.set_thresholds(thresholds)
     for item in items:
         if isinstance(item, Block):

@@ -66,6 +66,8 @@ def write_hdf5(diagram: Diagram, path: Path) -> None:
             settling=plan.settling,
             seed=str(plan.seed),
         )
+        if plan.system.tables:
+            file.attrs["declaration"] = json.dumps(plan.system.tables(plan.values))
         for axis in plan.axes:
             dataset = file.create_dataset(f"knobs/{axis.name}", data=axis.values)
             dataset.attrs["unit"] = getattr(plan.system.entry(axis.name), "unit", "")

@@ -68,6 +68,7 @@ def ask_to_save(
                     raise InputError(f"{path} already exists: choose it by its whole name to overwrite it")
             if shell.desk.bench.source("file"):
                 refuse_input(path, map(Path, shell.window.property(_OPEN_FILES) or ()))
+            refuse_input(path, filter(None, [shell.desk.loaded.path]))
             remember_folder(shell, path.parent)
             chosen(path)
 

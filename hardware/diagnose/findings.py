@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from engine.errors import InputError
+from engine.file_kinds import FileKind
 from engine.files import replacing
 from hardware.device import DeviceError, Unsafe
 
@@ -42,7 +43,7 @@ class Diagnosis:
         self.tell(self.findings[-1])
 
     def save(self, path: Path) -> None:
-        with replacing(path) as scratch:
+        with replacing(path, FileKind.DIAGNOSIS) as scratch:
             scratch.write_text(self.log, encoding="utf-8")
 
     @contextmanager
