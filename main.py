@@ -127,7 +127,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--periods": {"metavar": "N", "type": int, "help": "how long each point runs"},
     "--carry": {"choices": ("up", "down", "both"), "help": "carry the state from point to point, to show hysteresis"},
     "--show": {"metavar": "QUANTITY", "help": "what a .png draws"},
-    "--also": {"metavar": "A,B", "type": _names, "default": (), "help": "estimate R0, gamma, gain or offset too"},
+    "--also": {
+        "metavar": "A,B",
+        "type": _names,
+        "default": (),
+        "help": "estimate R0, gamma, GBW, E2, L1, L2, gain or offset too",
+    },
     "--speed": {"metavar": "X", "type": _typed(parse_speed), "help": "1 is the circuit's real time; 1/2000 is slow"},
     "--panels": {"metavar": "A,B", "type": _names, "help": "open these instead of the preset's"},
     "--size": {"metavar": "WxH", "type": _typed(_size), "help": "of the window (default: the whole screen)"},
