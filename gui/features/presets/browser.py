@@ -173,7 +173,8 @@ class Browser(QDialog):
 
     def _assign_key(self, key: str) -> None:
         if self.chosen:
-            self._library.remember(self._library.shortlist.with_slot(key, self.chosen.name))
+            name = self.chosen.name
+            self._library.remember(lambda kept: kept.with_slot(key, name))
 
     def _show_folder(self) -> None:
         folder = store.own_folder()

@@ -1,5 +1,6 @@
 """The window's dealings with preset files, all done off the GUI thread."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +13,10 @@ from gui.features.presets.watching import FileWatch
 from gui.state.background import Background
 from gui.state.desk import Desk
 from gui.state.refusals import tell
+from gui.widgets.key_names import with_native_keys
 from presets import store
 from presets.preset import Preset
-from presets.shortlist import Shortlist, load_shortlist, save_shortlist
+from presets.shortlist import Shortlist, change_shortlist, load_shortlist
 
 T = TypeVar("T")
 Outcome = Callable[[str], object]  # is told why a job was refused, or "" once it is done
@@ -30,6 +32,7 @@ class Library(QObject):
         self.home = ""  # the own preset that the state on the bench came from, and that Save may replace
         self._reader, self._lister, self._keeper = (Background(self) for _ in range(3))
         self.shortlist = Shortlist.default()
+        self._unsaved: deque[Callable[[Shortlist], Shortlist]] = deque()
         with desk.telling_errors():
             self.shortlist = load_shortlist()  # before the window shows
         self._state, self._run = desk.knob_preset(), desk.snapshot.run
@@ -113,7 +116,7 @@ class Library(QObject):
 
     def rename(self, old: str, new: str, outcome: Outcome) -> None:
         def renamed(path: Path) -> None:
-            self.remember(self.shortlist.with_slot("", old).with_slot(self.shortlist.key_of(old), new))
+            self.remember(lambda kept: kept.with_slot("", old).with_slot(kept.key_of(old), new))
             if self.home == old:
                 self.desk.loaded, self.home = replace(self.desk.loaded, name=new, path=path), new
 
@@ -121,7 +124,7 @@ class Library(QObject):
 
     def delete(self, name: str) -> None:
         def deleted(path: Path) -> None:
-            self.remember(self.shortlist.with_slot("", name))
+            self.remember(lambda kept: kept.with_slot("", name))
             if self.home == name:
                 self.home = ""
             self.desk.say(f"Deleted. It can be fetched back from {path}")
@@ -130,7 +133,7 @@ class Library(QObject):
 
     def recall(self, key: str) -> None:
         if key not in self.shortlist.slots:
-            raise InputError(f"Key {key} holds no preset. Ctrl+{key} puts the present state there.")
+            raise InputError(with_native_keys(f"Key {key} holds no preset. Ctrl+{key} puts the present state there."))
         self.load(self.shortlist.slots[key])
 
     def store_in_slot(self, key: str) -> None:
@@ -142,16 +145,27 @@ class Library(QObject):
             store.save_own(preset)
 
         def stored(_: None) -> None:
-            self.remember(self.shortlist.with_slot(key, preset.name))
+            self.remember(lambda kept: kept.with_slot(key, preset.name))
             self.desk.say(f"Key {key} now brings this state back.")
 
         self.write(work, stored)
 
     def note_opened(self, path: Path) -> None:
-        self.remember(self.shortlist.with_recent(path))
+        self.remember(lambda kept: kept.with_recent(path))
 
-    def remember(self, shortlist: Shortlist) -> None:
+    def remember(self, change: Callable[[Shortlist], Shortlist]) -> None:
+        """The change is made here at once, and then to the file as it is, so that another window's changes stay."""
+
+        def with_unsaved(kept: Shortlist) -> Shortlist:
+            while self._unsaved:
+                kept = self._unsaved.popleft()(kept)
+            return kept
+
+        self._unsaved.append(change)
+        self._take_shortlist(change(self.shortlist))
+        self._keeper.run(lambda _: change_shortlist(with_unsaved), self._take_shortlist, failed=tell(self.desk.warn))
+
+    def _take_shortlist(self, shortlist: Shortlist) -> None:
         if shortlist != self.shortlist:
             self.shortlist = shortlist
-            self._keeper.run(lambda _: save_shortlist(shortlist), lambda _: None, failed=tell(self.desk.warn))
             self.changed.emit()
