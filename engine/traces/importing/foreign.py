@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.models.declaration import Channel, System
 from engine.models.systems import SYSTEMS
 from engine.traces.importing import choosing
-from engine.traces.importing.formats import listing_of
+from engine.traces.importing.formats import listings_of
 from engine.traces.importing.listing import Column, Report, Table, apart_in_time, counted
 from engine.traces.importing.repair import clip_over_range, doubts_about, without_rows
 from engine.traces.importing.time_base import find_runs
@@ -26,7 +26,7 @@ class ForeignFiles:
     """Making one reads only the top of a text file."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self._files = [listing_of(path) for path in paths]
+        self._files = listings_of(paths)
         self._name = " + ".join(file.name for file in self._files)
         self._homes = [(file, number) for file in self._files for number in range(len(file.columns))]
         self.columns = _told_apart([file.columns[number] for file, number in self._homes])

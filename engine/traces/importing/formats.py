@@ -1,13 +1,13 @@
 """Telling a file's format from its first bytes. A reader is imported only when its format turns up."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from engine.errors import InputError
 from engine.traces.importing.listing import LARGEST_BINARY, Listing, check_size, decoding
-from engine.traces.importing.native import keysight, lecroy, rigol, siglent, tektronix
+from engine.traces.importing.native import keysight, lecroy, replies, rigol, siglent, tektronix
 from engine.traces.importing.native.waveforms import Waveform, WaveformListing
 from engine.traces.importing.text_file import TextFile, encoding_of
 
@@ -23,16 +23,20 @@ _NATIVE = (
 _UNREADABLE = (
     (rb"\xd0\xcf\x11\xe0", "is a workbook of the old kind: save it as .xlsx or CSV"),
     (rb"\x89PNG|\xff\xd8\xff|GIF8|BM.{4}\0\0\0\0|%PDF", "is a picture: have the scope save the waveform instead"),
-    (
-        rb"#[1-9]\d{3,}[^\n]{200}",
-        "is a scope's bare reply, without its scale or time base: save the waveform on the scope",
-    ),
+    (replies.BLOCK, "is a scope's bare reply: open it together with the preamble that gives its scale"),
+    (replies.PREAMBLE, "is a scope's preamble, and holds no samples: open it together with its block of data"),
 )
 # Five small whole numbers and a name, in either byte order.
 _MATLAB_4 = rb"([\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40])[A-Za-z]\w*\0"
 
 
-def listing_of(path: Path) -> Listing:
+def listings_of(paths: Sequence[Path]) -> list[Listing]:
+    if pair := replies.paired(paths):
+        return [_native(pair[0], "scope's reply", partial(replies.read_replies, preamble=pair[1]))]
+    return [_listing_of(path) for path in paths]
+
+
+def _listing_of(path: Path) -> Listing:
     with path.open("rb") as file:
         head = file.read(1 << 16)
 
