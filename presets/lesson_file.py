@@ -1,4 +1,4 @@
-"""The lesson file, and where lessons are found. docs/lessons.md is its reference."""
+"""The lesson file, and where lessons are found. docs/reference/lessons.md is its reference."""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The preset file: versioned TOML with units. docs/presets.md is its reference."""
+"""The preset file: versioned TOML with units. docs/reference/presets.md is its reference."""
 
 from dataclasses import replace
 from pathlib import Path

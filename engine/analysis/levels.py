@@ -1,7 +1,7 @@
 """Deciding from a stretch of samples whether a channel spikes at all, and between which levels.
 
 Gain and offset are unknown, so no single sign decides. A stretch spikes if its largest excursions are neither noise
-nor subthreshold humps; docs/analysis.md gives the reasoning and the cases that stay out of reach.
+nor subthreshold humps; docs/reference/analysis.md gives the reasoning and the cases that stay out of reach.
 """
 
 from dataclasses import dataclass

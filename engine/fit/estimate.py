@@ -1,4 +1,4 @@
-"""One model fitted from one start, with the uncertainties of what it finds. docs/twin.md gives the method."""
+"""One model fitted from one start, with the uncertainties of what it finds. docs/reference/twin.md gives the method."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A finished diagram as CSV or HDF5. docs/sweeps.md describes both."""
+"""A finished diagram as CSV or HDF5. docs/reference/sweeps.md describes both."""
 
 import io
 import json

@@ -1,4 +1,4 @@
-"""Writes a stream as a version 1 trace. docs/traces.md describes the format."""
+"""Writes a stream as a version 1 trace. docs/reference/traces.md describes the format."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""A sound card as a Source. docs/sound-card.md gives the circuit in front of it."""
+"""A sound card as a Source. docs/tasks/sound-card.md gives the circuit in front of it."""
 
 from collections import deque
 

@@ -1,4 +1,4 @@
-"""What the frames carry. docs/board.md is the reference, and the firmware has its own copy of each layout."""
+"""What the frames carry. docs/reference/board.md is the reference, and the firmware has its own copy of each layout."""
 
 import math
 import struct

@@ -24,7 +24,7 @@ from hardware.board.messages import (
 from hardware.device import EMULATED
 from hardware.emulators.rig import Rig, quantise
 
-BITS, VOLTS_AT_ZERO, VOLTS_PER_CODE = 10, -5.0, 10 / 1024  # an Uno behind the level shifter of docs/board.md
+BITS, VOLTS_AT_ZERO, VOLTS_PER_CODE = 10, -5.0, 10 / 1024  # an Uno behind the level shifter of docs/reference/board.md
 BURST_LENGTH = 8192
 FASTEST_STREAM_NS = 50_000
 _FASTEST_NS = 10

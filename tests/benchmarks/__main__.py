@@ -1,4 +1,4 @@
-"""`python -m tests.benchmarks [NAME …]`: the speed table. docs/performance.md gives the methods."""
+"""`python -m tests.benchmarks [NAME …]`: the speed table. docs/development/performance.md gives the methods."""
 
 import argparse
 import os

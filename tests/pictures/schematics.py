@@ -20,7 +20,7 @@ from gui.panels.schematic.pen import Pen
 from gui.widgets.theme import Theme
 from presets.store import find_preset
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "pictures"
 
 
 def svg(size, draw, title):

@@ -135,7 +135,7 @@ def test_a_teachers_lessons_follow_the_built_in_ones_even_if_one_is_damaged(user
 
 def test_the_manuals_examples_work(written):
     def example(page):
-        return (FORMATS.parents[2] / "docs" / page).read_text(encoding="utf-8").split("```toml\n")[1].split("```")[0]
+        return next(FORMATS.parents[2].glob(f"docs/*/{page}")).read_text("utf-8").split("```toml\n")[1].split("```")[0]
 
     assert check_lesson(load_lesson(written(example("lessons.md")))) == []
     assert load(written(example("presets.md"))).setup.values["R_c"] == 43e3

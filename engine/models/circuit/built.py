@@ -1,4 +1,4 @@
-"""The circuit as it is built, with real diodes and op-amps. docs/models.md derives these equations. All is in SI units.
+"""The circuit as it is built, with real diodes and op-amps, in SI units. docs/reference/models.md derives it.
 
 Beside U and J, a cell has K, the part of J that flows through D7 and L2, and A, by which the voltage that its op-amp
 follows trails U. A driven slave has S, the voltage across R_c. With the lags held as differences, a kick or a change

@@ -1,4 +1,4 @@
-"""The tables of a preset that declare a system, read and checked. docs/equations.md is their reference."""
+"""The tables of a preset that declare a system, read and checked. docs/tasks/equations.md is their reference."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

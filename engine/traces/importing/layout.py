@@ -1,4 +1,4 @@
-"""From a table's header and first rows to its channels and their time base. docs/import.md lists the layouts."""
+"""From a table's header and first rows to its channels and time base. docs/reference/import.md lists the layouts."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-// How this board is wired. Edit this file only; docs/board.md has the circuits.
+// How this board is wired. Edit this file only; docs/reference/board.md has the circuits.
 #pragma once
 
 #include <Arduino.h>

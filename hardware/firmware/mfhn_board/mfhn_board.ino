@@ -1,4 +1,4 @@
-// MFHN Scope's board, for an Arduino Uno R3 or Nano (ATmega328P). The wiring is in config.h, the protocol in docs/board.md.
+// MFHN Scope's board, for an Arduino Uno R3 or Nano (ATmega328P). The wiring is in config.h, the protocol in docs/reference/board.md.
 
 #ifndef __AVR_ATmega328P__
 #error "This sketch uses the timers and converter of the ATmega328P: choose an Uno R3 or a classic Nano"

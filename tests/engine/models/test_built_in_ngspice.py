@@ -13,7 +13,7 @@ from engine.export.spice import netlist_text
 from presets.store import find_preset
 from tests.engine.export.test_model_export import assert_same_spikes, in_xppaut, rises, run_tool
 
-GUIDE = Path(__file__).parents[3] / "docs" / "build.md"
+GUIDE = Path(__file__).parents[3] / "docs/tasks/build.md"
 BUILDS = ("built", "built-slow")
 
 

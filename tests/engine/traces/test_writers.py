@@ -255,7 +255,9 @@ def test_the_frozen_version_1_trace_opens():
 
 
 def test_the_documented_lines_read_a_trace_with_h5py_alone(tmp_path, monkeypatch):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "traces.md").read_text(encoding="utf-8"), re.DOTALL)
+    (code,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/reference/traces.md").read_text(encoding="utf-8"), re.DOTALL
+    )
     (tmp_path / "run.h5").write_bytes(FROZEN.read_bytes())
     monkeypatch.chdir(tmp_path)
     names = {}

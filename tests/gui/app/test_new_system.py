@@ -1,4 +1,4 @@
-"""The recipes of docs/architecture.md for a new system."""
+"""The recipes of docs/development/architecture.md for a new system."""
 
 import re
 from dataclasses import replace

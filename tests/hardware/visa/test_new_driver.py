@@ -1,4 +1,4 @@
-"""The recipe of docs/architecture.md for a scope driver."""
+"""The recipe of docs/development/architecture.md for a scope driver."""
 
 import re
 from pathlib import Path
