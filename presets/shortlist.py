@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.file_lock import changing
 from engine.files import replacing, user_folder
 from presets.document import TomlTable, blaming, parse_toml, read_text
-from presets.store import builtin_names, make_folder
+from presets.store import builtin_names
 
 KEYS = tuple("123456789")
 VERSION = 1  # a file that states none is of version 1
@@ -69,12 +69,11 @@ def change_shortlist(change: Callable[[Shortlist], Shortlist]) -> Shortlist:
             before = Shortlist.default()
             with suppress(OSError):
                 _path().replace(_path().with_name("shortlist-unread.toml"))
-        save_shortlist(after := change(before))
+        _save(after := change(before))
     return after
 
 
-def save_shortlist(shortlist: Shortlist) -> None:
-    make_folder(user_folder())
+def _save(shortlist: Shortlist) -> None:
     recent = [str(path) for path in shortlist.recent]
     text = tomli_w.dumps({"version": VERSION, "recent": recent, "slots": dict(shortlist.slots)})
     with replacing(_path()) as scratch:

@@ -9,6 +9,7 @@ import pytest
 
 from gui.app import log_file
 from gui.app.memory import WindowMemory
+from gui.features.presets.library import Library
 from presets.last_state import load_last
 from presets.shortlist import change_shortlist, load_shortlist
 from presets.store import find_preset
@@ -57,3 +58,10 @@ def test_a_log_on_a_full_disk_is_one_line(capsys):
         log.handle(logging.makeLogRecord({"msg": "anything"}))
     log.close()
     assert capsys.readouterr().err == "mfhn-scope: cannot write /dev/full: No space left on device\n"
+
+
+def test_two_windows_keep_each_others_quick_slots(open_bare, until):
+    for key, library in zip("12", [open_bare().findChild(Library) for _ in range(2)], strict=True):
+        library.store_in_slot(key)
+        until(lambda key=key: load_shortlist().slots[key] == f"Slot {key}")
+    assert load_shortlist().slots["1"] == "Slot 1"
