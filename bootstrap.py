@@ -4,6 +4,7 @@
     python bootstrap.py test [ARGS]    pytest ARGS
     python bootstrap.py check          ruff, mypy and import-linter
     python bootstrap.py bench [ARGS]   the benchmarks
+    python bootstrap.py pictures       the manual's pictures
 
 Each installs the groups of requirements.txt that it needs into .venv, once. The syntax here stays within
 Python 3.6, so that an old interpreter gets as far as saying that it is too old.
@@ -40,6 +41,7 @@ WHEEL_MINORS = (14, 13, 12, 11)  # the Python 3 versions for which every pin has
 INTEL_MAC_MINORS = (13, 12, 11)  # for 3.14 there is only a beta of numba, which crashes at once
 
 GROUPS = {"test": ["run", "test"], "check": ["run", "check"], "bench": ["run", "bench"]}
+TOOLS = {"bench": "tests.benchmarks", "pictures": "tests.pictures"}
 HEADLESS = {"simulate", "analyze", "sweep", "reproduce", "capture", "diagnose", "emulate", "fit", "export", "check"}
 CHECKS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 
@@ -320,7 +322,7 @@ def qt_needs(arguments: list[str]) -> tuple[list[str], list[str]]:
     drawing = [*DRAWING, FONT]
     if command in HEADLESS or ({"-h", "--help", "--version"} & set(arguments) and command != "test"):
         return (drawing if any(word.lower().endswith(".png") for word in arguments) else []), []
-    if command == "bench":
+    if command in TOOLS:
         return drawing + list(X11_WINDOW), []
     plugin = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "")
     if command == "test" or plugin == "offscreen":
@@ -371,9 +373,9 @@ def main(arguments: list[str]) -> int:
         rest = [anchored(argument) for argument in rest]
         os.chdir(ROOT)
         become(["-m", "pytest", *rest])
-    if command == "bench":
+    if command in TOOLS:
         os.environ["PYTHONPATH"] = str(ROOT)
-        become(["-P", "-m", "tests.benchmarks", *rest])
+        become(["-P", "-m", TOOLS[command], *rest])
     become([str(ROOT / "main.py"), *arguments])
 
 

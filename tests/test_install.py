@@ -1,5 +1,6 @@
 """The project as its users install it, run from outside the checkout. It borrows this environment's dependencies."""
 
+import ctypes
 import os
 import shutil
 import subprocess
@@ -11,6 +12,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("engine", "gui", "hardware", "presets", "resources")
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check"]
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
+pytestmark = pytest.mark.skipif(UNDER_WINE, reason="Wine 8 lacks CopyFile2, with which Python copies files")
 
 
 def run(*command, cwd, **environment):

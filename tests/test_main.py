@@ -21,7 +21,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 def run(*words, without=(), **environment):
     variables = {name: value for name, value in os.environ.items() if name not in without} | environment
     command = [sys.executable, str(ROOT / "main.py"), *words]
-    return subprocess.run(command, env=variables, capture_output=True, text=True, timeout=240)
+    return subprocess.run(command, env=variables, capture_output=True, encoding="utf-8", timeout=240)
 
 
 def printed_json(capsys, *words):
@@ -105,6 +105,7 @@ def test_without_a_display_it_names_the_commands_that_need_none():
     assert all(word in done.stderr for word in ("no display", "simulate", "analyze"))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there Qt says so itself, in a box that waits for a click")
 def test_a_platform_that_qt_cannot_start_is_one_line_too():
     done = run(QT_QPA_PLATFORM="no-such-platform")
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
