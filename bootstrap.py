@@ -322,10 +322,10 @@ def qt_needs(arguments: list[str]) -> tuple[list[str], list[str]]:
     drawing = [*DRAWING, FONT]
     if command in HEADLESS or ({"-h", "--help", "--version"} & set(arguments) and command != "test"):
         return (drawing if any(word.lower().endswith(".png") for word in arguments) else []), []
-    if command in TOOLS:
+    if command == "bench":
         return drawing + list(X11_WINDOW), []
     plugin = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "")
-    if command == "test" or plugin == "offscreen":
+    if command in ("test", "pictures") or plugin == "offscreen":
         return drawing, list(DRAWING)
     if not plugin and not os.environ.get("DISPLAY"):
         return [], []  # the app itself says that there is no display

@@ -18,7 +18,7 @@ class _SharedLog(logging.handlers.RotatingFileHandler):
     def emit(self, record: logging.LogRecord) -> None:
         super().emit(record)
         # Open only while it is written, so that another window can rotate it.
-        stream, self.stream = self.stream, None  # type: ignore[assignment]
+        stream, self.stream = self.stream, None
         with suppress(OSError):  # `emit` has flushed, and has told of a failure
             if stream:
                 stream.close()
