@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from engine.acquisition.bench import Bench
+from engine.acquisition.framing import framed
 from presets.lesson import Goal, Lesson, Step
 
 _GOAL_PATIENCE = 30  # seconds on the wall clock in which a goal's answer must reach it
@@ -17,7 +18,7 @@ def check_lesson(lesson: Lesson, cancelled: Callable[[], bool] = lambda: False) 
 def _check_step(step: Step) -> list[str]:
     if not (step.expect or step.goal):
         return []
-    setup = step.preset.setup
+    setup = framed(step.preset.setup)
     with Bench(setup) as bench:
         bench.run(setup.head_start + (step.pause * setup.speed if step.press else 0))
         for button in step.press:

@@ -8,6 +8,7 @@ from PyQt6.QtGui import QKeySequence
 from PyQt6.QtWidgets import QDialog, QLineEdit, QTabWidget, QTextBrowser, QVBoxLayout, QWidget
 
 from gui.widgets.buttons import describe
+from gui.widgets.key_names import with_native_keys
 from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme
 from resources import FOLDER
@@ -50,7 +51,7 @@ def shortcut_groups(window: QWidget) -> dict[str, Rows]:
     for (group, name), run in runs.items():
         groups.setdefault(group, []).append(run[0] if len(run) == 1 else (f"{run[0][0]}…{run[-1][0][-1]}", name))
     for group, rows in _ON_CONTROLS.items():
-        groups.setdefault(group, []).extend(rows)
+        groups.setdefault(group, []).extend((with_native_keys(keys), text) for keys, text in rows)
     return groups
 
 

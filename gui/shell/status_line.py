@@ -11,6 +11,7 @@ from engine.theory.advice import explain_silence
 from gui.state.background import Background
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe, set_role
+from gui.widgets.key_names import with_native_keys
 from gui.widgets.lettering import subscripted
 
 _SHOWN_SECONDS = {"text": 6.0, "bad": 15.0}
@@ -100,7 +101,9 @@ class StatusLine(QLabel):
             return snapshot.info.identity, "dim"
         if snapshot.setup.values == self._desk.loaded.setup.values:
             return self._desk.loaded.description or self._desk.loaded.title, "dim"
-        return "Double-click a knob to return it to the preset. Ctrl+Z undoes. F1 lists the keys.", "dim"
+        return with_native_keys(
+            "Double-click a knob to return it to the preset. Ctrl+Z undoes. F1 lists the keys."
+        ), "dim"
 
     def _silence(self) -> str:
         snapshot = self._desk.snapshot
