@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QTabBar, QWidget
 
+from engine.acquisition.framing import framed
 from engine.models.systems import SYSTEMS
 from gui.front.knob import RotaryKnob
 from gui.shell.shortcuts import ShortcutSheet
@@ -23,7 +26,7 @@ def test_switching_among_all_presets_never_shows_a_stale_panel(window, until):
         assert list(window.controls.circuit.knobs) == [knob.name for knob in preset.setup.system.knobs]
         assert desk.snapshot.setup.values == window.scope_screen.display.snapshot.setup.values == preset.setup.values
         until(lambda: window.scope_screen.display.snapshot.frame is not None)
-        assert desk.preset() == preset
+        assert desk.preset() == replace(preset, setup=framed(preset.setup))
 
 
 @pytest.mark.parametrize("system", SYSTEMS.values(), ids=SYSTEMS)
