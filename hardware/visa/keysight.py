@@ -1,10 +1,10 @@
 """Keysight and Agilent InfiniiVision X-series."""
 
 from engine.units import floor_125
-from hardware.visa.plan import CapturePlan, Vertical
+from hardware.visa.plan import Vertical
 from hardware.visa.record import BadRecord, Record, Scaling, decode
 from hardware.visa.replies import parse_number
-from hardware.visa.scope import ScopeDriver, Settings, channel_settings, edge_settings
+from hardware.visa.scope import ScopeDriver, Settings
 
 _RUN_BIT = 8  # of the operation status register
 _HOLE = 0  # the unsigned code of a point that was not acquired
@@ -27,6 +27,7 @@ class Keysight(ScopeDriver):
 
     family = "Keysight InfiniiVision X"
     models = r"(KEYSIGHT|AGILENT).*,(DSO|MSO|EDU)X[1-4]\d\d[24][A-Z]?"
+    force_commands = (":TRIG:FORC",)
 
     def choose_depth(self, wanted: int) -> int:
         return round(floor_125(wanted))
@@ -36,19 +37,14 @@ class Keysight(ScopeDriver):
         return {":TIM:MODE": "MAIN", **self.on_our_channels(inputs)}
 
     def fixed_settings(self) -> Settings:
-        return self.only_our_channels(":CHAN{}:DISP") | {
-            ":ACQ:TYPE": "NORM",
-            ":TRIG:MODE": "EDGE",
-        }  # averages have no RAW
+        shown = self.only_our_channels(":CHAN{}:DISP")
+        return shown | {":ACQ:TYPE": "NORM", ":TRIG:MODE": "EDGE"}  # averages have no RAW
 
     def prepare_transfer(self) -> None:
         self.link.write(":WAV:FORM WORD", ":WAV:BYT LSBF", ":WAV:UNS 1")
 
     def vertical_settings(self, vertical: Vertical) -> Settings:
-        return channel_settings(vertical, vertical.centre)
-
-    def trigger_settings(self, plan: CapturePlan) -> Settings:
-        return edge_settings(f"CHAN{plan.trigger_channel}", "POS" if plan.rising else "NEG", plan.trigger_level)
+        return super().vertical_settings(vertical) | {f":CHAN{vertical.channel}:OFFS": vertical.centre}  # its own sign
 
     def single(self) -> None:
         self.stop()
@@ -57,9 +53,6 @@ class Keysight(ScopeDriver):
 
     def is_stopped(self) -> bool:
         return not int(self.link.number(":OPER:COND?")) & _RUN_BIT
-
-    def force(self) -> None:
-        self.link.write(":TRIG:FORC")
 
     def fetch(self, channel: int) -> Record:
         # In this order, because setting the points can change the mode.
@@ -72,9 +65,3 @@ class Keysight(ScopeDriver):
         if 0 < len(payload) < 2 * parse_number(preamble.split(",")[2]):
             raise BadRecord("a short block")
         return decode(payload, "<u2", scaling, _HOLE)
-
-    def run(self) -> None:
-        self.link.write(":RUN")
-
-    def stop(self) -> None:
-        self.link.write(":STOP")

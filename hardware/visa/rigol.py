@@ -4,10 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.record import BadRecord, Record, Scaling, decode
 from hardware.visa.replies import parse_number
-from hardware.visa.scope import MOST_POINTS, ScopeDriver, Settings, channel_settings, edge_settings, nearest_depth
+from hardware.visa.scope import MOST_POINTS, ScopeDriver, Settings, nearest_depth
 
 _AFTER_RUN = 0.2  # s; a query straight after :RUN may get no reply
 _COPYING = 0.1  # s between looks at a DS2000 that is copying its memory out
@@ -31,6 +30,7 @@ class RigolDS1000Z(ScopeDriver):
     models = r"RIGOL.*,(DS|MSO)1\d\d[24]Z.*"
     divisions = 12
     sweep = ":TRIG:SWE"
+    force_commands = (":TFOR",)
     _format: ClassVar[tuple[str, str]] = ("BYTE", "u1")
     _window_bytes: ClassVar[int] = 250_000  # the most that one read may ask for
 
@@ -48,21 +48,9 @@ class RigolDS1000Z(ScopeDriver):
         is_depth = command == ":ACQ:MDEP" and value != "AUTO"  # it is taken only as a plain number
         return str(round(parse_number(value))) if is_depth else value
 
-    def vertical_settings(self, vertical: Vertical) -> Settings:
-        return channel_settings(vertical, -vertical.centre)
-
-    def trigger_settings(self, plan: CapturePlan) -> Settings:
-        return edge_settings(f"CHAN{plan.trigger_channel}", "POS" if plan.rising else "NEG", plan.trigger_level)
-
     def single(self) -> None:
         self.link.query("*OPC?")  # the settings have been taken
         self.link.write(":SING", "*WAI")
-
-    def is_stopped(self) -> bool:
-        return self.link.query(":TRIG:STAT?") == "STOP"
-
-    def force(self) -> None:
-        self.link.write(":TFOR")
 
     def fetch(self, channel: int) -> Record:
         word, dtype = self._format
@@ -97,9 +85,6 @@ class RigolDS1000Z(ScopeDriver):
     def run(self) -> None:
         self.link.write(":TRIG:SWE AUTO", ":RUN")  # left in single sweep, it would stop again
         self.link.pause(_AFTER_RUN)
-
-    def stop(self) -> None:
-        self.link.write(":STOP")
 
 
 class RigolDS2000(RigolDS1000Z):

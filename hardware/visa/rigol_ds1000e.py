@@ -1,8 +1,7 @@
 """Rigol DS1000E and DS1000D, whose commands are older than the other Rigols'."""
 
-from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.record import BadRecord, Record, Scaling, decode
-from hardware.visa.scope import ScopeDriver, Settings, channel_settings, edge_settings
+from hardware.visa.scope import ScopeDriver, Settings
 
 _POINTS_ON_SCREEN = 3000  # about; the record of 8192 runs on beyond both edges
 _LEAST_POINTS = 8192
@@ -22,6 +21,9 @@ class RigolDS1000E(ScopeDriver):
     divisions = 12
     sweep = ":TRIG:EDGE:SWE"
     gap = 0.1  # it has no working *OPC?
+    single_commands = (":STOP", ":TRIG:EDGE:SWE SING", ":RUN")
+    force_commands = (":FORC",)
+    run_commands = (":TRIG:EDGE:SWE AUTO", ":RUN")
 
     def choose_depth(self, wanted: int) -> int:
         return _POINTS_ON_SCREEN
@@ -39,21 +41,6 @@ class RigolDS1000E(ScopeDriver):
     def prepare_transfer(self) -> None:
         self.link.write(":WAV:POIN:MODE RAW")
 
-    def vertical_settings(self, vertical: Vertical) -> Settings:
-        return channel_settings(vertical, -vertical.centre)
-
-    def trigger_settings(self, plan: CapturePlan) -> Settings:
-        return edge_settings(f"CHAN{plan.trigger_channel}", "POS" if plan.rising else "NEG", plan.trigger_level)
-
-    def single(self) -> None:
-        self.link.write(":STOP", ":TRIG:EDGE:SWE SING", ":RUN")
-
-    def is_stopped(self) -> bool:
-        return self.link.query(":TRIG:STAT?") == "STOP"
-
-    def force(self) -> None:
-        self.link.write(":FORC")
-
     def fetch(self, channel: int) -> Record:
         ask, name = self.link.number, f"CHAN{channel}"
         line = scaling(ask(f":{name}:SCAL?"), ask(f":{name}:OFFS?"), ask(f":ACQ:SAMP? {name}"))
@@ -61,12 +48,6 @@ class RigolDS1000E(ScopeDriver):
         if 0 < len(payload) < _LEAST_POINTS:  # such as the screen's 600, which have another interval
             raise BadRecord("a short block")
         return decode(payload, "u1", line)
-
-    def run(self) -> None:
-        self.link.write(":TRIG:EDGE:SWE AUTO", ":RUN")
-
-    def stop(self) -> None:
-        self.link.write(":STOP")
 
     def go_local(self) -> None:
         self.link.write(":KEY:FORC")

@@ -34,6 +34,8 @@ def nearest_depth(wanted: int, smallest: int, decades: int) -> int:
 
 
 class ScopeDriver(ABC):
+    """What it spells out is the SCPI that Rigol, Keysight and the newer Siglents have in common."""
+
     family: ClassVar[str]
     models: ClassVar[str]  # a regular expression for "MAKER,MODEL"
     divisions: ClassVar[int] = 10  # across the instrument's screen
@@ -41,6 +43,10 @@ class ScopeDriver(ABC):
     sweep: ClassVar[str | None] = None  # the setting that `single` and `run` change
     probe: ClassVar[str] = ":CHAN{}:PROB"  # the ratio that the scope takes a channel's probe to have
     gap: ClassVar[float] = 0.0  # s of rest that it needs after each command
+    single_commands: ClassVar[tuple[str, ...]]
+    force_commands: ClassVar[tuple[str, ...]]
+    run_commands: ClassVar[tuple[str, ...]] = (":RUN",)
+    stop_commands: ClassVar[tuple[str, ...]] = (":STOP",)
 
     def __init__(self, link: Link, identity: Identity, channels: Sequence[int], found: Found) -> None:
         self.link, self.identity, self.channels, self.found = link, identity, channels, found
@@ -157,37 +163,29 @@ class ScopeDriver(ABC):
         """Channels, acquisition mode and depth."""
 
     @abstractmethod
-    def vertical_settings(self, vertical: Vertical) -> Settings: ...
-
-    @abstractmethod
-    def trigger_settings(self, plan: CapturePlan) -> Settings: ...
-
-    @abstractmethod
-    def single(self) -> None:
-        """Arm for one shot, without waiting for it."""
-
-    @abstractmethod
-    def is_stopped(self) -> bool: ...
-
-    @abstractmethod
-    def force(self) -> None: ...
-
-    @abstractmethod
     def fetch(self, channel: int) -> Record:
         """One channel of the stopped scope's record. Raises BadRecord if there is none."""
 
-    @abstractmethod
-    def run(self) -> None: ...
+    def vertical_settings(self, vertical: Vertical) -> Settings:
+        channel = f":CHAN{vertical.channel}"
+        return {f"{channel}:COUP": "DC", f"{channel}:SCAL": vertical.per_div, f"{channel}:OFFS": -vertical.centre}
 
-    @abstractmethod
-    def stop(self) -> None: ...
+    def trigger_settings(self, plan: CapturePlan) -> Settings:
+        source, slope = f"CHAN{plan.trigger_channel}", "POS" if plan.rising else "NEG"
+        return {":TRIG:EDGE:SOUR": source, ":TRIG:EDGE:SLOP": slope, ":TRIG:EDGE:LEV": plan.trigger_level}
 
+    def single(self) -> None:
+        """Arm for one shot, without waiting for it."""
+        self.link.write(*self.single_commands)
 
-def channel_settings(vertical: Vertical, offset: float) -> Settings:
-    """Rigol, Keysight and the newer Siglents spell these alike, but differ on the offset's sign."""
-    channel = f":CHAN{vertical.channel}"
-    return {f"{channel}:COUP": "DC", f"{channel}:SCAL": vertical.per_div, f"{channel}:OFFS": offset}
+    def is_stopped(self) -> bool:
+        return self.link.query(":TRIG:STAT?") == "STOP"
 
+    def force(self) -> None:
+        self.link.write(*self.force_commands)
 
-def edge_settings(source: str, slope: str, level: float) -> Settings:
-    return {":TRIG:EDGE:SOUR": source, ":TRIG:EDGE:SLOP": slope, ":TRIG:EDGE:LEV": level}
+    def run(self) -> None:
+        self.link.write(*self.run_commands)
+
+    def stop(self) -> None:
+        self.link.write(*self.stop_commands)

@@ -12,7 +12,7 @@ from hardware.visa.scope import ScopeDriver
 
 _POLL = 0.05  # s; a Keysight that is polled within 45 ms may stay armed
 _SETTLE = 0.4  # s after arming in which "stopped" may still describe the last shot
-_PATIENCE = 0.5  # s beyond the record's own length before a trigger is forced, or forced again
+_TRIGGER_TIMEOUT = 0.5  # s beyond the record's own length before a trigger is forced, or forced again
 _MOST_FORCES = 6
 
 
@@ -29,7 +29,7 @@ def wait_for_shot(driver: ScopeDriver, *, force: bool) -> Iterator[bool]:
     Time is counted in polls and not by the clock, so that a logged dialogue replays alike.
     """
     driver.single()
-    waited, overdue_at = 0.0, driver.span + _PATIENCE
+    waited, overdue_at = 0.0, driver.span + _TRIGGER_TIMEOUT
     seen_running, forces = False, 0
     while True:
         driver.link.pause(_POLL)
@@ -45,7 +45,7 @@ def wait_for_shot(driver: ScopeDriver, *, force: bool) -> Iterator[bool]:
             if forces == _MOST_FORCES:
                 raise DeviceError("the scope does not finish a capture, even when forced")
             driver.force()
-            forces, overdue_at = forces + 1, waited + driver.span + _PATIENCE
+            forces, overdue_at = forces + 1, waited + driver.span + _TRIGGER_TIMEOUT
 
 
 def read_shot(driver: ScopeDriver, last: Shot | None) -> Shot:

@@ -6,7 +6,7 @@ from typing import ClassVar
 from hardware.visa.plan import CapturePlan, Vertical
 from hardware.visa.record import BadRecord, Record, Scaling, decode
 from hardware.visa.replies import without_header
-from hardware.visa.scope import MOST_POINTS, ScopeDriver, Settings, channel_settings, edge_settings, nearest_depth
+from hardware.visa.scope import MOST_POINTS, ScopeDriver, Settings, nearest_depth
 
 _DESCRIPTOR_BYTES = 346
 _NOT_CODES_PER_DIV = (0, 127, 32512)  # some firmware puts the largest code in that field
@@ -54,6 +54,9 @@ class SiglentOld(ScopeDriver):
     probe = "C{}:ATTN"
     gap = 0.02
     _edge: ClassVar[str] = "EDGE,SR,{},HT,OFF"
+    single_commands = ("TRMD SINGLE",)
+    run_commands = ("TRMD AUTO",)
+    stop_commands = ("STOP",)
 
     def choose_depth(self, wanted: int) -> int:
         return nearest_depth(wanted, 14_000 if _interleaved(self) else 7000, 2)
@@ -79,9 +82,6 @@ class SiglentOld(ScopeDriver):
             f"{channel}:TRLV": plan.trigger_level,
         }
 
-    def single(self) -> None:
-        self.link.write("TRMD SINGLE")
-
     def is_stopped(self) -> bool:
         return without_header(self.link.query("SAST?")).upper() == "STOP"
 
@@ -95,12 +95,6 @@ class SiglentOld(ScopeDriver):
         ask = self.link.number
         scaling = old_scaling(ask(f"C{channel}:VDIV?"), ask(f"C{channel}:OFST?"), ask("SARA?"))
         return decode(self.link.block(f"C{channel}:WF? DAT2", trailer=2), "i1", scaling)
-
-    def run(self) -> None:
-        self.link.write("TRMD AUTO")
-
-    def stop(self) -> None:
-        self.link.write("STOP")
 
 
 class SiglentCML(SiglentOld):
@@ -131,6 +125,10 @@ class SiglentNew(ScopeDriver):
     family = "Siglent SDS2000X Plus/SDS800X HD/SDS1000X HD/SDS2000X HD"
     models = r"SIGLENT.*,SDS(2\d\d[24]X(PLUS|\+)|(8|[12]\d)\d[24]XHD)"
     sweep = ":TRIG:MODE"
+    single_commands = (":TRIG:STOP", ":TRIG:MODE SINGLE")
+    force_commands = (":TRIG:MODE FTRIG",)
+    run_commands = (":TRIG:MODE AUTO", ":TRIG:RUN")
+    stop_commands = (":TRIG:STOP",)
 
     @property
     def _twelve_bits(self) -> bool:
@@ -151,20 +149,12 @@ class SiglentNew(ScopeDriver):
     def prepare_transfer(self) -> None:
         self.link.write(f":WAV:WIDT {'WORD' if self._twelve_bits else 'BYTE'}", ":WAV:INT 1", ":WAV:POIN 0")
 
-    def vertical_settings(self, vertical: Vertical) -> Settings:
-        return channel_settings(vertical, -vertical.centre)
-
     def trigger_settings(self, plan: CapturePlan) -> Settings:
-        return edge_settings(f"C{plan.trigger_channel}", "RIS" if plan.rising else "FALL", plan.trigger_level)
-
-    def single(self) -> None:
-        self.link.write(":TRIG:STOP", ":TRIG:MODE SINGLE")
+        source, slope = f"C{plan.trigger_channel}", "RIS" if plan.rising else "FALL"
+        return super().trigger_settings(plan) | {":TRIG:EDGE:SOUR": source, ":TRIG:EDGE:SLOP": slope}
 
     def is_stopped(self) -> bool:
         return self.link.query(":TRIG:STAT?").upper() in ("STOP", "FSTOP")
-
-    def force(self) -> None:
-        self.link.write(":TRIG:MODE FTRIG")
 
     def fetch(self, channel: int) -> Record:
         self.link.write(f":WAV:SOUR C{channel}", ":WAV:STAR 0")
@@ -179,9 +169,3 @@ class SiglentNew(ScopeDriver):
                 raise BadRecord("a short block" if payload or piece else "an empty record")
             payload += piece
         return decode(payload[:wanted], dtype, scaling)
-
-    def run(self) -> None:
-        self.link.write(":TRIG:MODE AUTO", ":TRIG:RUN")
-
-    def stop(self) -> None:
-        self.link.write(":TRIG:STOP")

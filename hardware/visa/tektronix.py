@@ -23,6 +23,10 @@ class Tektronix(ScopeDriver):
     time_base = "HOR:SCA"
     sweep = "ACQ:STOPA"
     probe = "CH{}:PRO:GAIN"
+    single_commands = ("ACQ:STATE 0", "ACQ:STOPA SEQ", "ACQ:STATE 1")  # *OPC? would then block until the trigger
+    force_commands = ("TRIG FORC",)
+    run_commands = ("ACQ:STOPA RUNST", "ACQ:STATE 1")
+    stop_commands = ("ACQ:STATE 0",)
     _preamble: ClassVar[str] = "WFMOUTPRE"
     _trigger: ClassVar[str] = "TRIG:A"
     _level: ClassVar[str] = "TRIG:A:LEV:CH{}"
@@ -68,14 +72,8 @@ class Tektronix(ScopeDriver):
             self._level.format(plan.trigger_channel): plan.trigger_level,
         }
 
-    def single(self) -> None:
-        self.link.write("ACQ:STATE 0", "ACQ:STOPA SEQ", "ACQ:STATE 1")  # *OPC? would now block until the trigger
-
     def is_stopped(self) -> bool:
         return without_header(self.link.query("TRIG:STATE?")).startswith("SAV")
-
-    def force(self) -> None:
-        self.link.write("TRIG FORC")
 
     def fetch(self, channel: int) -> Record:
         points = self._points()
@@ -87,12 +85,6 @@ class Tektronix(ScopeDriver):
         if 0 < len(payload) < expected:
             raise BadRecord("a short block")
         return decode(payload, "i1", scaling)
-
-    def run(self) -> None:
-        self.link.write("ACQ:STOPA RUNST", "ACQ:STATE 1")
-
-    def stop(self) -> None:
-        self.link.write("ACQ:STATE 0")
 
 
 class TektronixDPO2000(Tektronix):

@@ -6,6 +6,7 @@ from typing import Any
 
 BUSY = "another program is using the instrument; close that program"
 _VENDORS_VISA = "install a vendor's VISA (NI, Keysight or the maker's) and choose the VISA library @ivi"
+_NO_LIBUSB = f"libusb cannot be loaded; install it, or {_VENDORS_VISA}"
 
 
 def is_busy(error: Exception) -> bool:
@@ -20,7 +21,7 @@ def obstacle(vendor: int, product: int, serial: str) -> str:
 
         devices = list(find_devices(vendor, product))
     except (ImportError, ValueError, OSError):  # PyUSB's NoBackendError is a ValueError
-        return f"libusb cannot be loaded; install it, or {_VENDORS_VISA}"
+        return _NO_LIBUSB
     if not devices:
         return f"no instrument {vendor:04X}:{product:04X} is on USB; check the address and the cable"
     serials = [_serial_number(device) for device in devices]
@@ -38,7 +39,7 @@ def hidden_instrument() -> str:
 
         devices = list(find_tmc_devices())
     except (ImportError, ValueError, OSError):
-        return f"libusb cannot be loaded; install it, or {_VENDORS_VISA}"
+        return _NO_LIBUSB
     return next((_remedy(device.idVendor, sys.platform) for device in devices if _serial_number(device) is None), "")
 
 

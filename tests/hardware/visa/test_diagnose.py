@@ -46,7 +46,7 @@ def on_calibrator(station, model):
 
 @pytest.mark.parametrize("model", [model for model in MODELS if model != "board"])
 def test_every_scope_passes_shows_its_calibrator_and_replays(station, log, monkeypatch, model):
-    monkeypatch.setattr("hardware.visa.shot._PATIENCE", 0.1)
+    monkeypatch.setattr("hardware.visa.shot._TRIGGER_TIMEOUT", 0.1)
     bench = on_calibrator(station, model)
     before = panel(bench.scope)
     diagnosis = run(bench.emulator.address, log)
