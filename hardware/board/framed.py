@@ -7,7 +7,7 @@ from engine.errors import InputError
 from engine.units import format_quantity
 from hardware.board.assembler import Assembler, Run
 from hardware.board.frames import SEQUENCES, VERSION, BoardFrame, FrameFinder
-from hardware.board.messages import NANOSECOND, START, WATCHDOG, Info, Kind, Result, State, Timing, unpack_samples
+from hardware.board.messages import NANOSECOND, START, WATCHDOG, Info, Kind, Outcome, State, Timing, unpack_samples
 from hardware.board.ports import Port
 from hardware.device import DeviceError
 
@@ -33,7 +33,7 @@ class FramedBoard:
         self._port, self._check = port, check
         self._finder = FrameFinder()
         self._sent = 0  # sequence number of the last command
-        self._heard: int | None = None  # and of the board's last frame
+        self._received: int | None = None  # and of the board's last frame
         self._sent_at = self._sampled_at = time.monotonic()
         self._lost_at = -_LOSS_SHOWN + self._sent_at
         self._assembler: Assembler | None = None
@@ -82,7 +82,7 @@ class FramedBoard:
                 self._check()
             if time.monotonic() - self._sent_at > _RESEND:
                 self._write(frame)
-        if self.state.result != Result.DONE:
+        if self.state.result != Outcome.DONE:
             raise DeviceError(f"the board refused {kind.name}: {self.state.result.name.lower().replace('_', ' ')}")
         return self.state
 
@@ -90,9 +90,9 @@ class FramedBoard:
         if time.monotonic() - self._sent_at > _PING:
             self._send(Kind.PING)
         self._receive()
-        patience = SILENCE + self.interval * (self.timing.burst_length + 1)
-        if time.monotonic() - self._sampled_at > patience:
-            raise DeviceError(f"the board has sent no samples for {format_quantity(patience, 's', 2)}")
+        timeout = SILENCE + self.interval * (self.timing.burst_length + 1)
+        if time.monotonic() - self._sampled_at > timeout:
+            raise DeviceError(f"the board has sent no samples for {format_quantity(timeout, 's', 2)}")
         return self._assembler.take() if self._assembler else []
 
     def stop(self) -> None:
@@ -124,16 +124,16 @@ class FramedBoard:
 
     def _take_state(self, state: State) -> None:
         self.state = state
-        if state.answers == self._starting and state.result == Result.DONE and self._info:
+        if state.answers == self._starting and state.result == Outcome.DONE and self._info:
             # Here, not after `command` returns: the first samples may be in the same read as this answer.
             self._assembler = Assembler(self._info, state.timing)
             self.timing, self._starting, self._sampled_at = state.timing, None, time.monotonic()
 
     def _count(self, sequence: int) -> None:
-        if self._assembler and self._heard is not None and (lost := (sequence - self._heard - 1) % SEQUENCES):
+        if self._assembler and self._received is not None and (lost := (sequence - self._received - 1) % SEQUENCES):
             self.lost_frames += lost
             self._lost_at = time.monotonic()
-        self._heard = sequence
+        self._received = sequence
 
 
 def check_version(address: str, frame: BoardFrame) -> None:

@@ -39,7 +39,7 @@ class Kind(IntEnum):
     SAMPLES = 0x83
 
 
-class Result(IntEnum):
+class Outcome(IntEnum):
     DONE = 0
     NOT_ARMED = 1
     NOT_FITTED = 2
@@ -106,7 +106,7 @@ class State:
     """The answer to every command."""
 
     answers: int  # the command's sequence number
-    result: Result
+    result: Outcome
     armed: bool
     timing: Timing
     levels: Mapping[str, float]  # of the outputs that are being driven, after rounding and limits
@@ -119,10 +119,10 @@ class State:
     @classmethod
     def unpack(cls, payload: bytes) -> Self:
         answers, result, armed, interval_ns, skew_ns, burst_length, *levels = _unpack(_STATE, "STATE", payload)
-        if result > max(Result):
+        if result > max(Outcome):
             raise _malformed("STATE", payload)
         driven = {name: level for name, level in zip(LEVELS, levels, strict=True) if math.isfinite(level)}
-        return cls(answers, Result(result), bool(armed), Timing(interval_ns, skew_ns, burst_length), driven)
+        return cls(answers, Outcome(result), bool(armed), Timing(interval_ns, skew_ns, burst_length), driven)
 
 
 def pack_samples(index: int, codes: Ints) -> bytes:

@@ -52,10 +52,10 @@ class Port:
         import serial
 
         self.address = address
-        patience = None if address.lower().startswith("rfc2217://") else 0.5  # s; that handler refuses any limit
+        timeout = None if address.lower().startswith("rfc2217://") else 0.5  # s; that handler refuses any limit
         try:
             self._serial = serial.serial_for_url(
-                address, baud, timeout=_READ_SECONDS, write_timeout=patience, exclusive=True
+                address, baud, timeout=_READ_SECONDS, write_timeout=timeout, exclusive=True
             )
         except ValueError as error:
             raise InputError(f"cannot use {address}: {error}") from error

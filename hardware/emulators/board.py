@@ -4,7 +4,7 @@ import random
 import threading
 import time
 from collections import deque
-from typing import Literal, Self
+from typing import Literal
 
 from engine.acquisition.settings import Setup
 from engine.units import format_quantity
@@ -12,7 +12,7 @@ from hardware.board.frames import MARKER
 from hardware.board.messages import NANOSECOND
 from hardware.emulators.board_programs import BURST_LENGTH, FramedProgram, Program, TextProgram
 from hardware.emulators.board_wire import open_wire
-from hardware.emulators.rig import Rig
+from hardware.emulators.rig import Emulator, Rig
 
 Dialect = Literal["framed", "plotter", "teleplot"]
 # Noise before a message, a flipped bit in one, one cut short, one lost, a command lost, and the reset button.
@@ -23,7 +23,7 @@ _BACKLOG = 1 << 18  # bytes; past this, whole messages are lost, as when a real 
 _UNREAD = 1.0  # s after which output that nobody reads is thrown away
 
 
-class BoardEmulator:
+class BoardEmulator(Emulator):
     """Serves once it is made, which may wait for the compiler. A slow circuit streams; a fast one comes in bursts.
 
     For faults, call `inject`, or set `plugged` (the cable, which also powers the board) or `silent` (a hung board).
@@ -63,12 +63,6 @@ class BoardEmulator:
     def close(self) -> None:
         self._closing.set()
         self._thread.join()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def _serve(self) -> None:
         try:

@@ -16,7 +16,7 @@ from hardware.board.messages import (
     WATCHDOG,
     Info,
     Kind,
-    Result,
+    Outcome,
     State,
     Timing,
     pack_samples,
@@ -101,10 +101,10 @@ class FramedProgram(Program):
             out += self._samples(now) if self.timing.interval_ns else self._announcement(now)
         return out
 
-    def _obey(self, command: BoardFrame, now: float) -> Result:
+    def _obey(self, command: BoardFrame, now: float) -> Outcome:
         sizes = {int(Kind.START): START.size, int(Kind.SET): SET.size}
         if command.version != VERSION or len(command.payload) != sizes.get(command.kind, 0):
-            return Result.NOT_UNDERSTOOD
+            return Outcome.NOT_UNDERSTOOD
         match command.kind:
             case Kind.STOP:
                 self._stop()
@@ -116,28 +116,28 @@ class FramedProgram(Program):
             case Kind.DISARM:
                 self._disarm()
             case Kind.SET | Kind.PULSE if not self.armed:
-                return Result.NOT_ARMED
+                return Outcome.NOT_ARMED
             case Kind.SET:
                 return self._set(*SET.unpack(command.payload))
             case Kind.PULSE:
                 self.rig.act("reload")
                 self.pulses += 1
             case other if other != Kind.PING:
-                return Result.NOT_UNDERSTOOD
-        return Result.DONE
+                return Outcome.NOT_UNDERSTOOD
+        return Outcome.DONE
 
-    def _start(self, interval_ns: int, burst_length: int, *, now: float) -> Result:
+    def _start(self, interval_ns: int, burst_length: int, *, now: float) -> Outcome:
         shortest = self.info.burst_ns if burst_length else self.info.stream_ns
         if not shortest:
-            return Result.NOT_FITTED
+            return Outcome.NOT_FITTED
         interval_ns = min(max(interval_ns, shortest), 20 * self.interval_ns)
         self.timing = Timing(interval_ns, interval_ns // 2, min(burst_length, BURST_LENGTH))
         self._index, self._due = 0, now
-        return Result.DONE
+        return Outcome.DONE
 
-    def _set(self, output: int, value: float) -> Result:
+    def _set(self, output: int, value: float) -> Outcome:
         if output >= len(LEVELS) or not math.isfinite(value):
-            return Result.NOT_UNDERSTOOD
+            return Outcome.NOT_UNDERSTOOD
         name = LEVELS[output]
         if name == "R_c":
             least, step, steps = _POT_WIPER, _POT_STEP, 255
@@ -150,9 +150,9 @@ class FramedProgram(Program):
         try:
             self.rig.drive(self, {**self.levels, name: level})
         except InputError:  # a circuit that cannot be simulated; the host hears of it as a refusal
-            return Result.NOT_FITTED
+            return Outcome.NOT_FITTED
         self.levels = {**self.levels, name: level}
-        return Result.DONE
+        return Outcome.DONE
 
     def _announcement(self, now: float) -> list[bytes]:
         self._due = now + _ANNOUNCE

@@ -4,12 +4,29 @@ import time
 
 from engine.arrays import Floats
 from hardware.emulators.rig import Rig, quantise
-from hardware.emulators.scope import ScopeEmulator
-from hardware.emulators.scpi import Refused, number
+from hardware.emulators.scope import SCPI_SETTINGS, ScopeEmulator
+from hardware.emulators.scpi import Defaults, Refused, number
 
 _CHANNELS = "CHANnel1|CHANnel2|CHANnel3|CHANnel4"
 _MEMORY = 100_000  # a real one has ten times this or more, which would only slow the emulator
 _CODES_PER_DIV = 25
+_SETTINGS: Defaults = SCPI_SETTINGS | {
+    "CHANnel#:DISPlay": False,
+    "CHANnel#:COUPling": "DC|AC",
+    "CHANnel#:IMPedance": "ONEMeg|FIFTy",
+    "TIMebase:MODE": "MAIN|WINDow|XY|ROLL",
+    "ACQuire:TYPE": "NORMal|AVERage|HRESolution|PEAK",
+    "TRIGger:MODE": "EDGE|GLITch",
+    "TRIGger:EDGE:SOURce": _CHANNELS,
+    "TRIGger:EDGE:SLOPe": "POSitive|NEGative",
+    "TRIGger:EDGE:LEVel": 0.0,
+    "WAVeform:SOURce": _CHANNELS,
+    "WAVeform:FORMat": "BYTE|WORD|ASCii",
+    "WAVeform:BYTeorder": "MSBFirst|LSBFirst",
+    "WAVeform:UNSigned": True,
+    "WAVeform:POINts": 1000,
+    "WAVeform:POINts:MODE": "NORMal|MAXimum|RAW",
+}
 
 
 class InfiniiVision(ScopeEmulator):
@@ -25,31 +42,7 @@ class InfiniiVision(ScopeEmulator):
         super().__init__(rig)
         self._polled_at = 0.0
         self._preambles = 0
-        self.settings(
-            {
-                "CHANnel#:DISPlay": False,
-                "CHANnel#:SCALe": 1.0,
-                "CHANnel#:OFFSet": 0.0,
-                "CHANnel#:COUPling": "DC|AC",
-                "CHANnel#:INVert": False,
-                "CHANnel#:IMPedance": "ONEMeg|FIFTy",
-                "CHANnel#:PROBe": 10.0,
-                "TIMebase:SCALe": 1e-5,
-                "TIMebase:MODE": "MAIN|WINDow|XY|ROLL",
-                "ACQuire:TYPE": "NORMal|AVERage|HRESolution|PEAK",
-                "TRIGger:MODE": "EDGE|GLITch",
-                "TRIGger:EDGE:SOURce": _CHANNELS,
-                "TRIGger:EDGE:SLOPe": "POSitive|NEGative",
-                "TRIGger:EDGE:LEVel": 0.0,
-                "WAVeform:SOURce": _CHANNELS,
-                "WAVeform:FORMat": "BYTE|WORD|ASCii",
-                "WAVeform:BYTeorder": "MSBFirst|LSBFirst",
-                "WAVeform:UNSigned": True,
-                "WAVeform:POINts": 1000,
-                "WAVeform:POINts:MODE": "NORMal|MAXimum|RAW",
-            },
-            self.inputs,
-        )
+        self.settings(_SETTINGS)
         self.state["CHAN1:DISP"] = True
         self.commands(
             {
@@ -66,10 +59,6 @@ class InfiniiVision(ScopeEmulator):
 
     def depth(self) -> int:
         return _MEMORY
-
-    def trigger(self) -> tuple[int, float, bool]:
-        state = self.state
-        return int(state["TRIG:EDGE:SOUR"][-1]), state["TRIG:EDGE:LEV"], state["TRIG:EDGE:SLOP"] == "POS"
 
     def _condition(self, _argument: str) -> str:
         hasty = time.monotonic() - self._polled_at < 0.045

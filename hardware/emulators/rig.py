@@ -2,7 +2,9 @@
 
 import math
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import Self
 
 import numpy as np
 
@@ -92,3 +94,20 @@ class Rig:
         keep = max(int(np.searchsorted(self._times, span)) - 1, 0)
         self._times, self._volts = self._times[keep:] - span, self._volts[:, keep:]
         self._simulated_to -= span
+
+
+class Emulator(ABC):
+    """Serves a rig from when it is made until it is closed."""
+
+    address: str  # for `--source`
+    notes: list[str]  # lines for the user, such as the supply's address
+    rig: Rig
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -4,10 +4,25 @@ import numpy as np
 
 from engine.arrays import Floats
 from hardware.emulators.rig import Rig, quantise
-from hardware.emulators.scope import ScopeEmulator
-from hardware.emulators.scpi import Refused, word
+from hardware.emulators.scope import SCPI_SETTINGS, ScopeEmulator
+from hardware.emulators.scpi import Defaults, Refused, word
 
 _CHANNELS = "CHANnel1|CHANnel2|CHANnel3|CHANnel4"
+_SETTINGS: Defaults = SCPI_SETTINGS | {
+    "CHANnel#:DISPlay": False,
+    "TIMebase:OFFSet": 0.0,
+    "TIMebase:MODE": "MAIN|XY|ROLL",
+    "ACQuire:TYPE": "NORMal|AVERages|PEAK|HRESolution",
+    "TRIGger:MODE": "EDGE|PULSe",
+    "TRIGger:SWEep": "AUTO|NORMal|SINGle",
+    "TRIGger:EDGe:SOURce": _CHANNELS,
+    "TRIGger:EDGe:SLOPe": "POSitive|NEGative",
+    "TRIGger:EDGe:LEVel": 0.0,
+    "WAVeform:SOURce": _CHANNELS,
+    "WAVeform:MODE": "NORMal|MAXimum|RAW",
+    "WAVeform:FORMat": "BYTE|WORD",
+    "WAVeform:STARt": 1,
+}
 
 
 class DS1000Z(ScopeEmulator):
@@ -21,34 +36,11 @@ class DS1000Z(ScopeEmulator):
     divisions = 12
     screen_points = 1200
     longest_block = 250_000  # bytes
+    edge = "TRIG:EDG"
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings(
-            {
-                "CHANnel#:DISPlay": False,
-                "CHANnel#:SCALe": 1.0,
-                "CHANnel#:OFFSet": 0.0,
-                "CHANnel#:PROBe": 10.0,
-                "CHANnel#:INVert": False,
-                "CHANnel#:COUPling": "DC|AC|GND",
-                "TIMebase:SCALe": 1e-5,
-                "TIMebase:OFFSet": 0.0,
-                "TIMebase:MODE": "MAIN|XY|ROLL",
-                "ACQuire:TYPE": "NORMal|AVERages|PEAK|HRESolution",
-                "TRIGger:MODE": "EDGE|PULSe",
-                "TRIGger:SWEep": "AUTO|NORMal|SINGle",
-                "TRIGger:EDGe:SOURce": _CHANNELS,
-                "TRIGger:EDGe:SLOPe": "POSitive|NEGative",
-                "TRIGger:EDGe:LEVel": 0.0,
-                "WAVeform:SOURce": _CHANNELS,
-                "WAVeform:MODE": "NORMal|MAXimum|RAW",
-                "WAVeform:FORMat": "BYTE|WORD",
-                "WAVeform:STARt": 1,
-                "WAVeform:STOP": self.screen_points,
-            },
-            self.inputs,
-        )
+        self.settings(_SETTINGS | {"WAVeform:STOP": self.screen_points})
         self.state.update({"CHAN1:DISP": True, "ACQ:MDEP": "AUTO"})
         self.commands(
             {
@@ -74,10 +66,6 @@ class DS1000Z(ScopeEmulator):
 
     def depth(self) -> int:
         return 12_000 if self.state["ACQ:MDEP"] == "AUTO" else int(self.state["ACQ:MDEP"])
-
-    def trigger(self) -> tuple[int, float, bool]:
-        state = self.state
-        return int(state["TRIG:EDG:SOUR"][-1]), state["TRIG:EDG:LEV"], state["TRIG:EDG:SLOP"] == "POS"
 
     def single(self, _argument: str = "") -> None:
         self.state["TRIG:SWE"] = "SING"
@@ -179,7 +167,7 @@ class DHO4000(DHO):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy"}, self.inputs)
+        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy"})
 
 
 class MSO5000(DS1000Z):
@@ -218,7 +206,7 @@ class DS2000A(DS1000Z):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self._sent: int | None = None  # points, since :WAV:BEG
-        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy", "WAVeform:POINts": self.screen_points}, self.inputs)
+        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy", "WAVeform:POINts": self.screen_points})
         self.commands(
             {
                 "WAVeform:RESet": lambda _: setattr(self, "_sent", None),

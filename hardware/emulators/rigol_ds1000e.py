@@ -3,8 +3,8 @@
 from functools import partial
 
 from hardware.emulators.rig import Rig, quantise
-from hardware.emulators.scope import ScopeEmulator
-from hardware.emulators.scpi import word
+from hardware.emulators.scope import SCPI_SETTINGS, ScopeEmulator
+from hardware.emulators.scpi import Defaults, word
 
 _SCREEN_POINTS = 600
 _POINTS_PER_DIV = 250
@@ -15,6 +15,21 @@ _SPELLED_OUT = {
     "TRIG:EDGE:SWE": {"NORM": "NORMAL", "SING": "SINGLE"},
     "ACQ:TYPE": {"NORM": "NORMAL", "AVER": "AVERAGE", "PEAK": "PEAKDETECT"},
     "ACQ:MEMD": {"NORM": "NORMAL"},
+}
+_SETTINGS: Defaults = SCPI_SETTINGS | {
+    "CHANnel#:DISPlay": False,
+    "CHANnel#:FILTer": False,
+    "TIMebase:OFFSet": 0.0,
+    "TIMebase:MODE": "MAIN|DELayed",
+    "TIMebase:FORMat": "YT|XY|SCANning",
+    "ACQuire:TYPE": "NORMal|AVERage|PEAKdetect",
+    "ACQuire:MEMDepth": "NORMal|LONG",
+    "TRIGger:MODE": "EDGE|PULSe",
+    "TRIGger:EDGE:SWEep": "AUTO|NORMal|SINGle",
+    "TRIGger:EDGE:SOURce": "CHANnel1|CHANnel2",
+    "TRIGger:EDGE:SLOPe": "POSitive|NEGative",
+    "TRIGger:EDGE:LEVel": 0.0,
+    "WAVeform:POINts:MODE": "NORMal|MAXimum|RAW",
 }
 
 
@@ -31,30 +46,7 @@ class DS1000E(ScopeEmulator):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self.remote = False
-        self.settings(
-            {
-                "CHANnel#:DISPlay": False,
-                "CHANnel#:SCALe": 1.0,
-                "CHANnel#:OFFSet": 0.0,
-                "CHANnel#:PROBe": 10.0,
-                "CHANnel#:INVert": False,
-                "CHANnel#:FILTer": False,
-                "CHANnel#:COUPling": "DC|AC|GND",
-                "TIMebase:SCALe": 1e-5,
-                "TIMebase:OFFSet": 0.0,
-                "TIMebase:MODE": "MAIN|DELayed",
-                "TIMebase:FORMat": "YT|XY|SCANning",
-                "ACQuire:TYPE": "NORMal|AVERage|PEAKdetect",
-                "ACQuire:MEMDepth": "NORMal|LONG",
-                "TRIGger:MODE": "EDGE|PULSe",
-                "TRIGger:EDGE:SWEep": "AUTO|NORMal|SINGle",
-                "TRIGger:EDGE:SOURce": "CHANnel1|CHANnel2",
-                "TRIGger:EDGE:SLOPe": "POSitive|NEGative",
-                "TRIGger:EDGE:LEVel": 0.0,
-                "WAVeform:POINts:MODE": "NORMal|MAXimum|RAW",
-            },
-            self.inputs,
-        )
+        self.settings(_SETTINGS)
         self.state["CHAN1:DISP"] = True
         self.commands({f"{key}?": partial(self._spell_out, key) for key in _SPELLED_OUT})
         self.commands(
@@ -81,10 +73,6 @@ class DS1000E(ScopeEmulator):
 
     def geometry(self) -> tuple[int, float]:
         return self.depth(), self.state["TIM:SCAL"] / _POINTS_PER_DIV
-
-    def trigger(self) -> tuple[int, float, bool]:
-        state = self.state
-        return int(state["TRIG:EDGE:SOUR"][-1]), state["TRIG:EDGE:LEV"], state["TRIG:EDGE:SLOP"] == "POS"
 
     def can_trigger(self) -> bool:
         return bool(self.state["TIM:FORM"] == "YT")

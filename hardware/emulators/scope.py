@@ -10,13 +10,21 @@ import numpy as np
 
 from engine.arrays import Floats
 from hardware.emulators.rig import Rig
-from hardware.emulators.scpi import Instrument, Refused
+from hardware.emulators.scpi import Defaults, Instrument, Refused
 
 _MOST_POINTS = 1_500_000
 _PIECE = 0.01  # s of the circuit simulated at a time
 _BUSY = 0.2  # s of simulating for one status query, so that a slow time base does not silence the instrument
 _CALIBRATOR = (1000.0, 3.0)  # Hz and V of the square wave at the probe compensation terminal
 _INTO_50_OHMS = 0.01  # of the signal is left when the input is terminated
+SCPI_SETTINGS: Defaults = {  # as Rigol, Keysight and the newer Siglents all spell them
+    "CHANnel#:SCALe": 1.0,
+    "CHANnel#:OFFSet": 0.0,
+    "CHANnel#:PROBe": 10.0,
+    "CHANnel#:INVert": False,
+    "CHANnel#:COUPling": "DC|AC|GND",
+    "TIMebase:SCALe": 1e-5,
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,7 @@ class ScopeEmulator(Instrument, ABC):
     lags = True  # the first status after arming still says "stopped"
     invert = "CHAN{}:INV"
     probe = "CHAN{}:PROB"
+    edge = "TRIG:EDGE"
 
     def __init__(self, rig: Rig) -> None:
         super().__init__()
@@ -58,9 +67,10 @@ class ScopeEmulator(Instrument, ABC):
     @abstractmethod
     def depth(self) -> int: ...
 
-    @abstractmethod
     def trigger(self) -> tuple[int, float, bool]:
         """The channel, the level, and whether the edge rises."""
+        source, level, slope = (self.state[f"{self.edge}:{name}"] for name in ("SOUR", "LEV", "SLOP"))
+        return int(source[-1]), level, slope in ("POS", "RIS")
 
     def probe_ratio(self, channel: int) -> float:
         """What the scope has been told of the probe."""

@@ -1,11 +1,9 @@
 """A pretend scope and a pretend supply, wired to one rig and each on a port of its own."""
 
-from typing import Self
-
 from engine.acquisition.settings import Setup
 from hardware.connection import Supply
 from hardware.emulators import keysight, rigol, rigol_ds1000e, siglent, supplies, tektronix
-from hardware.emulators.rig import Rig
+from hardware.emulators.rig import Emulator, Rig
 from hardware.emulators.scope import ScopeEmulator
 from hardware.emulators.server import Server
 
@@ -30,7 +28,7 @@ _PAIRS: dict[str, tuple[type[ScopeEmulator], type[supplies.SupplyEmulator]]] = {
 }
 
 
-class ScopeBench:
+class ScopeBench(Emulator):
     def __init__(self, model: str, setup: Setup, port: int = 0) -> None:
         scope_type, supply_type = _PAIRS[model]
         self.rig = Rig(setup)
@@ -50,9 +48,3 @@ class ScopeBench:
     def close(self) -> None:
         self.scope_server.unplug()
         self.supply_server.unplug()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_exception: object) -> None:
-        self.close()

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from hardware.device import EMULATED
 
 Reply = str | bytes | None  # text gets a line feed; bytes go out as they are
+Defaults = dict[str, bool | int | float | str]  # of settings, by header
 Handler = Callable[..., Reply]  # takes the header's numbers, then the argument
 Fault = Literal[
     "silence",  # the next query gets no reply
@@ -61,6 +62,7 @@ class Instrument:
     identity: str  # with {} for the serial number
     unknown_query: Reply = None
     switch_words = ("0", "1")
+    inputs = 0
 
     def __init__(self) -> None:
         self.identity = self.identity.format(EMULATED)
@@ -75,10 +77,10 @@ class Instrument:
         """Later ones take the place of earlier ones."""
         self._handlers[:0] = [(_pattern(header), handler) for header, handler in handlers.items()]
 
-    def settings(self, defaults: Mapping[str, bool | int | float | str], count: int = 0) -> None:
-        """Plain settings with their queries; # stands for 1 to `count`. A text lists the choices, the default first."""
+    def settings(self, defaults: Defaults) -> None:
+        """Plain settings with their queries; # stands for each input. A text lists the choices, the default first."""
         for template, default in defaults.items():
-            numbers = range(1, count + 1) if "#" in template else [0]
+            numbers = range(1, self.inputs + 1) if "#" in template else [0]
             for header in (template.replace("#", str(n)) for n in numbers):
                 self._add_setting(header, default)
 

@@ -1,12 +1,12 @@
 """Starts an emulator by name. Importing this loads none of them."""
 
-from typing import TYPE_CHECKING, Any, Protocol, Self
+from typing import TYPE_CHECKING
 
 from engine.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
     from engine.acquisition.settings import Setup
-    from hardware.emulators.rig import Rig
+    from hardware.emulators.rig import Emulator
 
 MODELS = {
     "rigol": "Rigol DS1054Z with a DP832A supply",
@@ -30,19 +30,7 @@ MODELS = {
 }
 
 
-class Emulator(Protocol):
-    address: str  # for `--source`
-    notes: list[str]  # lines for the user, such as the supply's address
-    rig: "Rig"
-
-    def close(self) -> None: ...
-
-    def __enter__(self) -> Self: ...
-
-    def __exit__(self, *exception: Any) -> None: ...
-
-
-def serve(model: str, setup: "Setup", port: int = 0) -> Emulator:
+def serve(model: str, setup: "Setup", port: int = 0) -> "Emulator":
     """Serve `setup`'s circuit until closed. Port 0 takes any that is free. This may wait for the compiler."""
     if model not in MODELS:
         raise unknown_name("emulator", model, MODELS)

@@ -6,10 +6,41 @@ import struct
 
 from engine.units import index_125
 from hardware.emulators.rig import Rig, quantise
-from hardware.emulators.scope import ScopeEmulator
-from hardware.emulators.scpi import Refused, number, word
+from hardware.emulators.scope import SCPI_SETTINGS, ScopeEmulator
+from hardware.emulators.scpi import Defaults, Refused, number, word
 
 _UNITS = {"VDIV": "V", "OFST": "V", "TRLV": "V", "TDIV": "S", "TRDL": "S", "SARA": "Sa/s", "SANU": "pts"}
+_OLD_SETTINGS: Defaults = {
+    "CHDR": "SHORT|LONG|OFF",
+    "C#:TRAce": False,
+    "C#:VDIV": 1.0,
+    "C#:OFST": 0.0,
+    "C#:UNIT": "V|A",
+    "C#:CPL": "D1M|A1M|D50|GND",
+    "C#:INVS": False,
+    "C#:ATTN": 10.0,
+    "XYDS": False,
+    "C#:TRLV": 0.0,
+    "C#:TRSL": "POS|NEG",
+    "TDIV": 1e-5,
+    "TRDL": 0.0,
+    "ACQW": "SAMPLING|PEAK_DETECT|HIGH_RES",
+}
+_NEW_SETTINGS: Defaults = SCPI_SETTINGS | {
+    "CHANnel#:SWITch": False,
+    "CHANnel#:IMPedance": "ONEMeg|FIFTy",
+    "ACQuire:MODE": "YT|XY|ROLL",
+    "ACQuire:TYPE": "NORMal|PEAK",
+    "TRIGger:TYPE": "EDGE|PULSe",
+    "TRIGger:EDGE:SOURce": "C1|C2|C3|C4",
+    "TRIGger:EDGE:SLOPe": "RISing|FALLing",
+    "TRIGger:EDGE:LEVel": 0.0,
+    "WAVeform:SOURce": "C1|C2|C3|C4",
+    "WAVeform:WIDTh": "BYTE|WORD",
+    "WAVeform:INTerval": 1,
+    "WAVeform:STARt": 0,
+    "WAVeform:POINt": 0,
+}
 
 
 def _points(depth: str) -> int:
@@ -34,25 +65,7 @@ class SDS1000XE(ScopeEmulator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings(
-            {
-                "CHDR": "SHORT|LONG|OFF",
-                "C#:TRAce": False,
-                "C#:VDIV": 1.0,
-                "C#:OFST": 0.0,
-                "C#:UNIT": "V|A",
-                "C#:CPL": "D1M|A1M|D50|GND",
-                "C#:INVS": False,
-                "C#:ATTN": 10.0,
-                "XYDS": False,
-                "C#:TRLV": 0.0,
-                "C#:TRSL": "POS|NEG",
-                "TDIV": 1e-5,
-                "TRDL": 0.0,
-                "ACQW": "SAMPLING|PEAK_DETECT|HIGH_RES",
-            },
-            self.inputs,
-        )
+        self.settings(_OLD_SETTINGS)
         self.state.update({"C1:TRA": True, "MSIZ": "14K", "TRMD": "AUTO", "TRSE": "EDGE,SR,C1,HT,OFF"})
         self._transfer = {"SP": 0, "NP": 0, "FP": 0}
         self.commands(
@@ -174,30 +187,7 @@ class SDS800XHD(ScopeEmulator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings(
-            {
-                "CHANnel#:SWITch": False,
-                "CHANnel#:SCALe": 1.0,
-                "CHANnel#:OFFSet": 0.0,
-                "CHANnel#:COUPling": "DC|AC|GND",
-                "CHANnel#:INVert": False,
-                "CHANnel#:IMPedance": "ONEMeg|FIFTy",
-                "CHANnel#:PROBe": 10.0,
-                "ACQuire:MODE": "YT|XY|ROLL",
-                "TIMebase:SCALe": 1e-5,
-                "ACQuire:TYPE": "NORMal|PEAK",
-                "TRIGger:TYPE": "EDGE|PULSe",
-                "TRIGger:EDGE:SOURce": "C1|C2|C3|C4",
-                "TRIGger:EDGE:SLOPe": "RISing|FALLing",
-                "TRIGger:EDGE:LEVel": 0.0,
-                "WAVeform:SOURce": "C1|C2|C3|C4",
-                "WAVeform:WIDTh": "BYTE|WORD",
-                "WAVeform:INTerval": 1,
-                "WAVeform:STARt": 0,
-                "WAVeform:POINt": 0,
-            },
-            self.inputs,
-        )
+        self.settings(_NEW_SETTINGS)
         if self.bits > 8:
             self.settings({"ACQuire:MMANagement": "AUTO|FSRate|FMDepth"})
         self.state.update({"CHAN1:SWIT": True, "ACQ:MDEP": "10k", "TRIG:MODE": "AUTO"})
@@ -219,10 +209,6 @@ class SDS800XHD(ScopeEmulator):
 
     def depth(self) -> int:
         return _points(self.state["ACQ:MDEP"])
-
-    def trigger(self) -> tuple[int, float, bool]:
-        state = self.state
-        return int(state["TRIG:EDGE:SOUR"][-1]), state["TRIG:EDGE:LEV"], state["TRIG:EDGE:SLOP"] == "RIS"
 
     def can_trigger(self) -> bool:
         return bool(self.state["ACQ:MODE"] == "YT")

@@ -5,10 +5,10 @@ import numpy as np
 from engine.arrays import Floats
 from hardware.emulators.rig import Rig, quantise
 from hardware.emulators.scope import ScopeEmulator
-from hardware.emulators.scpi import Refused, number, short_form, switch, word
+from hardware.emulators.scpi import Defaults, Refused, number, short_form, switch, word
 
 _CODES_PER_DIV = 25
-_MODERN: dict[str, int | float | str] = {
+_MODERN: Defaults = {
     "HORizontal:SCAle": 1e-5,
     "HORizontal:RECOrdlength": 10_000,
     "TRIGger:A:LEVel:CH#": 0.0,
@@ -51,8 +51,7 @@ class MDO(ScopeEmulator):
                 "DATa:STARt": 1,
                 "DATa:STOP": 500,
                 **self.own_settings(),
-            },
-            self.inputs,
+            }
         )
         self.state["SEL:CH1"] = True
         self.commands(
@@ -72,7 +71,7 @@ class MDO(ScopeEmulator):
             }
         )
 
-    def own_settings(self) -> dict[str, int | float | str]:
+    def own_settings(self) -> Defaults:
         return _MODERN | {"CH#:TERmination": 1e6, "CH#:PRObe:GAIN": 0.1, "DISplay:XY": "OFF|TRIGgered"}
 
     def probe_ratio(self, channel: int) -> float:
@@ -129,9 +128,8 @@ class MDO(ScopeEmulator):
 
     def _curve(self, _argument: str) -> bytes:
         per_div, encoding = self._own("SCA"), self.state["DAT:ENC"]
-        codes = quantise(
-            self._window(), self._offset() - self._own("POS") * per_div, per_div / _CODES_PER_DIV, -127, 127
-        )
+        centre = self._offset() - self._own("POS") * per_div
+        codes = quantise(self._window(), centre, per_div / _CODES_PER_DIV, -127, 127)
         codes = (codes + 128 * (encoding == "RPB")) * self._per_byte()
         dtype = {"RPB": ">u", "RIB": ">i", "SRI": "<i"}[encoding] + self.state["DAT:WID"]
         return self.framed(codes.astype(dtype).tobytes(), digits=0, prefix=b":CURVE " * self.state["HEAD"])
@@ -142,7 +140,7 @@ class DPO2000(MDO):
 
     identity = "TEKTRONIX,DPO2024B,{},CF:91.1CT FV:v1.56"
 
-    def own_settings(self) -> dict[str, int | float | str]:
+    def own_settings(self) -> Defaults:
         return _MODERN | {
             "HORizontal:RECOrdlength": 100_000,
             "CH#:PRObe:GAIN": 0.1,
@@ -185,7 +183,7 @@ class MSO2(MDO):
             }
         )
 
-    def own_settings(self) -> dict[str, int | float | str]:
+    def own_settings(self) -> Defaults:
         return _MODERN | {"CH#:PROBEFunc:EXTAtten": 10.0, "HORizontal:MODE": "AUTO|MANual"}
 
     def probe_ratio(self, channel: int) -> float:
@@ -223,7 +221,7 @@ class TBS(MDO):
     preamble = "WFMPre"
     trigger_group = "TRIGger:MAIn"
 
-    def own_settings(self) -> dict[str, int | float | str]:
+    def own_settings(self) -> Defaults:
         return {
             "HORizontal:MAIn:SCAle": 1e-5,
             "TRIGger:MAIn:LEVel": 0.0,
@@ -244,5 +242,5 @@ class TDS200(TBS):
 
     identity = "TEKTRONIX,TDS 220,{},CF:91.1CT FV:v1.16 TDS2CM:CMV:v1.04"
 
-    def own_settings(self) -> dict[str, int | float | str]:
+    def own_settings(self) -> Defaults:
         return {header: default for header, default in super().own_settings().items() if header != "CH#:INVert"}

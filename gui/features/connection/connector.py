@@ -14,7 +14,8 @@ from gui.state.desk import Desk
 from hardware.connection import Connection
 from hardware.device import Device
 from hardware.device_source import DeviceSource
-from hardware.emulators.serve import Emulator, serve
+from hardware.emulators.rig import Emulator
+from hardware.emulators.serve import serve
 from hardware.remembered import recall, remember
 from hardware.sources import source_for
 from presets.store import find_preset

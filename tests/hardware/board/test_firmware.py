@@ -15,7 +15,7 @@ import pytest
 import hardware
 from hardware.board.framed import FramedBoard
 from hardware.board.frames import MARKER, BoardFrame, FrameFinder
-from hardware.board.messages import OUTPUTS, SET, Kind, Result, State
+from hardware.board.messages import OUTPUTS, SET, Kind, Outcome, State
 from hardware.board.ports import Port
 from hardware.device import DeviceError
 from hardware.emulators.rig import Rig
@@ -243,7 +243,7 @@ def test_bad_commands_are_refused_and_a_vanished_host_leaves_nothing_on(uno):
         wait_until(lambda: answered(1) and board.pulses())
         port.write(pulse + BoardFrame(Kind.SET, 101, SET.pack(1, 0.3)).encode())
         wait_until(lambda: answered(3))
-        assert [(state.answers, state.result) for state in answers] == [(n, Result.DONE) for n in (100, 100, 101)]
+        assert [(state.answers, state.result) for state in answers] == [(n, Outcome.DONE) for n in (100, 100, 101)]
 
         driven = board.history[-1]
         assert driven.duty(9) == 0.5

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hardware.board.assembler import Assembler
 from hardware.board.framed import choose_timing
 from hardware.board.frames import MARKER, BoardFrame, FrameFinder
-from hardware.board.messages import INDICES, Info, Result, State, Timing, unpack_samples
+from hardware.board.messages import INDICES, Info, Outcome, State, Timing, unpack_samples
 from hardware.device import DeviceError
 
 UNO = Info("Uno", 10, ((1.0, 0.0), (1.0, 0.0)), frozenset(), 500_000, 100_000, 256)
@@ -35,7 +35,7 @@ def test_payloads_worked_by_hand():
     index, codes = unpack_samples(bytes.fromhex("05000000 0100 0001"), 1)
     assert (index, info.volts(codes).tolist()) == (5, [[-1.5, 126.0]])
     state = State.unpack(bytes.fromhex("0700 00 01 e8030000 f4010000 00000000 0000c07f 0000803e" + "0000c07f" * 3))
-    assert state == State(7, Result.DONE, True, Timing(1000, 500, 0), {"E1_1": 0.25})
+    assert state == State(7, Outcome.DONE, True, Timing(1000, 500, 0), {"E1_1": 0.25})
 
 
 @given(st.binary(max_size=60))
