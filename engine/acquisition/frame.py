@@ -1,14 +1,13 @@
 """One picture for the screen, cut from the ring and reduced so that no spike vanishes."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from engine.acquisition.ring import Ring
-from engine.acquisition.settings import DIVISIONS_ACROSS, ScopeSettings
+from engine.acquisition.settings import ScopeSettings
 from engine.arrays import Floats, Samples
 from engine.stream import Block
 
@@ -39,18 +38,16 @@ class Frame:
     changed_at: float = -math.inf  # when the circuit was last changed
 
 
-def strokes_of(
-    ring: Ring, scope: ScopeSettings, left: float, since: float = 0.0, until: float = DIVISIONS_ACROSS
-) -> tuple[Stroke, ...]:
-    """The acquisition that starts at time `left`, between two divisions."""
+def strokes_of(ring: Ring, scope: ScopeSettings, left: float, since: float = 0.0) -> tuple[Stroke, ...]:
+    """The acquisition that starts at time `left`, from the division `since` on."""
     margin = 2 * ring.interval  # so that the trace reaches the edges
-    first, last = left + since * scope.time_per_div, left + until * scope.time_per_div
+    first, last = left + since * scope.time_per_div, left + scope.window
     groups: list[list[tuple[Floats, Samples, Samples]]] = []
     for index, piece in ring.views(first - (0 if since else margin), last + margin):
         if piece.follows_gap or not groups:
             groups.append([])
         groups[-1].append(_reduced(index, piece, scope.window))
-    return tuple(_joined(groups, left, scope.time_per_div))
+    return tuple(_joined(group, left, scope.time_per_div) for group in groups)
 
 
 def _reduced(index: int, piece: Block, window: float) -> tuple[Floats, Samples, Samples]:
@@ -66,10 +63,9 @@ def _reduced(index: int, piece: Block, window: float) -> tuple[Floats, Samples, 
     return piece.start + piece.interval * middles, low, high
 
 
-def _joined(groups: list[list[tuple[Floats, Samples, Samples]]], left: float, per_div: float) -> Iterator[Stroke]:
-    for group in groups:
-        times, lows, highs = zip(*group, strict=True)
-        low = np.concatenate(lows, axis=1)
-        binned = any(a is not b for a, b in zip(lows, highs, strict=True))
-        high = np.concatenate(highs, axis=1) if binned else low
-        yield Stroke(left, (np.concatenate(times) - left) / per_div, low, high)
+def _joined(group: list[tuple[Floats, Samples, Samples]], left: float, per_div: float) -> Stroke:
+    times, lows, highs = zip(*group, strict=True)
+    low = np.concatenate(lows, axis=1)
+    binned = any(a is not b for a, b in zip(lows, highs, strict=True))
+    high = np.concatenate(highs, axis=1) if binned else low
+    return Stroke(left, (np.concatenate(times) - left) / per_div, low, high)

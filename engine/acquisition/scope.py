@@ -34,9 +34,7 @@ class Scope:
         self._trigger = Trigger()
         self._frame: Frame | None = None
         self._held_left: float | None = None  # once the user moves through a stopped record
-        self._kept: tuple[Acquisition, Ring] | None = (
-            None  # an acquisition that outlasts the memory while the trigger waits
-        )
+        self._kept: tuple[Acquisition, Ring] | None = None  # one that outlasts the memory while the trigger waits
         self._ahead = 0.0
         self._stale = True
         self._measured_at = -math.inf
@@ -162,14 +160,8 @@ class Scope:
     def _whole(self, left: float, lamp: Lamp, trigger_time: float | None) -> Frame:
         trigger = None if trigger_time is None else (trigger_time - left) / self.settings.time_per_div
         strokes = strokes_of(self._shown, self.settings, left)
-        return Frame(
-            strokes,
-            lamp,
-            left,
-            trigger,
-            None,
-            (self._shown.start, self._shown.end if lamp == "Stop" else self.ring.end),
-        )
+        record = self._shown.start, self._shown.end if lamp == "Stop" else self.ring.end
+        return Frame(strokes, lamp, left, trigger, None, record)
 
     def _live_frame(self, speed: float) -> Frame:
         settings, now = self.settings, self.ring.end

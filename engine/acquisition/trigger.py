@@ -84,7 +84,7 @@ class Trigger:
         """Whether the acquisition on screen is an old one."""
         if self.latest is None or not self._caught:
             return True
-        return now - self.latest.right(scope) > scope.trigger.holdoff + self._patience(scope, speed)
+        return now - self.latest.right(scope) > scope.trigger.holdoff + self._auto_timeout(scope, speed)
 
     def feed(self, block: Block, scope: ScopeSettings, speed: float, *, whole_capture: bool = False) -> None:
         settings = scope.trigger
@@ -118,7 +118,7 @@ class Trigger:
     def _begin(self, acquisition: Acquisition) -> None:
         self.before, self.latest, self._caught = self.latest, acquisition, True
 
-    def _patience(self, scope: ScopeSettings, speed: float) -> float:
+    def _auto_timeout(self, scope: ScopeSettings, speed: float) -> float:
         return max(_AUTO_SECONDS * speed, 3 * self._spacing if math.isfinite(self._spacing) else scope.window)
 
     def _settle_capture(self, block: Block, scope: ScopeSettings) -> None:
@@ -134,7 +134,7 @@ class Trigger:
         if self.latest and self._caught:
             since = self.latest.right(scope)
             if not self.latest.forced or self._state[_LAST_EDGE] >= self.latest.left(scope):
-                since += scope.trigger.holdoff + self._patience(scope, speed)
+                since += scope.trigger.holdoff + self._auto_timeout(scope, speed)
         if block.end > since:
             passed = math.floor((block.end - since) / scope.window)
             for screens in range(max(passed - 1, 0), passed + 1):

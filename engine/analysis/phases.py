@@ -131,16 +131,8 @@ class PhaseReader:
         if not len(self._waiting):
             return False
         out = np.empty((5, len(self._waiting)))
-        taken, written = _read(
-            self._masters.held,
-            self._masters.first,
-            self._waiting,
-            settled,
-            self._state,
-            self._pairs,
-            self._triples,
-            out,
-        )
+        held, first = self._masters.held, self._masters.first
+        taken, written = _read(held, first, self._waiting, settled, self._state, self._pairs, self._triples, out)
         self._waiting = self._waiting[taken:]
         if written:
             self._log(out[:, :written])

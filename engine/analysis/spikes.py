@@ -26,7 +26,7 @@ class SpikeDetector:
         self._state = np.zeros(k.FIELDS)
         self._state[[k.TOP, k.MANUAL]] = math.nan
         self._peaks = np.empty(4096)
-        self._heard = 0.0  # where the last spike ended, gaps or not
+        self._last_spike = 0.0  # where the last spike ended, gaps or not
         self._stirred = 0  # where the signal last left its range
         self._start_stretch()
         self._state[k.PAUSE] = _FIRST_LOOK
@@ -63,12 +63,12 @@ class SpikeDetector:
         state[[k.WIDTH, k.SPACING]] *= factor
         state[k.PAUSE] = now + math.ceil(max((state[k.PAUSE] - now) * factor, 1))
         state[k.PEAKED] = now - (now - state[k.PEAKED]) * factor
-        self._heard = now - (now - self._heard) * factor
+        self._last_spike = now - (now - self._last_spike) * factor
 
     @property
     def silent(self) -> bool:
         usual = max(self._state[k.SPACING], 8 * self._state[k.WIDTH])
-        return bool(self._samples.count - self._heard > (5 * usual or _FAIR_WHILE))
+        return bool(self._samples.count - self._last_spike > (5 * usual or _FAIR_WHILE))
 
     @property
     def settled(self) -> float:
@@ -102,7 +102,7 @@ class SpikeDetector:
             count = k.scan(self._samples.held, self._samples.first, self._earliest, until, self._state, self._peaks)
             found.append(self._peaks[:count].copy())
             if count:
-                self._heard = self._state[k.ENDED]
+                self._last_spike = self._state[k.ENDED]
             if count < len(self._peaks):
                 return found[0] if len(found) == 1 else np.concatenate(found)
 

@@ -1,13 +1,13 @@
 """Reads a pair of maps as one symbol a step: 0 for rest, 1 while cell 1 fires, 2 while cell 2 does."""
 
 import math
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.analysis.latest import Latest
 from engine.analysis.statistics import Statistics, Train
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools
 from engine.equations.templates import ESCAPED
 from engine.models.declaration import MAP_THRESHOLD
 from engine.stream import Block
@@ -16,11 +16,6 @@ SYMBOLS = 3
 _NONE = 3  # in place of a symbol: both cells fire, or the step is not known. No transition is counted through it.
 _KEPT = 4096  # symbols, spike times and intervals
 _LONG_REST = 200  # steps: the least that counts as silence
-_T = TypeVar("_T", bound=np.generic)
-
-
-def _latest(kept: NDArray[_T], new: NDArray[_T]) -> NDArray[_T]:
-    return np.concatenate([kept, new[-_KEPT:]])[-_KEPT:]
 
 
 class _Cell:
@@ -28,8 +23,8 @@ class _Cell:
 
     def __init__(self) -> None:
         self.count = 0
-        self.times: Floats = np.empty(0)
-        self.intervals: Ints = np.empty(0, np.int64)
+        self.times = Latest(np.float64, _KEPT)
+        self.intervals = Latest(np.int64, _KEPT)
         self.interval_count = self.interval_sum = 0
         self.quiet = 0  # steps since the last spike, or since the start
         self.linked = False  # the last spike lies on this side of any gap
@@ -41,17 +36,17 @@ class _Cell:
             return
         intervals = np.diff(steps, prepend=-1 - self.quiet) if self.linked else np.diff(steps)
         self.count += len(steps)
-        self.times = _latest(self.times, start + steps[-_KEPT:] * interval)
-        self.intervals = _latest(self.intervals, intervals)
+        self.times.extend(start + steps[-_KEPT:] * interval)
+        self.intervals.extend(intervals[-_KEPT:])
         self.interval_count += len(intervals)
         self.interval_sum += int(intervals.sum())
         self.quiet, self.linked = len(firing) - 1 - int(steps[-1]), True
 
     def train(self, threshold: float, interval: float) -> Train:
         mean = self.interval_sum / self.interval_count if self.interval_count else math.nan
-        silent = self.quiet > max(_LONG_REST, 20 * int(self.intervals.max(initial=0)))
-        intervals = self.intervals.astype(np.float64) * interval
-        return Train(self.count, self.times, intervals, mean * interval, threshold, silent)
+        silent = self.quiet > max(_LONG_REST, 20 * int(self.intervals.last().max(initial=0)))
+        intervals = self.intervals.last().astype(np.float64) * interval
+        return Train(self.count, self.times.last(), intervals, mean * interval, threshold, silent)
 
 
 class StepAnalyser:
@@ -68,9 +63,9 @@ class StepAnalyser:
         self._cells = _Cell(), _Cell()
         self._before = np.full(2, _NONE, np.uint8)  # the two steps before the next
         self._words = np.zeros((_NONE + 1,) * 3, np.int64)  # every run of three steps
-        self._symbols: Ints = np.empty(0, np.int64)
-        self._times: Floats = np.empty(0)
-        self._chained: Bools = np.empty(0, np.bool_)
+        self._symbols = Latest(np.int64, _KEPT)
+        self._times = Latest(np.float64, _KEPT)
+        self._chained = Latest(np.bool_, _KEPT)
 
     def set_thresholds(self, levels: tuple[float | None, float | None]) -> None:
         first, second = (MAP_THRESHOLD if level is None else level for level in levels)
@@ -103,9 +98,9 @@ class StepAnalyser:
         self._words += np.bincount(16 * run[:-2] + 4 * run[1:-1] + run[2:], minlength=64).reshape(self._words.shape)
         self._before = run[-2:].copy()
         steps = np.flatnonzero(codes != _NONE)[-_KEPT:]
-        self._symbols = _latest(self._symbols, codes[steps].astype(np.int64))
-        self._times = _latest(self._times, start + steps * self._interval)
-        self._chained = _latest(self._chained, run[steps + 1] != _NONE)
+        self._symbols.extend(codes[steps].astype(np.int64))
+        self._times.extend(start + steps * self._interval)
+        self._chained.extend(run[steps + 1] != _NONE)
 
     def statistics(self) -> Statistics:
         first, second = self._cells
@@ -115,10 +110,10 @@ class StepAnalyser:
                 cell.train(level, self._interval) for cell, level in zip(self._cells, self._thresholds, strict=True)
             ),
             ratio=second.count / first.count if first.count else math.nan,
-            symbols=self._symbols,
-            symbol_times=self._times,
+            symbols=self._symbols.last(),
+            symbol_times=self._times.last(),
             symbol_count=int(self._words[:, :, :SYMBOLS].sum()),
-            chained=self._chained,
+            chained=self._chained.last(),
             pairs=self._words[:, :SYMBOLS, :SYMBOLS].sum(axis=0),
             triples=self._words[:SYMBOLS, :SYMBOLS, :SYMBOLS].copy(),
         )

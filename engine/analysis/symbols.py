@@ -28,27 +28,18 @@ class Transitions:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return _labels(self.symbols, self.pooled)
+        return tuple(f"{each}+" if self.pooled and each == self.symbols[-1] else str(each) for each in self.symbols)
 
 
 @dataclass(frozen=True)
-class Memory:
+class Memory(Transitions):
     """Index [a, b, c] is c after a → b; `first_order[b, c]` is c after b, from the same triples."""
 
-    symbols: tuple[int, ...]
-    pooled: bool
-    counts: Ints
-    probabilities: Floats
-    errors: Floats
     first_order: Floats
     verdict: Literal["memory", "no memory", "too few", "certain"]  # "certain": each symbol has only one successor
     p_value: float  # NaN if no test was possible
     degrees: int
     bits: float  # what the symbol before last tells of the next, given the last
-
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return _labels(self.symbols, self.pooled)
 
     @property
     def sentence(self) -> str:
@@ -59,10 +50,6 @@ class Memory:
             "too few": f"Too few to tell ({chance if self.p_value < _HINT else f'{self.counts.sum()} triples'})",
             "certain": "No memory: one step decides",
         }[self.verdict]
-
-
-def _labels(symbols: tuple[int, ...], pooled: bool) -> tuple[str, ...]:
-    return tuple(f"{symbol}+" if pooled and symbol == symbols[-1] else str(symbol) for symbol in symbols)
 
 
 def shares(counts: Ints) -> tuple[Floats, Floats]:
