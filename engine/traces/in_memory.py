@@ -19,7 +19,7 @@ from engine.traces.trace import PlacedEvent, Runs, Trace
 _MOST_SAMPLES = 100_000_000
 
 
-class _Memory:
+class _MemorySink:
     def __init__(self, info: SourceInfo, count: int) -> None:
         if count > _MOST_SAMPLES:
             raise InputError(f"{count:,} samples are too many for memory: the `simulate` command writes them to a file")
@@ -34,7 +34,7 @@ class _Memory:
 
 
 def simulated_trace(setup: Setup, preset_text: str, duration: object, skip: object) -> Trace:
-    memory, notice = simulate_into(_Memory, setup, duration, skip, ("duration", "skip"))
+    memory, notice = simulate_into(_MemorySink, setup, duration, skip, ("duration", "skip"))
     samples, first = np.hstack([block.samples for block in memory.blocks]), memory.blocks[0]
     thresholds = PlacedEvent(0, Event(first.start, "thresholds", {"levels": list(setup.thresholds)}))
     return Trace(

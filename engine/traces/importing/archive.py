@@ -15,6 +15,7 @@ from engine.traces.importing.listing import LARGEST_BINARY, check_size, decoding
 Arrays = dict[str, NDArray[Any]]
 
 _MOST_PARTS = 10_000
+_PACKINGS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED
 
 
 def is_workbook(path: Path) -> bool:
@@ -26,10 +27,7 @@ def check_unpacked_size(path: Path, limit: int, part_limit: Callable[[str], int]
     """The sizes that an archive states refuse it quickly, and a count makes sure that they are true."""
     with zipfile.ZipFile(path) as archive:
         parts = archive.infolist()
-        if len(parts) > _MOST_PARTS or {part.compress_type for part in parts} - {
-            zipfile.ZIP_STORED,
-            zipfile.ZIP_DEFLATED,
-        }:
+        if len(parts) > _MOST_PARTS or any(part.compress_type not in _PACKINGS for part in parts):
             raise ValueError("no program writes a trace like this")
         check_size(f"{path.name}, unpacked,", sum(part.file_size for part in parts), limit)
         for part in parts:

@@ -103,11 +103,8 @@ def read_heading(heading: str) -> Column:
         return with_unit(Column(name), _leading_unit(found[1]) or found[1])
     if (match := _SUFFIXED.fullmatch(heading)) and _is_unit_suffix(match[1], match[2]):
         return with_unit(Column(match[1]), match[2])
-    if (
-        known_unit(heading)
-        and " " not in heading.casefold().removeprefix("in ")
-        and (len(heading) > 1 or heading in "vV")
-    ):
+    one_word = " " not in heading.casefold().removeprefix("in ")
+    if known_unit(heading) and one_word and (len(heading) > 1 or heading in "vV"):
         return with_unit(Column(heading), heading)
     return Column(heading)
 

@@ -170,12 +170,8 @@ def _time_column(name: str, grid: Grid, columns: dict[int, Column], stated: floa
         return place
     for place, column in filled.items():
         values = grid.numbers(place)[:20]
-        if (
-            stated
-            and len(values) > 2
-            and not column.name
-            and abs(values[-1] - values[0] - stated * (len(values) - 1)) < stated / 10
-        ):
+        could_be_time = len(values) > 2 and not column.name
+        if stated and could_be_time and abs(values[-1] - values[0] - stated * (len(values) - 1)) < stated / 10:
             return place
     # With nothing else to say so, only a first column that keeps rising can be time.
     for place, column in filled.items():

@@ -55,11 +55,8 @@ def encoding_of(head: bytes) -> str | None:
     encoding = encoding or "utf-8"
     text = head.decode(encoding, "replace").rstrip("\0")  # some scopes fill their last block
     controls, foreign = len(_CONTROL.findall(text)), len(text) - len(text.encode("ascii", "ignore"))
-    return (
-        encoding
-        if text and controls <= min(len(text) / 20, 4) + len(text) / 200 and foreign <= 100 + len(text) / 3
-        else None
-    )
+    is_text = text and controls <= min(len(text) / 20, 4) + len(text) / 200 and foreign <= 100 + len(text) / 3
+    return encoding if is_text else None
 
 
 class TextFile:
