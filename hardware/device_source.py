@@ -40,9 +40,7 @@ class DeviceSource(Device, Source):
         self.connection = connection
         self.scope: ScopeSettings = Setup.default(CIRCUIT).scope  # the screen's latest settings
         self.supply: Device | None = None  # a second device that sets E1; give it before `open`
-        self.hand: Callable[[Values], None] | None = (
-            None  # sets an emulated circuit's parts, as the user would a real one's
-        )
+        self.hand: Callable[[Values], None] | None = None  # sets an emulated circuit's parts, as the user would
         self.info = SourceInfo("real", "measured", connection.address, CIRCUIT.channels[: len(connection.probes)])
         self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy, self.least_samples_per_spike)
         self._lock = threading.RLock()

@@ -15,7 +15,7 @@ Grade = Literal["ok", "note", "FAILED"]
 
 
 @dataclass(frozen=True)
-class Finding:
+class DiagnosisLine:
     grade: Grade
     step: str
     text: str
@@ -30,8 +30,8 @@ class StepFailed(Exception):
 
 @dataclass
 class Diagnosis:
-    tell: Callable[[Finding], object] = lambda _: None  # called with each finding as it is made
-    findings: list[Finding] = field(default_factory=list)
+    tell: Callable[[DiagnosisLine], object] = lambda _: None  # called with each finding as it is made
+    findings: list[DiagnosisLine] = field(default_factory=list)
     log: str = ""
 
     @property
@@ -39,7 +39,7 @@ class Diagnosis:
         return all(finding.grade != "FAILED" for finding in self.findings)
 
     def add(self, grade: Grade, step: str, text: str) -> None:
-        self.findings.append(Finding(grade, step, " ".join(text.split())))
+        self.findings.append(DiagnosisLine(grade, step, " ".join(text.split())))
         self.tell(self.findings[-1])
 
     def save(self, path: Path) -> None:

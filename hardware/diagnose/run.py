@@ -14,7 +14,7 @@ from engine.errors import InputError
 from hardware.connection import Connection
 from hardware.device import EMULATED, sole_use
 from hardware.diagnose.dialogue import RecordingSession, ReplayedSession, line_of
-from hardware.diagnose.findings import Diagnosis, Finding, StepFailed
+from hardware.diagnose.findings import Diagnosis, DiagnosisLine, StepFailed
 from hardware.diagnose.scope_steps import check_scope
 from hardware.diagnose.stream_steps import check_stream
 from hardware.diagnose.supply_steps import check_supply
@@ -33,7 +33,7 @@ _INSTRUMENT = "instrument "  # begins each instrument's part of the log, with wh
 
 
 def diagnose(
-    connection: Connection, tell: Callable[[Finding], object], out: Path | None = None, pause: Pause = time.sleep
+    connection: Connection, tell: Callable[[DiagnosisLine], object], out: Path | None = None, pause: Pause = time.sleep
 ) -> Diagnosis:
     """The source, and then its supply if it has one. `pause` may raise to end it early, as Ctrl-C does.
 
@@ -45,7 +45,7 @@ def diagnose(
     addresses = [connection.address.strip(), *([connection.supply.address] if connection.supply else [])]
     events: list[tuple[str, bytearray]] = []
 
-    def tell_and_log(finding: Finding) -> None:
+    def tell_and_log(finding: DiagnosisLine) -> None:
         events.append(("#", bytearray(str(finding).encode())))
         tell(finding)
 

@@ -69,7 +69,7 @@ def check_scope(driver: ScopeDriver, depth: int, diagnosis: Diagnosis) -> None:
             changed = driver.found.changed
             driver.restore()
             # A scope that was found waiting for a single shot may have taken it by now.
-            settings = {name: value for name, value in driver.found.settings.items() if name != driver.sweep}
+            settings = {name: value for name, value in driver.found.settings.items() if name != driver.trigger_mode}
             _require_taken(driver, settings if changed else {})
             driver.go_local()
             ok(f"{len(settings)} settings read as they were found" if changed else "nothing had been changed")

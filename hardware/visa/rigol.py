@@ -29,7 +29,7 @@ class RigolDS1000Z(ScopeDriver):
     family = "Rigol DS1000Z"
     models = r"RIGOL.*,(DS|MSO)1\d\d[24]Z.*"
     divisions = 12
-    sweep = ":TRIG:SWE"
+    trigger_mode = ":TRIG:SWE"
     force_commands = (":TFOR",)
     _format: ClassVar[tuple[str, str]] = ("BYTE", "u1")
     _window_bytes: ClassVar[int] = 250_000  # the most that one read may ask for
@@ -83,7 +83,7 @@ class RigolDS1000Z(ScopeDriver):
         return round(parse_number(reply))
 
     def run(self) -> None:
-        self.link.write(":TRIG:SWE AUTO", ":RUN")  # left in single sweep, it would stop again
+        self.link.write(":TRIG:SWE AUTO", ":RUN")  # left in single mode, it would stop again
         self.link.pause(_AFTER_RUN)
 
 

@@ -19,7 +19,7 @@ class RigolDS1000E(ScopeDriver):
     family = "Rigol DS1000E/D"
     models = r"RIGOL.*,DS1\d\d2[ED]"
     divisions = 12
-    sweep = ":TRIG:EDGE:SWE"
+    trigger_mode = ":TRIG:EDGE:SWE"
     gap = 0.1  # it has no working *OPC?
     single_commands = (":STOP", ":TRIG:EDGE:SWE SING", ":RUN")
     force_commands = (":FORC",)

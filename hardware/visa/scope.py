@@ -40,7 +40,7 @@ class ScopeDriver(ABC):
     models: ClassVar[str]  # a regular expression for "MAKER,MODEL"
     divisions: ClassVar[int] = 10  # across the instrument's screen
     time_base: ClassVar[str] = ":TIM:SCAL"
-    sweep: ClassVar[str | None] = None  # the setting that `single` and `run` change
+    trigger_mode: ClassVar[str | None] = None  # the setting that `single` and `run` change
     probe: ClassVar[str] = ":CHAN{}:PROB"  # the ratio that the scope takes a channel's probe to have
     gap: ClassVar[float] = 0.0  # s of rest that it needs after each command
     single_commands: ClassVar[tuple[str, ...]]
@@ -63,7 +63,7 @@ class ScopeDriver(ABC):
             self.found.running = self.is_running()
         self.depth = self.choose_depth(depth)
         modes, fixed = self.mode_settings(), self.fixed_settings()
-        self.note([*fixed, *self._planned(plan), *filter(None, [self.sweep])])
+        self.note([*fixed, *self._planned(plan), *filter(None, [self.trigger_mode])])
         for command in modes:
             if command not in self.found.settings and (value := self._ask_if_known(command)):
                 self.found.settings[command] = self.settable(command, value)
@@ -88,7 +88,7 @@ class ScopeDriver(ABC):
             return
         modes, settings = self.mode_settings(), self.found.settings
         self.run()
-        self._send(sorted(settings.items(), key=lambda item: (item[0] == self.sweep, item[0] in modes)))
+        self._send(sorted(settings.items(), key=lambda item: (item[0] == self.trigger_mode, item[0] in modes)))
         if self.found.running is False:
             self.stop()
         self.link.identify()  # once it has answered, it has taken all of that

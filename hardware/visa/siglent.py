@@ -10,7 +10,7 @@ from hardware.visa.scope import MOST_POINTS, ScopeDriver, Settings, nearest_dept
 
 _DESCRIPTOR_BYTES = 346
 _NOT_CODES_PER_DIV = (0, 127, 32512)  # some firmware puts the largest code in that field
-_AUTO_SWEEP = 0.3  # s that the auto trigger may wait for an edge
+_AUTO_TIMEOUT = 0.3  # s that the auto trigger may wait for an edge
 
 
 def old_scaling(volts_per_div: float, offset: float, sample_rate: float) -> Scaling:
@@ -50,7 +50,7 @@ class SiglentOld(ScopeDriver):
     models = r"SIGLENT.*,SDS(1\d\d[24]X[CEU+]?|2\d\d[24]XE?)"
     divisions = 14
     time_base = "TDIV"
-    sweep = "TRMD"
+    trigger_mode = "TRMD"
     probe = "C{}:ATTN"
     gap = 0.02
     _edge: ClassVar[str] = "EDGE,SR,{},HT,OFF"
@@ -86,9 +86,9 @@ class SiglentOld(ScopeDriver):
         return without_header(self.link.query("SAST?")).upper() == "STOP"
 
     def force(self) -> None:
-        """By one automatic sweep, since FRTR is not confirmed for these models."""
+        """By one automatic acquisition, since FRTR is not confirmed for these models."""
         self.run()
-        self.link.pause(_AUTO_SWEEP + self.span)
+        self.link.pause(_AUTO_TIMEOUT + self.span)
         self.stop()
 
     def fetch(self, channel: int) -> Record:
@@ -124,7 +124,7 @@ class SiglentNew(ScopeDriver):
 
     family = "Siglent SDS2000X Plus/SDS800X HD/SDS1000X HD/SDS2000X HD"
     models = r"SIGLENT.*,SDS(2\d\d[24]X(PLUS|\+)|(8|[12]\d)\d[24]XHD)"
-    sweep = ":TRIG:MODE"
+    trigger_mode = ":TRIG:MODE"
     single_commands = (":TRIG:STOP", ":TRIG:MODE SINGLE")
     force_commands = (":TRIG:MODE FTRIG",)
     run_commands = (":TRIG:MODE AUTO", ":TRIG:RUN")

@@ -21,7 +21,7 @@ class Tektronix(ScopeDriver):
     family = "Tektronix DPO/MSO/MDO3000/4000"
     models = r"TEKTRONIX,((DPO|MSO|MDO)[34]\d\d[24]|MDO3[24])[A-Z]*\d?"
     time_base = "HOR:SCA"
-    sweep = "ACQ:STOPA"
+    trigger_mode = "ACQ:STOPA"
     probe = "CH{}:PRO:GAIN"
     single_commands = ("ACQ:STATE 0", "ACQ:STOPA SEQ", "ACQ:STATE 1")  # *OPC? would then block until the trigger
     force_commands = ("TRIG FORC",)

@@ -12,7 +12,7 @@ from gui.state.background import Background, Task
 from gui.widgets.buttons import button, label, row, set_role
 from hardware.connection import Connection
 from hardware.device import Closing
-from hardware.diagnose.findings import Diagnosis, Finding
+from hardware.diagnose.findings import Diagnosis, DiagnosisLine
 from hardware.sources import source_for
 
 _ROLES = {"ok": "good", "note": "warn", "FAILED": "bad"}
@@ -67,7 +67,7 @@ class DiagnosisDialog(QDialog):
             self._paused.close()
         return diagnose(connection, task.report, pause=pause)
 
-    def _add(self, finding: Finding) -> None:
+    def _add(self, finding: DiagnosisLine) -> None:
         line, text = self._lines.rowCount(), label(finding.text)
         text.setWordWrap(True)
         text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)  # a remedy may be a line to copy
