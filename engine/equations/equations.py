@@ -78,6 +78,11 @@ class Equations:
         return Formulas(self.expanded.values())
 
     @cached_property
+    def jacobian(self) -> Formulas:
+        """The derivative of each rate by each variable, row by row."""
+        return Formulas(derivative(rate, {name(x): ONE}) for rate in self.expanded.values() for x in self.rates)
+
+    @cached_property
     def delayed_terms(self) -> tuple[Expr, ...]:
         return tuple(part for part in walk(self.expanded.values()) if part.op == "delayed")
 

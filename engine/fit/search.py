@@ -12,7 +12,7 @@ from engine.fit.data import FitData, measured_clock, usable
 from engine.fit.estimate import USUAL, Solution
 from engine.fit.problem import Problem, Unknown
 from engine.fit.result import Estimate, FitResult
-from engine.models.declaration import Choice, Parameter, System, Values
+from engine.models.declaration import Choice, System, Values
 from engine.stream import Block
 from engine.units import format_quantity
 
@@ -78,8 +78,7 @@ def _solution(
 ) -> Solution:
     dynamics, unknowns, hidden = system.dynamics(start), [], []
     for name in dict.fromkeys([*USUAL, *(extra for extra in also if extra not in PROBE_EXTRAS)]):
-        entry = system.entry(name)
-        assert isinstance(entry, Parameter)
+        entry = system.parameter(name)
         if name not in dynamics.equations.parameters:
             reason = "the coupling is set to open" if name == "R_c" else "this model does not have it"
             hidden.append(Estimate(name, entry.label, entry.unit, reason))

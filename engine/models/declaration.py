@@ -108,10 +108,6 @@ class Action:
     restarts_statistics: bool = True
 
 
-def _no_further_limits(_values: Values) -> None:
-    """Any values within their own ranges can be simulated."""
-
-
 @dataclass(frozen=True, eq=False)
 class System:
     name: str
@@ -138,7 +134,7 @@ class System:
     buildable: bool = False  # a master and slave circuit, which can be connected, emulated and fitted
     as_pair: Callable[[Values], Values] | None = None  # if made of MFHN cells: its values as the pair's, for the theory
     netlist: Callable[[Values, float], list[str]] | None = None  # SPICE lines that run for so long
-    check: Callable[[Values], None] = _no_further_limits  # raises InputError for an impossible combination
+    check: Callable[[Values], None] = lambda _: None  # raises InputError for an impossible combination
     discrete: bool = False  # a map: drawn as steps, and read as one symbol per step
     hold_sum: tuple[str, str] | None = None  # two knobs that a switch can gang so that their sum stays
     tables: Callable[[Values], dict[str, dict[str, Any]]] | None = None  # if a file declares it: that, at these values
@@ -168,6 +164,12 @@ class System:
         if name not in self.named:
             raise unknown_name("parameter", name, self.named)
         return self.named[name]
+
+    def parameter(self, name: str) -> Parameter:
+        """For a name that is known to be a plain number's."""
+        entry = self.entry(name)
+        assert isinstance(entry, Parameter)
+        return entry
 
     def action(self, name: str) -> Action:
         for action in self.actions:

@@ -1,7 +1,7 @@
 """The coupled maps' results, for α = 0.2 and b = 4.95."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -16,6 +16,7 @@ from engine.models.maps.density import DensityGrid, overlap, ulam_density
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
 from engine.models.maps.orbit import box_dimension, lyapunov_dimension, orbit
 from engine.models.maps.pair import MAPS
+from engine.reproduce.pair_runs import boundary
 from engine.reproduce.row import Check, Result
 from engine.stream import Block
 
@@ -57,13 +58,6 @@ def _fate(d: float, **start: float) -> str:
     return "escapes" if size >= ESCAPED else "rests" if size == 0 else "stays bounded"
 
 
-def _edge(passed: Callable[[float], bool], low: float, high: float) -> float:
-    while high - low > 1e-8:
-        middle = (low + high) / 2
-        low, high = (low, middle) if passed(middle) else (middle, high)
-    return high
-
-
 def _growth(d: float, direction: tuple[float, float]) -> float:
     """The log of how much one step of the simulator stretches a small displacement."""
     ends = []
@@ -76,10 +70,10 @@ def _growth(d: float, direction: tuple[float, float]) -> float:
 
 
 def _limits() -> Iterator[Result]:
-    onset = _edge(lambda d: _growth(d, (1, -1)) > 0, 0.5, 0.7)
+    onset = boundary(lambda d: _growth(d, (1, -1)) > 0, 0.5, 0.7, 1e-8)
     yield _row("Onset of chaos, (1 + α)/2", onset, 0.6, 1e-6, printed=0.6, changes={"d": 0.6})
     # The point M is the first to leave Π.
-    leak = _edge(lambda d: _fate(d, x0_1=THRESHOLD, x0_2=-THRESHOLD) == "escapes", 0.7, 0.8)
+    leak = boundary(lambda d: _fate(d, x0_1=THRESHOLD, x0_2=-THRESHOLD) == "escapes", 0.7, 0.8, 1e-8)
     yield _row("d_h (eq. 17), from the orbit of M", leak, 0.751559, 1e-6, printed=0.751559, changes={"d": 0.7515})
     for d, fate in ((0.59, "rests"), (0.75, "stays bounded"), (0.76, "escapes")):
         yield _row(f"The orbit at d = {d}", _fate(d), fate, changes={"d": d})

@@ -15,7 +15,7 @@ _ENOUGH_SPIKES = 100
 _MOST_KEPT = 2000
 _SETTLE_SECONDS = 0.3
 _FRESH_RECORDS = 3  # after a step: the first ones may have been captured before it
-_PATIENCE_SECONDS = 10.0
+_TIMEOUT_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,8 @@ def knows(bench: Bench, names: Sequence[str]) -> bool:
 
 
 def can_step(bench: Bench, name: str) -> bool:
-    source = bench.source("real")
-    return (
-        bench.kind == "real"
-        and source is not None
-        and source.control(bench.setup.system.component_of(name)) == "driven"
-    )
+    source = bench.source("real") if bench.kind == "real" else None
+    return source is not None and source.control(bench.setup.system.component_of(name)) == "driven"
 
 
 class Stepper:
@@ -122,7 +118,7 @@ class Stepper:
                 self._restarts, self._since = snapshot.restarts, now
                 self._bench.clear()
         elif snapshot.restarts > self._restarts and (
-            _spikes(snapshot) >= _ENOUGH_SPIKES or now - self._since > _PATIENCE_SECONDS
+            _spikes(snapshot) >= _ENOUGH_SPIKES or now - self._since > _TIMEOUT_SECONDS
         ):
             self.done += 1
             if self.done < len(self.values):

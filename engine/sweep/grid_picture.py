@@ -12,7 +12,7 @@ _CYCLES = ("long only", "short only", "long and short")
 
 def draw(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     """Any diagram. This runs a kernel: not for the GUI thread."""
-    return (_draw_map if len(diagram.plan.axes) == 2 else draw_line)(diagram, view, canvas)
+    return (_draw_grid if len(diagram.plan.axes) == 2 else draw_line)(diagram, view, canvas)
 
 
 def _stand_ins(done: Bools) -> Ints:
@@ -25,7 +25,7 @@ def _stand_ins(done: Bools) -> Ints:
     return found.ravel()
 
 
-def _draw_map(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
+def _draw_grid(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     axes, shape = diagram.plan.axes, diagram.plan.shape
     source = _stand_ins(diagram.done[0].reshape(shape).copy())
 

@@ -64,7 +64,7 @@ def _findings(diagram: Diagram, view: View, branch: int, point: int) -> str:
 
 
 def marks(points: Sequence[BenchPoint], axes: Sequence[Axis], view: View) -> Floats:
-    """Rows of places across and up, then the value that a map would colour, for the points inside the diagram."""
+    """Rows of places across and up, then the value to be shown as a colour, for the points inside the diagram."""
     found = [np.empty((3, 0))]
     for entry in points:
         if not all(axis.low <= knob <= axis.high for axis, knob in zip(axes, entry.knobs, strict=True)):

@@ -91,17 +91,11 @@ def _usual_counts(setup: Setup, view: str, knobs: int, carry: str | None) -> tup
     in_lanes = dynamics.spike is not None and not any(dynamics.noise) and not (delayed and view == "lyapunov")
     fast = in_lanes and not carry and view != "swing"
     slow = view == "dimension" or (view == "lyapunov" and not fast and not system.discrete)
+    if fast and not delayed:
+        return (129, 97) if knobs == 2 else (1500,)
     if knobs == 2:
-        return (
-            (129, 97)
-            if fast and not delayed
-            else (65, 65)
-            if fast or system.discrete
-            else (13, 9)
-            if slow
-            else (33, 25)
-        )
-    return (1500 if (fast and not delayed) or view == "orbit" else 400 if fast else 33 if slow else 161,)
+        return (65, 65) if fast or system.discrete else (13, 9) if slow else (33, 25)
+    return (1500 if view == "orbit" else 400 if fast else 33 if slow else 161,)
 
 
 def knobs_of(system: System) -> list[str]:

@@ -3,14 +3,12 @@
 Functions here take the values of a pair, and speak of its master. They run kernels.
 """
 
-import functools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.equations.expression import ONE, Formulas, derivative, name
 from engine.equations.simulator import Simulator
 from engine.errors import InputError
 from engine.models.circuit.built import built_dynamics, built_equations, steady_currents
@@ -32,17 +30,12 @@ def alone(pair: Values, cell: int = 0, current: float = 0.0) -> Values:
     return {**pair, "E1_1": bias, "C_1": farads, "C_2": farads, "coupling": "open", "noise": 0.0}
 
 
-@functools.cache
-def _jacobian() -> Formulas:
-    equations = built_equations(None)
-    return Formulas(derivative(rate, {name(x): ONE}) for rate in equations.expanded.values() for x in equations.rates)
-
-
 def _linearised(values: Values, volts: float) -> FixedPoint:
     """As if E1 held the cell at rest there. The two slowest eigenvalues are those of the motion in the plane."""
     resistor, _, switched = map(float, steady_currents(values, 1, np.array(volts)))
     at = {**built_dynamics(values, 1, finer=64).constants, "U1": volts, "J1": -resistor, "K1": switched, "A1": 0.0}
-    rates = np.linalg.eigvals(np.array(_jacobian()(at), np.float64).reshape(4, 4)) * values["R0"] * values["C_1"]
+    jacobian = np.array(built_equations(None).jacobian(at), np.float64).reshape(4, 4)
+    rates = np.linalg.eigvals(jacobian) * values["R0"] * values["C_1"]
     lesser, greater = sorted(map(complex, rates), key=lambda rate: rate.real)[-2:]
     lesser = greater.conjugate() if greater.imag else complex(lesser.real)
     v, w = values["gamma"] * volts, -values["gamma"] * values["R0"] * resistor

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.theory.domains import Domain, domain_map
+from engine.theory.domains import Domain, domain_edges
 from engine.theory.fixed_points import resting_range
 from engine.theory.operating_points import OperatingPoint
 
@@ -34,7 +34,7 @@ def frame_for(points: Sequence[OperatingPoint]) -> Frame:
 
 
 def domain_picture(alpha: float, beta: float, frame: Frame) -> DomainPicture:
-    found = domain_map(alpha, beta, *frame[1:])
+    found = domain_edges(alpha, beta, *frame[1:])
     bias = frame[0] + (np.arange(_COLUMNS) + 0.5) * (frame[1] - frame[0]) / _COLUMNS
     eps = (np.arange(_ROWS) + 0.5) * frame[2] / _ROWS
     domains = found.domains(bias, eps)

@@ -94,7 +94,7 @@ def cycle_edge(cell: Cell, side: int = -1, resolution: float = 1e-6) -> float:
 
 
 @dataclass(frozen=True)
-class DomainMap:
+class DomainEdges:
     """The edges in I at each ε of `eps`."""
 
     alpha: float
@@ -126,11 +126,11 @@ def _drawn_edge(cell: Cell, side: int) -> float:
     return cycle_edge(cell, side, resolution=1e-4)
 
 
-def domain_map(alpha: float, beta: float, most_bias: float = math.inf, most_eps: float = 1.0) -> DomainMap:
+def domain_edges(alpha: float, beta: float, most_bias: float = math.inf, most_eps: float = 1.0) -> DomainEdges:
     """True up to `most_bias` and `most_eps`; what lies beyond is not worked out."""
     eps = _ROWS[: np.searchsorted(_ROWS, most_eps) + 1]
     cells = [Cell(alpha, beta, each, 0.0) for each in eps.tolist()]
     highs = [resting_range(cell)[1] for cell in cells]
     # The cycle lasts at least until the high rest turns stable, so its end is out of sight if that is.
     last = highs if min(highs) > most_bias else [_drawn_edge(cell, 1) for cell in cells]
-    return DomainMap(alpha, beta, eps, np.array([_drawn_edge(cell, -1) for cell in cells]), np.array(last))
+    return DomainEdges(alpha, beta, eps, np.array([_drawn_edge(cell, -1) for cell in cells]), np.array(last))

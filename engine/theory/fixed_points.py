@@ -43,12 +43,10 @@ def fixed_points(cell: Cell) -> tuple[FixedPoint, ...]:
     found = []
     for slope, left in ((cell.alpha, True), (cell.beta, False)):
         roots = np.roots([1 / 3, 0, slope - 1, -cell.bias])
-        found += [_classified(cell, v, slope) for v in set(roots.real[roots.imag == 0].tolist()) if (v < 0) == left]
+        for v in set(roots.real[roots.imag == 0].tolist()):
+            if (v < 0) == left:
+                found.append(classified(v, v - v**3 / 3, 1 - v * v - cell.eps, cell.eps * (slope - 1 + v * v)))
     return tuple(sorted(found, key=lambda point: point.v))
-
-
-def _classified(cell: Cell, v: float, slope: float) -> FixedPoint:
-    return classified(v, v - v**3 / 3, 1 - v * v - cell.eps, cell.eps * (slope - 1 + v * v))
 
 
 def classified(v: float, w: float, trace: float, determinant: float) -> FixedPoint:
@@ -78,10 +76,9 @@ def fold_bias(cell: Cell) -> float:
     return bias_at(cell, -math.sqrt(1 - cell.alpha)) if cell.alpha < 1 else math.nan
 
 
-def hopf_bias(cell: Cell, side: int = -1) -> float:
-    """The I at which a focus at V = ±√(1 − ε) changes stability. NaN if a saddle is there instead."""
-    slope = cell.alpha if side < 0 else cell.beta
-    return bias_at(cell, side * math.sqrt(1 - cell.eps)) if cell.eps < min(slope, 1) else math.nan
+def hopf_bias(cell: Cell) -> float:
+    """The I at which the focus at V = −√(1 − ε) changes stability. NaN if a saddle is there instead."""
+    return bias_at(cell, -math.sqrt(1 - cell.eps)) if cell.eps < min(cell.alpha, 1) else math.nan
 
 
 def resting_range(cell: Cell) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.equations.equations import Equations
-from engine.equations.expression import ONE, Formulas, derivative, name
+from engine.equations.expression import Formulas
 from engine.equations.parser import TIME
 from engine.models.declaration import Values
 
@@ -63,16 +63,15 @@ def flow(equations: Equations, values: Values, view: Rectangle, arrows: tuple[in
         shapes = np.multiply.outer(heading / abs(heading), _ARROW)
         drawn = (middles[:, None] + shapes.real / arrows[0] + 1j * shapes.imag / arrows[1]).ravel()
 
-        slopes = Formulas(derivative(f, {name(x): ONE}) for f in equations.expanded.values() for x in equations.rates)
         points = _grid(*[np.linspace(0.02, 0.97, _STARTS)] * 2).ravel()
         for _ in range(_NEWTON_STEPS):
-            (f, g), (a, b, c, d) = at(equations.evaluate, points), at(slopes, points)
+            (f, g), (a, b, c, d) = at(equations.evaluate, points), at(equations.jacobian, points)
             move = ((d * f - b * g) / size.real + 1j * (a * g - c * f) / size.imag) / (a * d - b * c)
             points = points - move
         found = (abs(move) < 1e-9) & (abs(points.real - 0.5) <= 0.5) & (abs(points.imag - 0.5) <= 0.5)
         _, distinct = np.unique(points[found].round(5), return_index=True)
         points = points[found][distinct[: _MOST_RESTS * (len(distinct) <= _MOST_RESTS)]]
-        a, b, c, d = at(slopes, points)
+        a, b, c, d = at(equations.jacobian, points)
         determinant = a * d - b * c
         trace = (a + d) / np.sqrt(abs(determinant))
         kinds = np.select([determinant < 0, trace < -1e-9, trace > 1e-9], ["saddle", "stable", "unstable"], "neutral")

@@ -10,10 +10,10 @@ from engine.arrays import Floats, Samples
 class PulseTimer:
     """A pulse counts only if each cell from one probe to the other was fired by the one before, and by that alone."""
 
-    def __init__(self, voltages: Floats, probes: tuple[int, int], patience: float, ring: bool) -> None:
-        """From these `voltages` on. No cell that is going to fire waits longer than `patience` after its neighbour."""
+    def __init__(self, voltages: Floats, probes: tuple[int, int], timeout: float, ring: bool) -> None:
+        """From these `voltages` on. No cell that is going to fire waits longer than `timeout` after its neighbour."""
         self._low, self._high = min(probes) - 1, max(probes) - 1
-        self._patience, self._ring = patience, ring
+        self._timeout, self._ring = timeout, ring
         self._now, count = 0.0, len(voltages)
         self._before = voltages[:, None].astype(np.float32)
         self._fired = [-math.inf] * count
@@ -40,7 +40,7 @@ class PulseTimer:
                 behind, hop = fired[cell - way], time - fired[cell - way]
                 ahead = fired[(cell + way) % len(fired)] if self._ring or 0 <= cell + way < len(fired) else -math.inf
                 # A cell ahead that has only just fired is another pulse, met head on.
-                if 0 < hop < self._patience and fired[cell] < behind and ahead < behind - hop:
+                if 0 < hop < self._timeout and fired[cell] < behind and ahead < behind - hop:
                     departure = self._departures[way][cell - way]
                 if cell == last and not math.isnan(departure):
                     self._arrived, self._time_per_cell = time, (time - departure) / abs(last - first)
@@ -50,7 +50,7 @@ class PulseTimer:
     @property
     def quiet(self) -> bool:
         """No pulse is on its way."""
-        return self._now - max(0.0, *self._fired) > self._patience
+        return self._now - max(0.0, *self._fired) > self._timeout
 
     @property
     def ended_at(self) -> int | None:
@@ -63,5 +63,5 @@ class PulseTimer:
     def time_per_cell(self) -> float:
         """Of the latest pulse to pass both probes. NaN if there is none, or if it or a later one has come to grief."""
         latest = max(self._fired[self._low : self._high + 1])
-        failed = self._arrived < latest < self._now - self._patience
+        failed = self._arrived < latest < self._now - self._timeout
         return math.nan if failed or self.ended_at else self._time_per_cell

@@ -50,8 +50,8 @@ class ChainSimulator(Simulator):
         """From a state before any kick, so that a cell that a kick lifts through zero counts as fired."""
         values = self._values
         count, self._probes, self._excitable = int(values["cells"]), probed_cells(values), excitable(values)
-        self.patience = pair_dynamics(two_cells(values)).rough_period
-        self.timer = PulseTimer(state[:count], self._probes, self.patience, values["ends"] == "ring")
+        self.timeout = pair_dynamics(two_cells(values)).rough_period
+        self.timer = PulseTimer(state[:count], self._probes, self.timeout, values["ends"] == "ring")
         self._scene = None
         beyond = [f"CH{number}" for number in (1, 2) if values[f"probe_{number}"] > count]
         self.notice = f"There are only {count} cells, so the last is on {' and '.join(beyond)}." if beyond else ""
@@ -121,10 +121,10 @@ class ChainSimulator(Simulator):
 def time_one_pulse(values: Values, check: Callable[[], None]) -> dict[str, float]:
     """From rest, with a kick at the first cell and no pacemaker. `check` raises to cancel."""
     simulator = ChainSimulator(chain_dynamics, {**values, "E1_1": values["E1"], "start": "one-way"})
-    simulator.watch(simulator.patience * values["cells"])
+    simulator.watch(simulator.timeout * values["cells"])
     for _ in range(int(values["cells"]) + 1):
         check()
-        simulator.advance(math.ceil(simulator.patience / simulator.interval))
+        simulator.advance(math.ceil(simulator.timeout / simulator.interval))
         if simulator.timer.quiet:
             break
     scene = simulator.scene()

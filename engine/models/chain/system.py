@@ -16,12 +16,6 @@ from engine.models.sweeping import Recipe, Sweeps, View
 _STARTS = {"first": "Start: first", "both": "Start: both ends", "one-way": "Start: one way", "rest": "Start: rest"}
 
 
-def _like(name: str) -> Parameter:
-    parameter = (CELL if name in ("E1", "C") else CIRCUIT).entry(name)
-    assert isinstance(parameter, Parameter)
-    return parameter
-
-
 def _derived(name: str, system: System) -> Derived:
     derived = system.entry(name)
     assert isinstance(derived, Derived)
@@ -42,18 +36,28 @@ def _probe(number: int, cell: float) -> Parameter:
 
 
 _PARAMETERS: tuple[Parameter | Choice, ...] = (
-    replace(_like("R_c"), default=10e3, travel=(1e3, 100e3), help="Resistor between neighbours: more slows a pulse"),
+    replace(
+        CIRCUIT.parameter("R_c"),
+        default=10e3,
+        travel=(1e3, 100e3),
+        help="Resistor between neighbours: more slows a pulse",
+    ),
     Parameter("cells", "Cells", "", 24.0, 2, MOST_CELLS, "How many cells there are. New ones join at rest", whole=True),
-    replace(_like("E1"), help="Bias of every cell but the first: more lowers their threshold"),
-    replace(_like("E1_1"), label="E1 first", default=0.332, help="Bias of the first cell: more makes it a pacemaker"),
-    replace(_like("C"), help="Every cell's membrane capacitor: more slows the spike against the recovery"),
+    replace(CELL.parameter("E1"), help="Bias of every cell but the first: more lowers their threshold"),
+    replace(
+        CIRCUIT.parameter("E1_1"),
+        label="E1 first",
+        default=0.332,
+        help="Bias of the first cell: more makes it a pacemaker",
+    ),
+    replace(CELL.parameter("C"), help="Every cell's membrane capacitor: more slows the spike against the recovery"),
     _probe(1, 9.0),
     _probe(2, 19.0),
     Choice(
         "ends", "Ends", "sealed", {"sealed": "Sealed ends", "ring": "Ring"}, "A ring joins the last cell to the first"
     ),
     Choice("start", "Start", "first", _STARTS, "Which cells Reload kicks. One way sends a single pulse round a ring"),
-    *map(_like, ("R0", "gamma", "R6", "L1", "L2", "kick")),
+    *map(CIRCUIT.parameter, ("R0", "gamma", "R6", "L1", "L2", "kick")),
 )
 
 _PULSE = {parameter.name: parameter.default for parameter in _PARAMETERS}

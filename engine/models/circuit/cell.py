@@ -18,9 +18,7 @@ def as_pair(values: Values) -> Values:
 
 
 def _parameter(name: str) -> Parameter:
-    parameter = CIRCUIT.entry(_IN_PAIR.get(name, name))
-    assert isinstance(parameter, Parameter)
-    return replace(parameter, name=name)
+    return replace(CIRCUIT.parameter(_IN_PAIR.get(name, name)), name=name)
 
 
 def _derived(name: str, in_pair: str) -> Derived:

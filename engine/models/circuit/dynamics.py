@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.equations.dynamics import Dynamics, SpikeShape, Values
 from engine.equations.equations import Equations
-from engine.models.circuit.numbers import PairNumbers, recovery_ohms
+from engine.models.circuit.numbers import PairNumbers, longest_delay, recovery_ohms
 
 RAIL = 3.0  # of |V| and |W|
 DELAY_TRAVEL = 100e-6  # s
@@ -69,7 +69,7 @@ def pair_dynamics(values: Values, cells: int = 2) -> Dynamics:
         rough_period=15 * max(n.clock) + 2.5 * values["L1"] / recovery_ohms(values) + loop,
         clock=n.clock[driven],
         past={f"U{k}": resting_voltage(n.alpha, n.bias[k - 1]) * volts for k in numbers},
-        kept_past=min(DELAY_TRAVEL, n.longest_delay),
+        kept_past=min(DELAY_TRAVEL, longest_delay(n.step)),
         noise=tuple(values["noise"] / math.sqrt(clock) for clock in n.clock[:cells]),
         kick=values["kick"],
         rail=RAIL,

@@ -32,7 +32,6 @@ class PairNumbers:
     bias: tuple[float, float]  # the papers' I
     d: float
     drive: tuple[float, float]  # the factor on the other cell's V
-    load: float  # the factor on the cell's own −V
     clock: tuple[float, float]  # R0·C, s
     interval: float  # between samples, s
     substeps: int  # RK4 steps per sample
@@ -44,9 +43,8 @@ class PairNumbers:
         beta = alpha * (l1 + l2) / l2
         clock = r0 * values["C_1"], r0 * values["C_2"]
         bias = values["gamma"] * alpha * values["E1_1"], values["gamma"] * alpha * values["E1_2"]
-        drive = {"excitatory": (0.0, d), "inhibitory": (0.0, -d), "mutual": (d, d), "open": (0.0, 0.0)}[
-            values["coupling"]
-        ]
+        drives = {"excitatory": (0.0, d), "inhibitory": (0.0, -d), "mutual": (d, d), "open": (0.0, 0.0)}
+        drive = drives[values["coupling"]]
         fast, slow = 1 / min(clock), r6 / l1
         rate = max(fast, slow, math.sqrt(fast * slow * beta))
         # Strong bias or coupling pushes V out to where the cubic is steeper than on an ordinary spike.
@@ -54,15 +52,11 @@ class PairNumbers:
         stiff_rate = max(rate, fast * (reach_squared - 1) / 3.5)
         interval = floor_125(_SAMPLE / rate)
         substeps = math.ceil(interval * stiff_rate / _STEP)
-        return cls(alpha, beta, (clock[0] * slow, clock[1] * slow), bias, d, drive, drive[0], clock, interval, substeps)
+        return cls(alpha, beta, (clock[0] * slow, clock[1] * slow), bias, d, drive, clock, interval, substeps)
 
     @property
     def step(self) -> float:
         return self.interval / self.substeps
-
-    @property
-    def longest_delay(self) -> float:
-        return longest_delay(self.step)
 
 
 def check_pair(values: Values) -> None:

@@ -33,11 +33,8 @@ class DigitStrip(Canvas):
             self._revision = statistics.revision
             digits, chained = statistics.symbols[-_MOST:].tolist(), statistics.chained[-_MOST:].tolist()
             steady = 0 if died_out(statistics) else len(statistics.symbols) - transient_length(statistics)
-            if (latest := (digits, chained, max(len(digits) - steady, 0))) != (
-                self.digits,
-                self._chained,
-                self.transient,
-            ):
+            latest = digits, chained, max(len(digits) - steady, 0)
+            if latest != (self.digits, self._chained, self.transient):
                 self.digits, self._chained, self.transient = latest
                 self.setAccessibleDescription(" ".join(map(str, self.digits[-20:])))
                 self.update()
@@ -58,11 +55,8 @@ class DigitStrip(Canvas):
         for index in reversed(range(len(self.digits))):
             digit = self.digits[index]
             width = round(height * (0.22 + 0.46 * len(str(digit))))
-            word = (
-                ""
-                if index != self.transient - 1
-                else "← transient" + ", then silence" * (index == len(self.digits) - 1)
-            )
+            ending = ", then silence" if index == len(self.digits) - 1 else ""
+            word = f"← transient{ending}" if index == self.transient - 1 else ""
             room = min(theme.px(7.5 * len(word)), box.width() / 2)
             if right - room - width < box.left():
                 if not rows_above:

@@ -3,7 +3,7 @@
 from engine.models.circuit.built import ADDER_OHMS, INVERTER_OHMS, STRAY_FARADS
 from engine.units import format_quantity
 from gui.panels.schematic.drawings import synapse
-from gui.panels.schematic.equations import Equations, Line, Readings, Term
+from gui.panels.schematic.equations import Line, Readings, Term, Typeset
 from gui.panels.schematic.pen import Pen, Point
 
 _MARGIN, _BRANCH = 16, 364  # the second is from a cell's own rail to the ground rail
@@ -228,7 +228,7 @@ def draw_sound_card(pen: Pen) -> None:
         pen.text((438, y), text, align=0)
 
 
-def equations(readings: Readings) -> Equations:
+def equations(readings: Readings) -> Typeset:
     """Of either cell. O is its op-amp's output, J the current in both coils, and K that in L2."""
     coupling, both = readings.values.get("coupling"), "C C_1 C_2"
     motion: list[Line] = [
@@ -250,4 +250,4 @@ def equations(readings: Readings) -> Equations:
     elif coupling:
         sent = {"excitatory": "U₁(t − τ₁)/R_c", "inhibitory": "−U₁(t − τ₁)/R_c"}.get(coupling)
         notes.insert(0, f"I_c ≈ {sent} in the slave, as IC3 lags" if sent else "I_c = 0")
-    return Equations(motion, [[Term(note, "R_c tau_1 tau_2" * note.startswith("I_c"), "dim")] for note in notes])
+    return Typeset(motion, [[Term(note, "R_c tau_1 tau_2" * note.startswith("I_c"), "dim")] for note in notes])

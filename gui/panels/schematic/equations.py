@@ -35,7 +35,7 @@ class Readings:
 
 
 @dataclass(frozen=True)
-class Equations:
+class Typeset:
     motion: list[Line]
     definitions: list[Line]
 
@@ -63,29 +63,29 @@ def _shared_definitions(readings: Readings, capacitor: str, mark: str) -> list[L
     ]
 
 
-def cell_equations(readings: Readings) -> Equations:
-    return Equations(
+def cell_equations(readings: Readings) -> Typeset:
+    return Typeset(
         _cell_lines("", "ch1", "C", "E1", [], []),
         [readings.line("I = γ·R0·E1/R6", "I", "E1 gamma R0 R6"), *_shared_definitions(readings, "C", "")],
     )
 
 
 def _drive(coupling: str, own: str, other: str, delay: str) -> Line:
-    heard = [Term(f"V{other}(t − "), Term(f"τ{other}", delay), Term(")")]
+    received = [Term(f"V{other}(t − "), Term(f"τ{other}", delay), Term(")")]
     strength = Term("d", "R_c R0")
     if coupling == "mutual":
-        return [Term(" + ", "coupling"), strength, Term(" ("), *heard, Term(f" − V{own})", "coupling")]
+        return [Term(" + ", "coupling"), strength, Term(" ("), *received, Term(f" − V{own})", "coupling")]
     if coupling == "open" or own == "₁":
         return []
-    return [Term(" − " if coupling == "inhibitory" else " + ", "coupling"), strength, Term(" "), *heard]
+    return [Term(" − " if coupling == "inhibitory" else " + ", "coupling"), strength, Term(" "), *received]
 
 
-def circuit_equations(readings: Readings) -> Equations:
+def circuit_equations(readings: Readings) -> Typeset:
     values = readings.values
     coupling = values["coupling"]
     # Time is counted in the master's R0·C, so a different capacitor in the slave shows as a factor.
     slower = [Term("(C₂/C₁) ", "C_1 C_2")] if values["C_1"] != values["C_2"] else []
-    return Equations(
+    return Typeset(
         [
             *_cell_lines("₁", "ch1", "C_1", "E1_1", _drive(coupling, "₁", "₂", "tau_2"), []),
             *_cell_lines("₂", "ch2", "C_1", "E1_2", _drive(coupling, "₂", "₁", "tau_1"), slower),
@@ -99,18 +99,18 @@ def circuit_equations(readings: Readings) -> Equations:
     )
 
 
-def delay_equations(readings: Readings) -> Equations:
+def delay_equations(readings: Readings) -> Typeset:
     motion = []
     for own, other, role, delay in (("₁", "₂", "ch1", "tau_2"), ("₂", "₁", "ch2", "tau_1")):
         x, y = f"x{own}", f"y{own}"
-        heard = [Term("C", "C"), Term(f" (x{other}(t − "), Term(f"τ{other}", delay), Term(f") − {x})")]
-        motion.append([Term("ε ", "eps"), Term(f"{x}′", role=role), Term(f" = {x} − {x}³/3 − {y} + "), *heard])
+        received = [Term("C", "C"), Term(f" (x{other}(t − "), Term(f"τ{other}", delay), Term(f") − {x})")]
+        motion.append([Term("ε ", "eps"), Term(f"{x}′", role=role), Term(f" = {x} − {x}³/3 − {y} + "), *received])
         motion.append([Term(f"{y}′", role=role), Term(f" = {x} + "), Term("a", "a")])
     labels = {"C": "coupling C", "tau_1": "τ₁", "tau_2": "τ₂", "a": "a", "eps": "ε"}
-    return Equations(motion, [readings.line(label, name) for name, label in labels.items()])
+    return Typeset(motion, [readings.line(label, name) for name, label in labels.items()])
 
 
-def maps_equations(readings: Readings) -> Equations:
+def maps_equations(readings: Readings) -> Typeset:
     motion = [
         [Term(own, role=role), Term(f" ← F({own}) + "), Term("d", "d"), Term(f" ({other} − {own})")]
         for own, other, role in (("x₁", "x₂", "ch1"), ("x₂", "x₁", "ch2"))
@@ -118,4 +118,4 @@ def maps_equations(readings: Readings) -> Equations:
     shrunk = [Term("F(x) = "), Term("α", "alpha"), Term("x")]
     jump = [Term(" + "), Term("α", "alpha"), Term("("), Term("b", "b"), Term(" − 1)")]
     motion += [[*shrunk, Term("   for x ≤ 1", "", "dim")], [*shrunk, *jump, Term("   for x > 1", "", "dim")]]
-    return Equations(motion, [readings.line(label, name) for name, label in {"d": "d", "alpha": "α", "b": "b"}.items()])
+    return Typeset(motion, [readings.line(label, name) for name, label in {"d": "d", "alpha": "α", "b": "b"}.items()])

@@ -10,7 +10,7 @@ from engine.acquisition.snapshot import Snapshot
 from engine.models.circuit.model_choice import is_built
 from gui.panels.common.base import Panel
 from gui.panels.schematic import built, drawings, equations
-from gui.panels.schematic.equations import Equations, Line, Readings
+from gui.panels.schematic.equations import Line, Readings, Typeset
 from gui.panels.schematic.pen import Pen, Point
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe
@@ -20,7 +20,7 @@ from gui.widgets.buttons import describe
 class _Sheet:
     size: Callable[[Readings], Point]
     draw: Callable[[Pen, Readings], None]
-    equations: Callable[[Readings], Equations]
+    equations: Callable[[Readings], Typeset]
     column: float  # room for a definition, so that the layout stands still while digits come and go
     crowded: bool = False  # in a small panel the drawing needs all the room
     as_built: "_Sheet | None" = None
@@ -119,7 +119,7 @@ class SchematicPanel(Panel):
 
         whole, corners = max(_arrangements(sheet.size(readings), motion, definitions), key=lambda a: scale_for(a[0]))
         if sheet.crowded and scale_for(whole) < min(_LEGIBLE, 0.95 * scale_for(sheet.size(readings))):
-            whole, corners, text = sheet.size(readings), [(0.0, 0.0)] * 3, Equations([], [])
+            whole, corners, text = sheet.size(readings), [(0.0, 0.0)] * 3, Typeset([], [])
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.desk.theme.color("screen"))
             painter.translate(self.width() / 2, self.height() / 2)

@@ -31,7 +31,7 @@ class Choices(QWidget):
         self._desk, self.request = desk, request
         self.quantity = Selector("Swept quantity", "What is measured at each point")
         self.across = Selector("Swept knob", "The knob that varies along the diagram")
-        self.up = Selector("Second swept knob", "A second knob makes a map, with the quantity as its colour")
+        self.up = Selector("Second swept knob", "With a second knob, the quantity is shown as a colour")
         self.carry = Selector(
             "Sweep direction",
             "Either each point starts afresh from the initial conditions, or the state is carried up or down from point"

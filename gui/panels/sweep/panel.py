@@ -45,14 +45,14 @@ _SLOW_START = "\nThe first sweep after installing takes some seconds to compile.
 
 
 @dataclass
-class _Memory:
+class _Kept:
     """What outlives the panel, which is built anew for every preset and source."""
 
     requests: dict[object, tuple[object, Request, Request]] = field(default_factory=dict)  # preset, whole, zoomed
     points: BenchPoints = field(default_factory=BenchPoints)
 
 
-_memories: weakref.WeakKeyDictionary[Desk, _Memory] = weakref.WeakKeyDictionary()
+_kept: weakref.WeakKeyDictionary[Desk, _Kept] = weakref.WeakKeyDictionary()
 
 
 class SweepPanel(DiagramPlot):
@@ -65,7 +65,7 @@ class SweepPanel(DiagramPlot):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._memory = _memories.setdefault(desk, _Memory())
+        self._kept = _kept.setdefault(desk, _Kept())
         self._whole, self.request = self._remembered()
         self._span: Span | None = None  # up, where the user has zoomed in on one knob's diagram
         self._hover: Place | None = None
@@ -74,7 +74,7 @@ class SweepPanel(DiagramPlot):
         self.markers = [self.styled(pg.InfiniteLine(angle=angle), _style_marker) for angle in (90, 0)]
         self.choices = Choices(desk, self.request)
         self.choices.chosen.connect(self.choose)
-        self.overlay = Overlay(self, self._memory.points, self.request)
+        self.overlay = Overlay(self, self._kept.points, self.request)
         self._build_bars()
         self.view.setAccessibleDescription(_HINT)
         pointer = Pointer(self.view)
@@ -140,8 +140,8 @@ class SweepPanel(DiagramPlot):
 
     def _remembered(self) -> tuple[Request, Request]:
         setup = self._setup
-        if setup.system in self._memory.requests:
-            preset, whole, zoomed = self._memory.requests[setup.system]
+        if setup.system in self._kept.requests:
+            preset, whole, zoomed = self._kept.requests[setup.system]
             if preset is self.desk.loaded:
                 return whole, zoomed
             in_a_figure = any(figure.suits(setup) for figure in figures_of(setup.system))
@@ -178,7 +178,7 @@ class SweepPanel(DiagramPlot):
         if request.names[0] != self.choices.request.names[0]:
             self.overlay.stop()
         self.request = request
-        self._memory.requests[self.system] = self.desk.loaded, self._whole, request
+        self._kept.requests[self.system] = self.desk.loaded, self._whole, request
         self.choices.show_request(request)
         self.key.knob_line = "the knob" if len(request.axes) == 1 else "the knobs"
         self.frame(request.axes, self._view)
@@ -249,16 +249,12 @@ class SweepPanel(DiagramPlot):
         self.saves.clear()
         diagram, points = self.job.diagram, self.overlay.shown
         origin = self.desk.snapshot.info.origin
+        simulated = (diagram,) if diagram and diagram.count else ()
+        circuits = points and (points, self.request.names, origin)
         for text, kind, suffix, write, data in (
-            ("Simulated points as CSV…", "CSV", ".csv", write_csv, (diagram,) if diagram and diagram.count else ()),
-            ("Simulated points as HDF5…", "HDF5", ".h5", write_hdf5, (diagram,) if diagram and diagram.count else ()),
-            (
-                "The circuit's points as CSV…",
-                "CSV",
-                ".csv",
-                write_bench_csv,
-                points and (points, self.request.names, origin),
-            ),
+            ("Simulated points as CSV…", "CSV", ".csv", write_csv, simulated),
+            ("Simulated points as HDF5…", "HDF5", ".h5", write_hdf5, simulated),
+            ("The circuit's points as CSV…", "CSV", ".csv", write_bench_csv, circuits),
         ):
             save = functools.partial(ask_and_save, self, kind, suffix, functools.partial(write, *data))
             if action := self.saves.addAction(text, save):

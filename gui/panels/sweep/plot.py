@@ -85,9 +85,9 @@ class DiagramPlot(PlotPanel):
             (left, right), (bottom, top) = picture.extent
             self.image.setImage(picture.image, autoLevels=False)
             self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
-        on_map = len(self._frame[0]) == 2
+        on_colours = len(self._frame[0]) == 2
         self._drawn = [item for curve in picture.curves for item in self._curve_items(curve)]
-        self._drawn += [self._label(*label, on_map=on_map) for label in picture.labels]
+        self._drawn += [self._label(*label, on_colours=on_colours) for label in picture.labels]
         for item in self._drawn:
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.setYRange(*picture.span, padding=0)
@@ -114,10 +114,10 @@ class DiagramPlot(PlotPanel):
             items.append(pg.ScatterPlotItem(curve.x[shown], curve.y[shown], pen=None, brush=color, size=theme.px(5)))
         return items
 
-    def _label(self, x: float, y: float, text: str, *, on_map: bool) -> Any:
+    def _label(self, x: float, y: float, text: str, *, on_colours: bool) -> Any:
         theme = self.desk.theme
-        ground = theme.color("screen", 0.7) if on_map else None
-        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_map else (0.8, 1.0), fill=ground)
+        ground = theme.color("screen", 0.7) if on_colours else None
+        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_colours else (0.8, 1.0), fill=ground)
         item.textItem.document().setDocumentMargin(theme.px(2))
         item.setFont(theme.font(0.9, bold=True))
         item.setPos(x, y)
