@@ -6,57 +6,21 @@
 """
 
 import argparse
-import os
-import tempfile
-import time
 from pathlib import Path
 
-from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
-from engine import jit
-from gui.app.window import MainWindow
 from gui.features.lessons.player import Player
-from gui.state import background
 from gui.widgets.theme import Theme
 from presets.lesson_file import builtin_lessons
-from presets.store import find_preset
-
-PATIENCE = 120  # seconds; a first use has to compile
-SETTLING = 0.6  # seconds in which the panels catch up
-
-
-def wait(seconds):
-    loop = QEventLoop()
-    QTimer.singleShot(round(1000 * seconds), loop.quit)
-    loop.exec()
-
-
-def wait_until(condition, what):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        if time.monotonic() > deadline:
-            raise SystemExit(f"gave up waiting for {what}")
-        wait(0.1)
+from tests.pictures.sitting import open_window, settle, wait_until
 
 
 def photograph(window, path, folder):
     player = window.findChild(Player)
 
-    def still():
-        snapshot, sweep = window.desk.snapshot, window.docks.panels.get("sweep")
-        computing = (
-            jit.compiling()
-            or any(thread.is_alive() for thread in list(background._workers))
-            or (sweep and sweep.job.working)
-        )
-        return snapshot.frame is not None and not (snapshot.hurrying or player.busy or computing)
-
     def take(name):
-        for _ in range(2):  # a panel may begin its work only once it has samples
-            wait(SETTLING)
-            wait_until(still, name)
-        wait(SETTLING / 2)
+        settle(window)
         window.grab().save(str(folder / f"{path.stem}-{name}.png"))
 
     player.leave()
@@ -85,17 +49,10 @@ def main():
     given.folder.mkdir(parents=True, exist_ok=True)
     app = QApplication([])
     app.setStyle("Fusion")
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["MFHN_SCOPE_HOME"] = home
-        window = MainWindow(find_preset("circuit"), theme=Theme(given.theme, presenting=given.present))
-        window.resize(*map(int, given.size.split("x")))
-        window.show()
-        try:
-            for path in given.lessons:
-                photograph(window, path, given.folder)
-        finally:
-            window.close()
-            background.finish_all(PATIENCE)
+    size, theme = tuple(map(int, given.size.split("x"))), Theme(given.theme, presenting=given.present)
+    with open_window(size=size, theme=theme) as window:
+        for path in given.lessons:
+            photograph(window, path, given.folder)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,11 @@
-"""Draws the building guide's pictures with the schematic panel's own code.
+"""Draws the building guide's pictures with the schematic panel's own code."""
 
-python -m tests.pictures.schematics [FOLDER]
-"""
-
-import os
-import sys
 from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, QRectF, QSize
 from PyQt6.QtGui import QFont, QFontInfo, QPainter
 from PyQt6.QtSvg import QSvgGenerator
-from PyQt6.QtWidgets import QApplication
 
 from gui.features.export.portable_svg import portable
 from gui.panels.schematic import built
@@ -44,10 +38,3 @@ def guide_pictures():
         readings = Readings(preset.setup.system, preset.setup.values)
         found[f"{name}.svg"] = svg(built.circuit_size(readings), partial(built.draw_circuit, readings=readings), name)
     return found
-
-
-if __name__ == "__main__":
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    application = QApplication([])
-    for name, content in guide_pictures().items():
-        (Path(sys.argv[1] if sys.argv[1:] else DOCS) / name).write_bytes(content)

@@ -64,4 +64,4 @@ def test_the_guides_pictures_are_those_that_the_code_draws_now(qapp):
         return [text.text for text in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
 
     for name, drawn in guide_pictures().items():
-        assert words((DOCS / name).read_bytes()) == words(drawn) != [], "run python -m tests.pictures.schematics"
+        assert words((DOCS / name).read_bytes()) == words(drawn) != [], "run python bootstrap.py pictures schematics"
