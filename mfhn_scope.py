@@ -143,13 +143,12 @@ class Trace:
         """Each sample's time: seconds for a circuit, and otherwise the model's own units or steps."""
         runs, count = self._stored.runs, self._stored.count
         first, start, interval = (np.repeat(x, runs.lengths(count)) for x in (runs.first, runs.start, runs.interval))
-        times: _Array = start + (np.arange(count) - first) * interval
-        return times
+        return np.asarray(start + (np.arange(count) - first) * interval, np.float64)
 
     def __getitem__(self, name: str) -> _Array:
         if name not in self.units:
             raise unknown_name("channel", str(name), self.units)
-        return self._stored.samples(0, len(self))[list(self.units).index(name)].astype(np.float64)
+        return np.array(self._stored.samples(0, len(self))[list(self.units).index(name)], np.float64)
 
     def __len__(self) -> int:
         return self._stored.count

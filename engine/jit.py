@@ -7,7 +7,7 @@ import functools
 import logging
 import threading
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -107,7 +107,7 @@ class _Cache:
             _log.warning("%s will be compiled again: %s", self._name, error)
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
+def kernel(function: Callable[P, R], options: Mapping[str, Any] = _OPTIONS) -> Callable[P, R]:
     """Compile on first call, which must not be on the GUI thread. Pass the same argument types every time."""
     if numba.config.DISABLE_JIT:
         return function
@@ -121,7 +121,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
             if not getattr(_thread, "first", False):
                 _allowed.wait()
             with _first_call:
-                compiled = compiled or numba.njit(cache=_Cache(function).verify(), no_cfunc_wrapper=True, **_OPTIONS)(
+                compiled = compiled or numba.njit(cache=_Cache(function).verify(), no_cfunc_wrapper=True, **options)(
                     function
                 )
         result: R
@@ -129,7 +129,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
             result = compiled(*args, **kwargs)
         except OSError as error:  # as on a full disk
             _log.warning("the cache of %s is unusable (%s); compiling afresh", function.__name__, error)
-            compiled = numba.njit(**_OPTIONS)(function)
+            compiled = numba.njit(**options)(function)
             result = compiled(*args, **kwargs)
         if len(compiled.overloads) != sealed:
             sealed = len(compiled.overloads)
@@ -138,6 +138,15 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         return result
 
     return call
+
+
+def lean_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel that makes no array, and so need not count a reference at each call of a helper.
+
+    numba's option for that is private. If it goes, the kernel is merely slower.
+    """
+    known = hasattr(numba.core.registry.cpu_target.options, "_nrt")
+    return kernel(function, {**_OPTIONS, "_nrt": False} if known else _OPTIONS)
 
 
 def kernel_using(generated: str) -> Callable[[Callable[P, R]], Callable[P, R]]:

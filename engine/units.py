@@ -1,5 +1,6 @@
 """Numbers as people type and read them: SI prefixes, units and 1-2-5 steps."""
 
+import functools
 import math
 import re
 from decimal import Decimal
@@ -84,6 +85,7 @@ def index_125(value: float) -> int:
     return index
 
 
+@functools.lru_cache(1024)  # a sweep asks for the same one at every point
 def floor_125(value: float) -> float:
     return step_125(index_125(value))
 

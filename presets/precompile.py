@@ -102,7 +102,7 @@ def _variants(setup: Setup) -> Iterator[Setup]:
     switches = {entry.name: list(entry.options) for entry in system.parameters if isinstance(entry, Choice)}
     for position in itertools.product(*switches.values()):
         values = {**setup.values, **dict(zip(switches, position, strict=True))}
-        dynamics = system.dynamics(values)
+        dynamics = system.outline(values)
         for delay in (0, 20 * dynamics.interval):
             delays = {name: delay for name in dynamics.equations.delays.names if name in values}
             yield replace(setup, values=values | delays)
@@ -116,7 +116,7 @@ def _jobs(*, everything: bool) -> Iterator[Callable[[], None]]:
     yield from (partial(_run, setups[0]), compile_analysis, partial(_theory, setups[0]), partial(_tangent, setups[0]))
     if not everything:
         return
-    by_equations = {setup.system.dynamics(setup.values).equations: setup for setup in setups[::-1]}
+    by_equations = {setup.system.outline(setup.values).equations: setup for setup in setups[::-1]}
     defaults = list({setup.system: setup for setup in presets[::-1]}.values())[::-1]
     yield from (partial(_run, setup) for setup in setups)
     yield from (partial(_sweeps, setup, False) for setup in presets)

@@ -15,16 +15,14 @@ def _hermite_weights(s: Floats | float) -> list[Floats | float]:
     return [(1 + 2 * s) * (1 - s) ** 2, s * (1 - s) ** 2, s * s * (3 - 2 * s), s * s * (s - 1)]
 
 
-def taps(steps: float) -> Floats:
+def taps(steps: Floats | float) -> Floats:
     """How to read so many steps ago at the middle and the end of a step: (rows back, four weights) for each.
 
     A delay shorter than a step extends the newest interval, which keeps fourth order. One of zero has no weights.
     """
-    found = np.zeros((2, 5))
-    for row, ago in zip(found, (steps - 0.5, steps - 1), strict=True):
-        row[0] = max(math.ceil(ago), 1)
-        row[1:] = _hermite_weights(float(row[0]) - ago) if steps else 0
-    return found
+    ago = np.array([steps - 0.5, steps - 1])
+    back = np.maximum(np.ceil(ago), 1)
+    return np.stack([back, *(weight * (steps > 0) for weight in _hermite_weights(back - ago))], axis=1)
 
 
 class History:

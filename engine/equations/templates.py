@@ -10,10 +10,9 @@ from engine.equations.modules import load
 from engine.equations.writer import END, MIDDLE, START, STEP, State, Writer, block, locals_for, rk4
 
 ESCAPED = 1000.0  # a map's orbit that gets so far stays there
-LANES = 64  # points side by side: their constants stay in the first-level cache
-# The lanes' memory is rows of LANES numbers. Each of the first two cells has its voltage before the step and its change
-# per step. Then each delayed term has DELAY_ROWS: its value at the START, MIDDLE and END of this step; what the
-# interval just ended will give for a later MIDDLE and END; the variable and its change a step ago; and the weights.
+# The lanes' memory is rows with a number for each lane. Each of the first two cells has its voltage before the step,
+# and its change per step. Then each delayed term has DELAY_ROWS: its value at the START, MIDDLE and END of this step;
+# what the interval just ended will give for a later MIDDLE and END; the variable and its slope a step ago; the weights.
 FIRST_DELAY_ROW, DELAY_ROWS = 4, 15
 SENT, LAST, WEIGHTS = 3, 5, 7
 _VANISHED = 1e-50  # a map's decay ends here, before it reaches the slow subnormal numbers
@@ -126,7 +125,7 @@ def lane_rows(equations: Equations) -> tuple[int, int]:
 
 
 @lru_cache(_KEPT)
-def lane_step(equations: Equations, shared: bool) -> Generated:
+def lane_step(equations: Equations, lanes: int, shared: bool) -> Generated:
     """A C function that takes one step in every lane. With `shared`, the first lane's master drives them all.
 
     A lone system waits on the latency of each multiplication; side by side, systems fill the vector units.
@@ -134,7 +133,7 @@ def lane_step(equations: Equations, shared: bool) -> Generated:
     state, constants = lane_rows(equations)
 
     def at(row: int) -> str:
-        return f"m[{row * LANES} + i]"
+        return f"m[{row * lanes} + i]"
 
     writer, loads = Writer(lambda index: at(constants + index)), []
     report = [f"{at(2 * k)}, {at(2 * k + 1)} = {_value_and_slope(x)}" for k, x in enumerate(equations.voltages[:2])]
@@ -163,7 +162,7 @@ def step(m):
     use_widest_vectors()
     i = 0
     {once}
-    for i in range({LANES}):
+    for i in range({lanes}):
         {each}
         {block(report, 2)}
 """

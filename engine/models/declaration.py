@@ -184,8 +184,11 @@ class System:
 
     def components_of(self, name: str) -> tuple[str, ...]:
         """The parameters that a derived number moves. Any other name is its own component."""
-        entry = self.named.get(name)
-        return tuple(entry.write(self.defaults, entry.read(self.defaults))) if isinstance(entry, Derived) else (name,)
+        return self._moved.get(name, (name,))
+
+    @cached_property
+    def _moved(self) -> Mapping[str, tuple[str, ...]]:
+        return {each.name: tuple(each.write(self.defaults, each.read(self.defaults))) for each in self.derived}
 
     def component_of(self, name: str) -> str:
         return self.components_of(name)[0]

@@ -1,7 +1,7 @@
 """Many points of a sweep at once, one to a SIMD lane: their delay lines, kicks, peak times and exponents.
 
-The step itself is generated from the system's equations, and comes as a C function, so this is compiled once for all
-systems. Time is counted in steps, and each lane has its own step.
+The step itself is generated from the system's equations, and comes as a C function, so this is compiled for each
+number of lanes and not for each system. Time is counted in steps, and each lane has its own step.
 """
 
 import math
@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Floats, Ints
 from engine.equations.intrinsics import use_widest_vectors
-from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES, SENT
+from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, SENT
 from engine.equations.writer import MIDDLE
-from engine.jit import inlined, kernel
+from engine.jit import inlined, lean_kernel
 
 _RENORMALISE_EVERY = 32  # looks: too few for a displacement to overflow
 _GRACE = 6  # a master that has just fired may take so many times the timeout for its next spike
@@ -39,12 +39,14 @@ _OF_CELL = (
     "kick_step",
 )
 _OF_WINDOW = ("time", "stretch")  # the step and the displacement's growth where the measured beats start, and end
-# One record of fixed-size rows, so the compiler knows that no two overlap.
-WATCH = np.dtype(
-    [(name, np.float64, LANES) for name in _OF_LANE]
-    + [(name, np.float64, (2, LANES)) for name in _OF_CELL + _OF_WINDOW]
-)
-Watch = Any  # one record of WATCH
+Watch = Any  # one record of `watch_type`
+
+
+def watch_type(lanes: int) -> Any:
+    """A record of fixed-size rows, so the compiler knows how many lanes there are, and that no two rows overlap."""
+    return np.dtype(
+        [(name, "f8", lanes) for name in _OF_LANE] + [(name, "f8", (2, lanes)) for name in _OF_CELL + _OF_WINDOW]
+    )
 
 
 class Orders(NamedTuple):
@@ -62,27 +64,29 @@ class Orders(NamedTuple):
 class DelayLines(NamedTuple):
     """There are two for each delayed term: one for the middle of a step, and one for its end."""
 
-    rings: Floats  # [line, step, lane], flat, with a power of two of steps
-    waits: Ints  # [line, lane]: steps from being sent to being read
-    alike: Bools  # [line]: all lanes wait as long, so that they are read as vectors
+    rings: Floats  # one after another, each [step, lane] and no longer than it must be, to stay in the cache
+    bounds: Ints  # [line]: where its ring begins and ends, its head, and whether all lanes wait as long
+    waits: Ints  # [line, lane]: from being sent to being read, in steps times lanes
 
 
 @inlined
-def _pass_along(m: Floats, rings: Floats, waits: Ints, alike: Bools, step: int) -> None:
+def _pass_along(m: Floats, lanes: int, lines: DelayLines) -> None:
     """Keep what this step has sent, and fetch what the next will read. Unsigned indices let the copies vectorise."""
-    for line in range(len(waits)):
-        size = len(rings) // len(waits)
-        row, first, mask = FIRST_DELAY_ROW + DELAY_ROWS * (line // 2) + line % 2, line * size, size - 1
-        sent, read, head = uint64(row + SENT), uint64(row + MIDDLE), first + (step * LANES & mask)
-        for i in range(LANES):
+    rings, bounds = lines.rings, lines.bounds
+    for line in range(len(bounds)):
+        first, end, head = bounds[line, 0], bounds[line, 1], bounds[line, 2]
+        row = FIRST_DELAY_ROW + DELAY_ROWS * (line // 2) + line % 2
+        sent, read = uint64(row + SENT), uint64(row + MIDDLE)
+        for i in range(lanes):
             rings[uint64(head + i)] = m[sent, i]
-        if alike[line]:
-            place = first + ((step + 1 - waits[line, 0]) * LANES & mask)
-            for i in range(LANES):
-                m[read, i] = rings[uint64(place + i)]
+        head = bounds[line, 2] = head + lanes if head + lanes < end else first
+        if bounds[line, 3]:
+            for i in range(lanes):
+                m[read, i] = rings[uint64(head + i)]
         else:
-            for i in range(LANES):
-                m[read, i] = rings[uint64(first + ((step + 1 - waits[line, i]) * LANES & mask) + i)]
+            for i in range(lanes):
+                place = head - lines.waits[line, i]
+                m[read, i] = rings[uint64(place + i + (end - first if place < first else 0))]
 
 
 @inlined
@@ -90,7 +94,7 @@ def _kick(m: Floats, p: Watch, rows: tuple[int, int], step: int) -> float:
     """Give the kicks that are due, and return the step of the next."""
     soonest = math.inf
     for cell in range(2):
-        for i in range(LANES):
+        for i in range(len(p.due)):
             if p.kick_step[cell, i] == step:
                 m[rows[cell], i] = min(m[rows[cell], i] + p.kick[i], p.rail[i])
             elif p.kick_step[cell, i] > step:
@@ -151,7 +155,7 @@ def _attend(m: Floats, p: Watch, orders: Orders, scales: Floats, step: int, peak
     """Note the peaks just passed, and count the beats. Return the next step at which some lane's timeout ends."""
     for cell in range(1, -1, -1):
         found = 0
-        for i in range(LANES):
+        for i in range(len(p.due)):
             found += _peaked(m, p, cell, i)
         if found or (cell == 0 and step >= soonest):
             soonest = soonest if cell else math.inf
@@ -161,13 +165,13 @@ def _attend(m: Floats, p: Watch, orders: Orders, scales: Floats, step: int, peak
                     if (fired and orders.spikes_beat) or step >= p.due[i]:
                         _beat(m, p, orders, scales, i, step, fired)
                     soonest = min(soonest, p.due[i])
-        for i in range(LANES):
+        for i in range(len(p.due)):
             p.seen[cell, i], p.slope[cell, i] = m[2 * cell, i], m[2 * cell + 1, i]
-            p.lowest[cell, i] = m[2 * cell, i] if m[2 * cell, i] < p.lowest[cell, i] else p.lowest[cell, i]
+            p.lowest[cell, i] = np.fmin(m[2 * cell, i], p.lowest[cell, i])  # min() would be a slow masked store
     return soonest
 
 
-@kernel
+@lean_kernel
 def advance_lanes(
     take_step: Any,
     m: Floats,
@@ -190,11 +194,11 @@ def advance_lanes(
             if step >= next_kick:
                 next_kick = _kick(m, p, orders.voltage_rows, step)
             take_step(memory)
-            _pass_along(m, lines.rings, lines.waits, lines.alike, step)
+            _pass_along(m, len(p.due), lines)
         soonest = _attend(m, p, orders, scales, (look + 1) * orders.stride - 1, peaks, soonest)
         if soonest == math.inf:
             return True
         if len(scales) and look % _RENORMALISE_EVERY == 0:
-            for i in range(LANES):
+            for i in range(len(p.due)):
                 _renormalise(m, p, orders.tangent_row, scales, i)
     return False

@@ -13,12 +13,12 @@ from engine.equations.dynamics import Dynamics
 from engine.equations.equations import Equations
 from engine.equations.expression import names_in
 from engine.equations.history import taps
-from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LANES, LAST, SENT, WEIGHTS, lane_rows, lane_step
+from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, LAST, SENT, WEIGHTS, lane_rows, lane_step
 from engine.equations.writer import STEP
 from engine.models.declaration import Values
 from engine.sweep import stepwise
 from engine.sweep.diagram import Point, spiking_point
-from engine.sweep.lane_kernel import WATCH, DelayLines, Orders, advance_lanes
+from engine.sweep.lane_kernel import DelayLines, Orders, advance_lanes, watch_type
 from engine.sweep.plan import SweepPlan
 
 _STEPS_AT_ONCE = 1 << 16  # to a call of the kernel: some milliseconds, so that cancelling is prompt
@@ -28,20 +28,24 @@ _DELAYS = 2, 32_000  # steps: a shorter delay would read the step under way, and
 
 def suits(plan: SweepPlan) -> bool:
     """Lanes have no noise, are not kicked by hand, and each starts afresh."""
-    if plan.carry or plan.extra == "swing" or plan.kicked:
+    if plan.carry or plan.extra == "swing" or plan.kicked or (plan.delayed and plan.extra == "exponent"):
         return False
-    corners = [plan.system.outline(values) for values in plan.corners()]
-    delayed = any(any(corner.delays) for corner in corners)
-    return all(corner.spike and not any(corner.noise) for corner in corners) and not (
-        delayed and plan.extra == "exponent"
-    )
+    return all(corner.spike and not any(corner.noise) for corner in map(plan.system.outline, plan.corners()))
+
+
+def batch_size(plan: SweepPlan) -> int:
+    """So that the lanes' constants stay in the first-level cache, and their delay lines in the second."""
+    return 16 if plan.delayed else 64
 
 
 def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -> Iterator[Point]:
-    """Of up to LANES points. `check` raises once the sweep is cancelled."""
+    """Of up to `batch_size` points. `check` raises once the sweep is cancelled."""
     values = [plan.values_at(point) for point in points]
     dynamics = list(map(plan.system.dynamics, values))
-    fit = [all(not delay or _DELAYS[0] < delay / each.step < _DELAYS[1] for delay in each.delays) for each in dynamics]
+    fit = [
+        not plan.delayed or all(not delay or _DELAYS[0] < delay / each.step < _DELAYS[1] for delay in each.delays)
+        for each in dynamics
+    ]
     kept = [lane for lane, fits in enumerate(fit) if fits]
     if plan.extra == "cycles":
         found = _cycles(plan, [values[lane] for lane in kept], check)
@@ -93,21 +97,22 @@ class _Batch:
 
     def __init__(self, plan: SweepPlan, dynamics: Sequence[Dynamics]) -> None:
         self._plan, self._used = plan, len(dynamics)
-        self._lanes = lanes = [*dynamics, *[dynamics[-1]] * (LANES - len(dynamics))]
+        width = batch_size(plan)
+        self._lanes = lanes = [*dynamics, *[dynamics[-1]] * (width - len(dynamics))]
         self._steps, equations = self._each(lambda lane: lane.step), lanes[0].equations
         values = {name: self._each(lambda lane, name=name: lane.constants[name]) for name in equations.parameters}
-        delays = np.array([delay / self._steps for delay in equations.delays(values)]).reshape(-1, LANES)
+        delays = np.array([delay / self._steps for delay in equations.delays(values)]).reshape(-1, width)
         self._equations = equations = equations if delays.any() else equations.undelayed
         start = self._each(lambda lane: lane.start)
-        self._step = lane_step(equations, self._share_master(equations, values, start))
+        self._step = lane_step(equations, width, self._share_master(equations, values, start))
         constants = self._step.constants({**values, STEP: self._steps})
         self._state_row, first_constant = lane_rows(equations)
-        self._memory = _aligned((first_constant + len(constants)) * LANES, np.float64).reshape(-1, LANES)
+        self._memory = _aligned((first_constant + len(constants)) * width, np.float64).reshape(-1, width)
         self._memory[self._state_row : first_constant] = start
         for row, constant in enumerate(constants, first_constant):
             self._memory[row] = constant
         self._lines = self._delay_lines(delays[: len(equations.delayed_terms)])
-        self._record = _aligned(1, WATCH)
+        self._record = _aligned(1, watch_type(width))
         self.watch = self._record[0]
         self._aim_watch(start)
 
@@ -123,18 +128,19 @@ class _Batch:
         return not np.ptp([self._steps, *own, *(start[equations.variables.index(x)] for x in master)], axis=1).any()
 
     def _delay_lines(self, delays: Floats) -> DelayLines:
-        found = np.array([[taps(steps) for steps in term] for term in delays]).reshape(-1, LANES, 2, 5)
-        past = np.empty((len(delays), 2, LANES))
+        lanes, found = len(self._lanes), np.array([taps(steps) for steps in delays]).reshape(-1, 2, 5, len(self._lanes))
+        past = np.empty((len(delays), 2, lanes))
         for number, term in enumerate(self._equations.delayed_terms):
             rows = self._memory[FIRST_DELAY_ROW + DELAY_ROWS * number :][:DELAY_ROWS]
             rows[LAST] = self._each(lambda lane, term=term: lane.before_start(term.value))
             rows[:SENT] = past[number] = rows[LAST] * (delays[number] > 0)
-            rows[WEIGHTS:] = found[number, :, :, 1:].reshape(LANES, 8).T
-        waits = np.maximum(found[..., 0].transpose(0, 2, 1) - 1, 1).astype(np.int64).reshape(-1, LANES)
-        steps = 1 << int(waits.max(initial=1)).bit_length()
-        rings = _aligned(len(waits) * steps * LANES, np.float64)
-        rings.reshape(len(waits), steps, LANES)[:] = past.reshape(-1, 1, LANES)
-        return DelayLines(rings, np.ascontiguousarray(waits), ~np.ptp(waits, axis=1).astype(bool))
+            rows[WEIGHTS:] = found[number, :, 1:].reshape(8, lanes)
+        waits = lanes * np.maximum(found[:, :, 0].reshape(-1, lanes) - 1, 1).astype(np.int64)
+        sizes = waits.max(axis=1)
+        rings, ends = _aligned(int(sizes.sum()), np.float64), sizes.cumsum()
+        for end, size, before in zip(ends, sizes, past.reshape(-1, lanes), strict=True):
+            rings[end - size : end].reshape(-1, lanes)[:] = before
+        return DelayLines(rings, np.column_stack([ends - sizes, ends, ends - sizes, sizes == waits.min(axis=1)]), waits)
 
     def _aim_watch(self, start: Floats) -> None:
         p, voltages = self.watch, self._equations.voltages[:2]

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -96,6 +97,10 @@ class SweepPlan:
         """A kick's strength is swept, so every point gets a kick once it has settled."""
         entries = (self.system.entry(axis.name) for axis in self.axes)
         return any(isinstance(entry, Parameter) and entry.role == "stimulus" for entry in entries)
+
+    @cached_property
+    def delayed(self) -> bool:
+        return any(any(self.system.outline(values).delays) for values in self.corners())
 
     @property
     def summary(self) -> str:

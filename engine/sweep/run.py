@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from engine.equations.templates import LANES
 from engine.priority import lower_thread_priority
 from engine.sweep import lanes, stepwise
 from engine.sweep.axis import coarse_to_fine
@@ -114,8 +113,8 @@ def _tasks(plan: SweepPlan) -> Iterator[tuple[int, Sequence[int]]]:
     # A batch takes as long as its slowest lane, so each pass, twice as fine as the last, is sorted by that time.
     corners = np.reshape([each.rough_period / each.step for each in map(plan.system.dynamics, plan.corners())], (2, -1))
     leading = int(np.ptp(corners, axis=1).max() > np.ptp(corners, axis=0).max())
-    start = 0
-    while len(points := order[start : max(2 * start, LANES)]):
+    start, size = 0, lanes.batch_size(plan)
+    while len(points := order[start : max(2 * start, size)]):
         points = points[np.argsort(np.unravel_index(points, plan.shape)[leading], kind="stable")]
-        yield from ((0, points[first : first + LANES].tolist()) for first in range(0, len(points), LANES))
+        yield from ((0, points[first : first + size].tolist()) for first in range(0, len(points), size))
         start += len(points)
