@@ -1,4 +1,6 @@
+import ctypes
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -12,6 +14,13 @@ os.environ["ALSA_CONFIG_PATH"] = os.devnull
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def skip_under_wine():
+    """`skip_under_wine(reason)` is for what Windows has and Wine lacks."""
+    under_wine = sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
+    return lambda reason: under_wine and pytest.skip(reason)
 
 
 @pytest.fixture(autouse=True)

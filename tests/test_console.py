@@ -117,5 +117,14 @@ def test_qt_gets_the_systems_icu_though_conda_offers_another(tmp_path):
     (tmp_path / "icuuc.dll").write_bytes(
         Path(sys.modules["_ctypes"].__file__).read_bytes()
     )  # any DLL without Qt's names
-    script = f"import os; os.add_dll_directory({str(tmp_path)!r}); import gui.widgets.theme"
-    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+    done = subprocess.run([sys.executable, "-c", WHICH_ICU, tmp_path], cwd=ROOT, capture_output=True, text=True)
+    assert Path(done.stdout.strip()).parent.name.lower() == "system32"
+
+
+WHICH_ICU = """
+import _winapi, ctypes, os, sys
+os.add_dll_directory(sys.argv[1])
+import gui
+import PyQt6.QtCore
+print(_winapi.GetModuleFileName(ctypes.WinDLL("icuuc.dll")._handle))
+"""

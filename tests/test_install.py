@@ -1,6 +1,5 @@
 """The project as its users install it, run from outside the checkout. It borrows this environment's dependencies."""
 
-import ctypes
 import os
 import shutil
 import subprocess
@@ -12,8 +11,6 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("engine", "gui", "hardware", "presets", "resources")
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check"]
-UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
-pytestmark = pytest.mark.skipif(UNDER_WINE, reason="Wine 8 lacks CopyFile2, with which Python copies files")
 
 
 def run(*command, cwd, **environment):
@@ -27,8 +24,9 @@ def shipped_files(folder):
 
 
 @pytest.fixture(scope="module")
-def source(tmp_path_factory):
+def source(tmp_path_factory, skip_under_wine):
     """A copy, as building leaves files behind."""
+    skip_under_wine("Wine 8 lacks CopyFile2, with which Python copies files")
     folder = tmp_path_factory.mktemp("source")
     for package in PACKAGES:
         shutil.copytree(ROOT / package, folder / package, ignore=shutil.ignore_patterns("__pycache__"))

@@ -57,8 +57,14 @@ def test_nothing_is_overwritten_unasked():
         store.rename_own("b", "A")
     assert store.find_preset("a") == mine("a")
     store.save_own(mine("A", "55k"), overwrite=True)
+    assert [store.find_preset(name) for name in store.own_names()] == [mine("a", "55k"), mine("b", "44k")]
+
+
+def test_a_name_can_change_its_case(skip_under_wine):
+    skip_under_wine("Wine 8 ignores a rename that changes only the case")
+    store.save_own(mine("b"))
     store.rename_own("b", "B")
-    assert [store.find_preset(name) for name in store.own_names()] == [mine("a", "55k"), mine("B", "44k")]
+    assert store.own_names() == ["B"]
 
 
 def test_deleted_presets_can_be_fetched_back():

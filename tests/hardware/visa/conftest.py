@@ -1,3 +1,4 @@
+import sys
 import time
 import weakref
 from contextlib import ExitStack
@@ -77,3 +78,9 @@ def station(monkeypatch):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr("hardware.visa.transport.REPLY_TIMEOUT", 1.0)
+
+
+@pytest.fixture
+def refusal():
+    """What a closed port gives. On Windows, pyvisa-py does not hear the refusal, and waits for its timeout."""
+    return "cannot connect: nothing answers" if sys.platform == "win32" else "connection refused"

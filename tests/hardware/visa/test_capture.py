@@ -27,10 +27,10 @@ def test_a_duration_cuts_the_record(station, tmp_path):
     assert open_trace([tmp_path / "short.csv"]).count == 2000
 
 
-def test_an_instrument_that_is_not_there_is_an_error_and_leaves_no_file(station, tmp_path):
+def test_an_instrument_that_is_not_there_is_an_error_and_leaves_no_file(station, tmp_path, refusal):
     bench = station("rigol")
     bench.emulator.close()
-    with pytest.raises(InputError, match=r"connection refused.*is on$"):
+    with pytest.raises(InputError, match=rf"{refusal}.*(is on|cable)$"):
         capture(bench, tmp_path / "none.h5")
     assert not list(tmp_path.iterdir())
 

@@ -138,12 +138,12 @@ def test_a_supply_is_tried_with_no_output_switched_on_or_disturbed(station, log,
     assert replay(log).findings == diagnosis.findings
 
 
-def test_what_is_absent_or_unknown_fails_in_plain_words(station, log):
+def test_what_is_absent_or_unknown_fails_in_plain_words(station, log, refusal):
     bench = station("rigol")
     bench.scope.identity = "ACME,Scope 9,1,2"
     assert "FAILED Driver: 'ACME,Scope 9,1,2' is not a supported instrument" in lines(run(bench.emulator.address))
     bench.emulator.close()
-    assert lines(run(bench.emulator.address, log)).startswith("FAILED Connect: connection refused")
+    assert lines(run(bench.emulator.address, log)).startswith(f"FAILED Connect: {refusal}")
     assert not replay(log).passed
     with pytest.raises(InputError, match="no such folder"):
         run(bench.emulator.address, log / "x.log")

@@ -41,11 +41,11 @@ def test_a_fault_is_named_and_survived(station, impatient, model, fault, line):
     recovers(bench)
 
 
-def test_after_a_pulled_cable_the_scope_still_gets_its_first_settings_back(station, impatient):
+def test_after_a_pulled_cable_the_scope_still_gets_its_first_settings_back(station, impatient, refusal):
     bench = station("rigol").connect(depth=6000)
     bench.block()
     bench.emulator.scope_server.unplug()
-    assert bench.said("connection refused").endswith("reconnecting")
+    assert bench.said(refusal).endswith("reconnecting")
     assert bench.source.status.state == "lost"
     bench.emulator.scope_server.plug_in()
     recovers(bench)
