@@ -72,6 +72,9 @@ class MainWindow(QMainWindow):
         self._closed = False
         self._quiet_frames = 0
         self._state_before_presenting = self.windowState()
+        self._after_paint = QTimer(self)  # panels wait until the trace is out, so that it keeps an even pace
+        self._after_paint.setSingleShot(True)
+        self._after_paint.timeout.connect(self.docks.refresh)
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._frame)
@@ -117,7 +120,7 @@ class MainWindow(QMainWindow):
     def _frame(self) -> None:
         last = self.desk.snapshot
         self.desk.tick()
-        self.docks.refresh()
+        self._after_paint.start(0)
         now = self.desk.snapshot
         self._quiet_frames = 0 if now.running or now.frame is not last.frame else self._quiet_frames + 1
         interval = _IDLE_MS if self._quiet_frames > _IDLE_AFTER_FRAMES else _FRAME_MS
@@ -183,6 +186,7 @@ class MainWindow(QMainWindow):
         if not self._closed:
             self._closed = True
             self._timer.stop()
+            self._after_paint.stop()
             try:
                 self.shell.closing.emit()
                 self.docks.shutdown()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from engine.acquisition.source import Control
 from engine.models import declaration
 from engine.models.declaration import Parameter
+from engine.units import format_quantity
 from gui.front.knob import RotaryKnob
 from gui.state.desk import Desk
 from gui.widgets.scales import Scale
@@ -49,7 +50,10 @@ class CircuitKnob(RotaryKnob):
             self.scale = Scale.of(self._parameter)
         control = bench.control(self._name)
         # Two capacitors that differ are both shown; ε is then the master's.
-        text = " | ".join(dict.fromkeys(knob_text(values[name], unit) for name in self._components))
+        text = knob_text(values[self._components[0]], unit)
+        if len({values[name] for name in self._components}) > 1:  # in few digits and one unit, so that both fit
+            first, second = (format_quantity(values[name], unit, 3) for name in self._components)
+            text = f"{first.removesuffix(second[second.index(' ') :])} | {second}"
         text = f"{value:.0f}" if self._parameter.whole else text
         dimensionless = knob_text(self._system.read(values, self._dimensionless), "") if self._dimensionless else ""
         badge = "twin" if bench.comparing else "" if bench.kind == "sim" else _BADGES[control]
