@@ -94,7 +94,7 @@ def test_opening_and_closing_the_box_does_not_round_the_value(qtbot, open_window
 
 def test_unequal_capacitors_are_both_shown_and_keep_their_ratio(qtbot, open_window):
     window = open_window(C_2="2nF")
-    assert knob(window, "C").text == "1.00 nF | 2.00 nF"
+    assert knob(window, "C").text == "1.00 | 2.00 nF"
     scroll(knob(window, "C"), 10)
     assert (window.desk.values["C_1"], window.desk.values["C_2"]) == pytest.approx((1.1e-9, 2.2e-9))
 
