@@ -97,8 +97,6 @@ def test_the_glossary_is_the_one_that_f1_shows():
 
 @each_page
 def test_no_example_escapes_being_run(page):
-    if page.name == "presets.md":
-        pytest.xfail("its commands are not yet in a block")
     indented = re.findall(r"(?m)^ {4,}((?:mfhn-scope|python) .*)", prose(page))
     assert not list(filter(can_run, indented)), "put it in a block marked sh"
     assert {kind for _, kind, _ in BLOCK.findall(page.read_text("utf-8"))} <= {"sh", "python", "pycon", "toml", "text"}
@@ -170,9 +168,7 @@ def test_the_examples_run(page, run_command, tmp_path, monkeypatch):
     for block in BLOCK.finditer(text):
         kind, code = block[2], textwrap.dedent(block[3])
         if kind == "toml":
-            Path(["example.toml", *re.findall(r"`([\w-]+\.toml)`", text[: block.start()])][-1]).write_text(
-                code, "utf-8"
-            )
+            Path(re.findall(r"`([\w-]+\.toml)`", text[: block.start()])[-1]).write_text(code, "utf-8")
         elif kind == "sh":
             for line in filter(can_run, filter(None, code.splitlines())):
                 run_command(line.partition(" #")[0].strip())

@@ -137,5 +137,5 @@ def test_the_manuals_examples_work(written):
     def example(page):
         return next(FORMATS.parents[2].glob(f"docs/*/{page}")).read_text("utf-8").split("```toml\n")[1].split("```")[0]
 
-    assert check_lesson(load_lesson(written(example("lessons.md")))) == []
+    assert check_lesson(load_lesson(written(example("write-a-lesson.md")))) == []
     assert load(written(example("presets.md"))).setup.values["R_c"] == 43e3
