@@ -39,13 +39,13 @@ def parse(
     """
     if len(text) > LONGEST:
         raise InputError(f"it has {len(text):,} characters, and the most is {LONGEST:,}")
-    parser = _Parser(text, variables, known, functions, {TIME, *variables, *changing})
+    parser = _ExpressionParser(text, variables, known, functions, {TIME, *variables, *changing})
     found = parser.expression(0, 0)
     parser.expect("", "an operator")
     return found
 
 
-class _Parser:
+class _ExpressionParser:
     def __init__(
         self,
         text: str,

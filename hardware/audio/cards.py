@@ -120,9 +120,8 @@ class SoundInput:
             return formats[0].sampleRate or _USUAL_RATE, formats[0].channels or 2
         # Without a sound server there is no present setting, only a list of what the card can do; 0 means anything.
         rates, channels = [form.sampleRate or _USUAL_RATE for form in formats], [form.channels or 2 for form in formats]
-        return min(rates, key=lambda rate: abs(rate - 2 * _USUAL_RATE)), min(
-            channels, key=lambda count: (count < 2, count)
-        )
+        best_rate = min(rates, key=lambda rate: abs(rate - 2 * _USUAL_RATE))
+        return best_rate, min(channels, key=lambda count: (count < 2, count))
 
     def _unusable(self) -> DeviceError:
         return DeviceError(f"cannot open {AUDIO}{self.name}: close what else uses it, and allow the microphone")

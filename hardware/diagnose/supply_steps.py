@@ -11,9 +11,8 @@ _TRIAL_AMPS = 0.02
 
 
 def check_supply(driver: SupplyDriver, diagnosis: Diagnosis) -> None:
-    outputs = range(
-        1, min(driver.count, 2 if driver.identity.digits == "831" else 3) + 1
-    )  # a DP831's third is negative
+    most = 2 if driver.identity.digits == "831" else 3  # a DP831's third output is negative
+    outputs = range(1, min(driver.count, most) + 1)
     with diagnosis.step("Independence") as ok:
         if linkage := driver.linkage(outputs):
             diagnosis.add("note", "Independence", f"{linkage}, so they cannot be armed, and no level is tried")

@@ -117,10 +117,8 @@ def read_tables(document: Mapping[str, Any]) -> tuple[Declared, dict[str, float]
         with _at("parameters", name):
             found, values[name] = _parameter(name, given)
         ranges.append(found)
-    rates, run = (
-        _texts("equations", tables),
-        {key: given for key, given in tables["run"].items() if given != _AUTOMATIC},
-    )
+    rates = _texts("equations", tables)
+    run = {key: given for key, given in tables["run"].items() if given != _AUTOMATIC}
     with _at("run", "step"):
         step = _number("it", run["step"], 1 / FARTHEST, FARTHEST) if "step" in run else None
     with _at("run", "cells"):

@@ -41,16 +41,14 @@ def first_guess(dynamics: Dynamics) -> tuple[float, float]:
     """A step, as a power of ten near the quickest time scale at the start, and a span that reaches past any moment
     that the equations name, as step(t - 50) does. Halving alone could miss a fast wave, or a late stimulus.
     """
-    rates, start = (
-        dynamics.equations.undelayed.expanded,
-        dict(zip(dynamics.equations.variables, dynamics.start, strict=True)),
-    )
+    equations = dynamics.equations.undelayed
+    rates, start = equations.expanded, dict(zip(equations.variables, dynamics.start, strict=True))
 
     def at_start(expressions: Iterable[Expr]) -> Floats:
         found = np.array(Formulas(expressions)({**dynamics.constants, **start}), np.float64)
         return np.nan_to_num(found, posinf=0, neginf=0).clip(-1e100, 1e100)
 
-    jacobian = at_start(derivative(rate, {name(x): ONE}) for rate in rates.values() for x in rates)
+    jacobian = at_start(equations.jacobian.expressions)
     parts, motion = walk(rates.values()), {name(x): rate for x, rate in rates.items()}
     waves = at_start(derivative(part.args[0], motion) for part in parts if part.op in ("sin", "cos", "tan"))
     quickest = float(np.abs([*np.linalg.eigvals(jacobian.reshape(len(rates), -1)), *waves]).max())

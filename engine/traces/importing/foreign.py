@@ -14,7 +14,7 @@ from engine.models.systems import SYSTEMS
 from engine.traces.importing import choosing
 from engine.traces.importing.formats import listings_of
 from engine.traces.importing.listing import Column, Report, Table, apart_in_time, counted
-from engine.traces.importing.repair import clip_over_range, doubts_about, without_rows
+from engine.traces.importing.repair import clip_over_range, plausibility_notes, without_rows
 from engine.traces.importing.time_base import find_runs
 from engine.traces.trace import Trace
 from engine.units import ceil_125
@@ -69,7 +69,7 @@ class ForeignFiles:
                 f"left out {counted(int(missing.sum()), 'row')} with a blank cell; nothing is counted across a gap"
             )
         channels = system.channels if system else self._channels(columns, samples, notes)
-        notes += doubts_about(self._name, runs, self._time_unit, channels, samples)
+        notes += plausibility_notes(self._name, runs, self._time_unit, channels, samples)
         return Trace(
             SourceInfo("file", "imported", self._name, channels),
             samples.shape[1],

@@ -38,20 +38,22 @@ def without_rows(runs: Runs, missing: Bools) -> Runs:
     return Runs(first, runs.start[old] + (rows - runs.first[old]) * runs.interval[old], runs.interval[old], gaps)
 
 
-def doubts_about(name: str, runs: Runs, time_unit: str, channels: Sequence[Channel], samples: Samples) -> list[str]:
+def plausibility_notes(
+    name: str, runs: Runs, time_unit: str, channels: Sequence[Channel], samples: Samples
+) -> list[str]:
     """Such a result mostly comes of a unit that the file misstates, or that was misread."""
-    warnings = []
+    notes = []
     for interval in {float(runs.interval.min()), float(runs.interval.max())}:
         words = f"no instrument takes a sample every {interval:.3g} {time_unit or 'units'}: check the time's unit"
         if not _POSSIBLE_INTERVALS[0] * 0.999 <= interval <= _POSSIBLE_INTERVALS[1] * 1.001:
             raise InputError(f"{name}: {words}")
         if time_unit == "s" and not _LIKELY_INTERVALS[0] <= interval <= _LIKELY_INTERVALS[1]:
-            warnings.append(words.replace("no instrument", "hardly an instrument"))
+            notes.append(words.replace("no instrument", "hardly an instrument"))
     for channel, values in zip(channels, samples, strict=False):
         peak = max(float(values.max()), -float(values.min()))
         words = f"{channel.name} reaches {peak:.3g} {channel.unit}".strip()
         if peak and not _POSSIBLE_PEAKS[0] <= peak <= _POSSIBLE_PEAKS[1]:
             raise InputError(f"{name}: {words}, which no instrument could give")
         if peak and channel.unit == "V" and not _LIKELY_PEAKS[0] <= peak <= _LIKELY_PEAKS[1]:
-            warnings.append(f"{words}, which is unlikely: check its unit")
-    return warnings
+            notes.append(f"{words}, which is unlikely: check its unit")
+    return notes

@@ -101,12 +101,11 @@ class PlotPanel(Panel):
         self.view.sigDeviceRangeChanged.connect(self._fit_legend)
         desk.ticked.connect(self._fit_legend)
 
-    def styled(self, item: T, style: Callable[[T, Theme], object], *, add: bool = True) -> T:
+    def styled(self, item: T, style: Callable[[T, Theme], object]) -> T:
         """Add an item to the plot, and call `style` on it now and at every change of theme."""
         self._stylists.append(lambda theme: style(item, theme))
         style(item, self.desk.theme)
-        if add:
-            self.plot.addItem(item, ignoreBounds=True)
+        self.plot.addItem(item, ignoreBounds=True)
         return item
 
     def curve(
@@ -148,9 +147,8 @@ class PlotPanel(Panel):
         """Call `handler(x, y)` for a click in the plot's area, but not for the double-click that resets a zoom."""
 
         def clicked(event: Any) -> None:
-            if event.button() != Qt.MouseButton.LeftButton or not self.box.sceneBoundingRect().contains(
-                event.scenePos()
-            ):
+            inside = self.box.sceneBoundingRect().contains(event.scenePos())
+            if event.button() != Qt.MouseButton.LeftButton or not inside:
                 return
             place = self.box.mapSceneToView(event.scenePos())
             if self.box.zoomed:
@@ -229,11 +227,8 @@ class PlotPanel(Panel):
         band = self._band = max(self._band, self.legend.arrange(width - 2 * right, brief=brief).height())
         column = self.legend.arrange(0)
         flank = self._flank = max(self._flank, column.width() + gap)
-        beside = (
-            band > 0
-            and column.height() <= height - top
-            and self._worth(across - flank, up) >= self._worth(across, up - band)
-        )
+        has_room = band > 0 and column.height() <= height - top
+        beside = has_room and self._worth(across - flank, up) >= self._worth(across, up - band)
         if beside:
             across, right = across - flank, right + flank
         else:

@@ -97,11 +97,8 @@ class ResetPhasePanel(Panel):
         self.reset.setEnabled(self.routes.result is not None and model.info.kind == "sim")
         statistics = model.statistics
         from_first = statistics.symbol_count == len(statistics.symbols)
-        if (
-            model.restarts == self._reset_run
-            and from_first
-            and len(self._live) < min(statistics.symbol_count, ROUTE_DIGITS)
-        ):
+        has_more = len(self._live) < min(statistics.symbol_count, ROUTE_DIGITS)
+        if model.restarts == self._reset_run and from_first and has_more:
             self._live = statistics.symbols[:ROUTE_DIGITS]
             self._show()
 

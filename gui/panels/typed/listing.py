@@ -54,10 +54,8 @@ class EquationsPanel(Panel):
         self.update()
 
     def refresh(self, snapshot: Snapshot) -> None:
-        findings = (
-            _pace(snapshot),
-            *([self._exponent()] if snapshot.info.kind == "sim" and self._wanted.isChecked() else []),
-        )
+        with_exponent = snapshot.info.kind == "sim" and self._wanted.isChecked()
+        findings = (_pace(snapshot), self._exponent()) if with_exponent else (_pace(snapshot),)
         if findings != self.findings:
             self.findings = findings
             self.restyle(self.desk.theme)

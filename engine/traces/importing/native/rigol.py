@@ -38,13 +38,13 @@ def _trimmed(channel: Any) -> Waveform:
 def read_dho(path: Path) -> list[Waveform]:
     """RigolWFM takes the channels to be CH1, CH2, … whichever were on, and wraps offsets beyond 2.1 V."""
     settings = _dho_settings(path.read_bytes())
-    lanes = parse(path, "DHO").channels
+    stored = parse(path, "DHO").channels
     waveforms = []
     for order, (number, (division, offset)) in enumerate(sorted(settings.items())):
-        lane = number - 1 if len(lanes) == 4 else order
-        codes = lanes[lane].waveform.header.raw_data[lane]
+        place = number - 1 if len(stored) == 4 else order
+        codes = stored[place].waveform.header.raw_data[place]
         volts = (codes - 32768.0) * (division / _DHO_CODES_PER_DIVISION) - offset
-        waveforms.append(replace(waveform_of(lanes[lane]), name=f"CH{number}", unit="V", values=volts))
+        waveforms.append(replace(waveform_of(stored[place]), name=f"CH{number}", unit="V", values=volts))
     return waveforms
 
 
