@@ -82,6 +82,8 @@ def _one_row_each(table: Table, notes: list[str]) -> Table:
     """Rows share a time if they are copies, or a minimum and a maximum. Otherwise the times are only rounded."""
     times, samples = table.times, table.samples
     again = np.flatnonzero(times[1:] == times[:-1]) + 1
+    blank = np.isnan(samples[:, again - 1]).all(axis=0) != np.isnan(samples[:, again]).all(axis=0)
+    again = again[~blank]  # a blank row marks a gap, and is no copy of its neighbour
     if not 0 < len(again) < len(times) - 1:
         return table
     before, after = samples[:, again - 1], samples[:, again]
