@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from engine.equations.equations import Equations
 from engine.equations.expression import ONE, ZERO, Expr, Formulas, derivative, local, name, substitute, walk
 from engine.equations.modules import load
-from engine.equations.writer import STEP, State, Writer, block, locals_for, rk4
+from engine.equations.writer import STEP, State, CodeWriter, block, locals_for, rk4
 
 
 class DrivenCell(NamedTuple):
@@ -40,7 +40,7 @@ def driven_cell(equations: Equations, cell: int) -> DrivenCell:
     variables, inputs = _parts(equations, cell)
     count, voltages = len(variables), [each[0] for each in equations.cells]
     first_input, first_slope = 1 + count, 1 + count + 3 * len(inputs)
-    writer = Writer(lambda index: f"m[{first_slope + count**2 + index}]")
+    writer = CodeWriter(lambda index: f"m[{first_slope + count**2 + index}]")
     state, given = [f"x{k}" for k in range(count)], [f"u{k}" for k in range(len(inputs))]
     meanings = locals_for(variables, state) | dict(zip(inputs, map(local, given), strict=True))
     changes = [name(STEP) * equations.expanded[variable] for variable in variables]

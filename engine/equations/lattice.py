@@ -9,7 +9,7 @@ from engine.equations.equations import Equations, displacement
 from engine.equations.expression import Expr, Formulas, apply, derivative, local, name, names_in, substitute
 from engine.equations.modules import load
 from engine.equations.templates import Generated
-from engine.equations.writer import State, Writer, block, rk4
+from engine.equations.writer import State, CodeWriter, block, rk4
 
 MOST_CELLS = 256
 CELLS, RING, PROBES = "·cells", "·ring", ("·probe 1", "·probe 2")  # among the constants; probes count from 1
@@ -83,7 +83,7 @@ def lattice_kernel(site: Site) -> Generated:
 
     All stages lie in one array at fixed distances, so the compiler can see that the loops may be vectorised.
     """
-    writer, places, used = Writer(), range(len(site.rates)), names_in(site.rates.values())
+    writer, places, used = CodeWriter(), range(len(site.rates)), names_in(site.rates.values())
     loops: list[str] = []
 
     def held(label: str, place: int, cell: str = "k") -> str:

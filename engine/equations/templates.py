@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from engine.equations.equations import Equations
 from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, Formulas, apply, local, substitute, walk
 from engine.equations.modules import load
-from engine.equations.writer import END, MIDDLE, START, STEP, State, Writer, block, locals_for, rk4
+from engine.equations.writer import END, MIDDLE, START, STEP, State, CodeWriter, block, locals_for, rk4
 
 ESCAPED = 1000.0  # a map's orbit that gets so far stays there
 # The lanes' memory is rows with a number for each lane. Each of the first two cells has its voltage before the step,
@@ -33,7 +33,7 @@ def _meanings(equations: Equations, at: State, moment: int) -> dict[Expr, Expr]:
     return meanings
 
 
-def _write_step(writer: Writer, equations: Equations, places: Sequence[int], begun: Sequence[str] = ()) -> State:
+def _write_step(writer: CodeWriter, equations: Equations, places: Sequence[int], begun: Sequence[str] = ()) -> State:
     """One step from x0, x1… of the variables at `places`; any others have been stepped already.
 
     The lines `begun` follow the first stage. They can use ka0, ka1…, which lie half a step along the slope.
@@ -77,7 +77,7 @@ def _look_up(equations: Equations, moment: int, head: str) -> list[str]:
 @lru_cache(_KEPT)
 def live_kernel(equations: Equations) -> Generated:
     """Fills columns `first` to `last` of `out` with the channels, moves `state` on, and returns the history's head."""
-    writer, places, terms = Writer(), range(len(equations.variables)), range(len(equations.delayed_terms))
+    writer, places, terms = CodeWriter(), range(len(equations.variables)), range(len(equations.delayed_terms))
     state, repeat = [f"x{place}" for place in places], "substeps"
     if equations.discrete:
         meanings = locals_for(equations.variables, state)
@@ -135,7 +135,7 @@ def lane_step(equations: Equations, lanes: int, shared: bool) -> Generated:
     def at(row: int) -> str:
         return f"m[{row * lanes} + i]"
 
-    writer, loads = Writer(lambda index: at(constants + index)), []
+    writer, loads = CodeWriter(lambda index: at(constants + index)), []
     report = [f"{at(2 * k)}, {at(2 * k + 1)} = {_value_and_slope(x)}" for k, x in enumerate(equations.voltages[:2])]
     for number, term in enumerate(equations.delayed_terms):
         row = FIRST_DELAY_ROW + DELAY_ROWS * number
@@ -177,7 +177,7 @@ def single_step(equations: Equations, parameters: Sequence[str]) -> Any:
     places, given = range(len(equations.variables)), {each: f"p[{k}]" for k, each in enumerate(parameters)}
     state, source = [f"x{place}" for place in places], ""
     for signature in ("rates(p, x)", "step(p, x, h)"):
-        writer = Writer()
+        writer = CodeWriter()
         if signature.startswith("rates"):
             meanings = locals_for(equations.variables, state)
             results: State = [writer.text(substitute(rate, meanings)) for rate in equations.expanded.values()]

@@ -25,7 +25,7 @@ def rk4(start: State, move: Move) -> State:
     return move("kd", 1 / 6, blend, c, END)
 
 
-class Writer:
+class CodeWriter:
     """Collects lines, and the constants that they need as c0, c1…
 
     A step is bound by how long each result waits for the one before. So every constant factor, the step included,
