@@ -106,7 +106,7 @@ class DigitBand:
             return
         theme, (upper, lower) = self._theme, self._rows()
         painter.setPen(theme.color("dim"))
-        for name, row in (("z", upper), ("φ", lower.translated(0, -theme.px(2)))):
+        for name, row in (("z", upper.translated(0, -theme.px(3))), ("φ", lower.translated(0, -theme.px(1)))):
             font = theme.font(bold=True)
             font.setPixelSize(min(theme.px(15), round(1.05 * row.height())))
             painter.setFont(font)

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.steady import period_reading
+from engine.analysis.verdict import died_out
 from engine.traces.replay import ReplaySource
 from engine.units import format_quantity
 from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
@@ -18,6 +19,7 @@ from gui.widgets.wording import frequency_unit, short, speed_text
 
 _LAMPS = {"Trig'd": "good", "Auto": "warn", "Ready": "warn", "Roll": "good", "Stop": "bad", "End": "dim"}
 _FLAT = 0.05  # divisions: a trace that swings less looks like a level, and is given no period
+_NO_SWING = 1e-5  # divisions: less is what is left of a decay, and reads 0
 _BEHIND = 0.97  # of the speed asked for
 
 
@@ -114,11 +116,13 @@ def _scales(snapshot: Snapshot, replay: ReplaySource | None) -> list[Word]:
     if not snapshot.running and frame:
         left = replay.played_by(frame.left) if replay else frame.left  # as the replay's own clock counts
         words.append(Word(f"left edge at {format_quantity(left, unit, 7)}", "dim", rank=3))
+        words.append(Word("▬ view in the record", "warn", rank=1))
     elif trigger.mode != "roll" and trigger.source < len(snapshot.info.channels):
         level = short(trigger.level, snapshot.info.channels[trigger.source].unit)
         slope = "↗" if trigger.slope == "rising" else "↘"
         words.append(Word(f"trigger CH{trigger.source + 1} {slope} {level}", f"ch{trigger.source % 4 + 1}", rank=3))
-    if has_digits(snapshot):
+    found = snapshot.statistics
+    if has_digits(snapshot) and found.locking != (1, 1) and found.symbols.any() and not died_out(found):
         words.append(Word("× unanswered", "ch1", rank=1))
     return words
 
@@ -169,7 +173,6 @@ def channel_words(snapshot: Snapshot, index: int) -> list[Word]:
             rate = format_quantity(1 / period, frequency_unit(unit), digits)
             words.append(Word(f"{'' if even else 'mean '}T {format_quantity(period, unit, digits)}"))
             words.append(Word(rate if unit else f"f {rate}", rank=2))
-        words.append(
-            Word(f"{'≈ ' * snapshot.info.uncalibrated}{format_quantity(found.swing, channel.unit, 3)} pp", rank=1)
-        )
+        swing = 0.0 if found.swing < _NO_SWING * settings.per_div else found.swing
+        words.append(Word(f"{'≈ ' * snapshot.info.uncalibrated}{format_quantity(swing, channel.unit, 3)} pp", rank=1))
     return words

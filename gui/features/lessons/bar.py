@@ -109,7 +109,8 @@ class LessonBar(QFrame):
         step = self._player.step
         if step is None or step.then is None:
             return "Next"
-        return step.preset.setup.system.action(step.then.press[0]).label if step.then.press else "Show"
+        press = step.then.press  # one button's name would misname several
+        return step.preset.setup.system.action(press[0]).label if len(press) == 1 else "Show"
 
     def _show_choices(self, question: Question | None) -> None:
         player, choices = self._player, question.choices if question else ()

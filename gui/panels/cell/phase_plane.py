@@ -1,6 +1,7 @@
 """The (V, W) plane: live trajectories over one cell's portrait."""
 
 import numpy as np
+import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGraphicsItem
@@ -16,6 +17,7 @@ from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import ARROWS, TheoryPlot, draw
 from gui.state.desk import Desk
 from gui.widgets.buttons import Selector, button
+from gui.widgets.theme import Theme
 
 _TIP = "Click, or move the cross with the arrow keys and press Enter, to put the cell there. Scroll to zoom"
 _NAMES = ("Master", "Slave")
@@ -33,7 +35,7 @@ class PhasePlanePanel(TheoryPlot):
     refresh_seconds = 0.05
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "voltage V = γU", "recovery W", _TIP, self._key_pressed)
+        super().__init__(desk, "scaled voltage V", "recovery W", _TIP, self._key_pressed)
         self._alone = desk.system.cells == 1
         self.cell = 0 if self._alone else 1  # whose portrait is drawn, and who is launched
         self.portrait: Following[Portrait] = Following(self, self._draw_portrait)
@@ -72,7 +74,8 @@ class PhasePlanePanel(TheoryPlot):
         self.trails = [self.curve(f"ch{cell + 1}", 2 if self._alone else 1) for cell in cells]
         self.points = {kind: self.mark(kind, name="") for kind in ("stable", "unstable", "saddle")}
         self._heads = [self.mark("live", f"ch{cell + 1}", name="") for cell in cells]
-        self._rest_name = self.text("text", "rest", anchor=(0.5, 1.45))
+        self._rest_name = self.text("text", "rest", anchor=(0.5, 1.6))
+        self._rest_name.textItem.document().setDocumentMargin(1)
         self._landing = self.mark("start", name="")
         self._cross = self.mark("aim", "accent", name="")
         self._cross_at = np.array([-0.5, -0.7])
@@ -148,6 +151,10 @@ class PhasePlanePanel(TheoryPlot):
             self._rest_name.setPos(rests[0].v, rests[0].w)
         self._laid_out_for = None
         self._lay_out()
+
+    def restyle(self, theme: Theme) -> None:
+        super().restyle(theme)
+        self._rest_name.fill = pg.mkBrush(theme.color("screen"))  # curves crowd here, and would strike it through
 
     def _lay_out(self) -> None:
         """All that depends on the view's size and range."""

@@ -17,6 +17,7 @@ from gui.widgets.theme import Theme
 _ZERO, _PER_VOLT, _TOP = 1.25, 0.115, 1.46
 _SHADES = (-0.8, 1.2)  # V: from the ground's colour to the brightest
 _MOST_DOTS = 64
+_WIDE = 440  # pixels from which the heading has room for the speed too
 
 
 class SpaceTimePanel(PlotPanel):
@@ -38,6 +39,9 @@ class SpaceTimePanel(PlotPanel):
         self._frame = self.curve("edge")
         self._probes = [self.curve(role, 1.5, dashed=True) for role in ("ch1", "ch2")]
         self._entries = [self.legend.add("", probe) for probe in self._probes]
+        self.legend.add("firing: 1.2 V", color=lambda theme: theme.color("text"), brief="firing")
+        self.legend.add("0.4 V", color=lambda theme: theme.color("accent"), brief="")
+        self.legend.add("dark: at rest or recovering", brief="dark: at rest")
         self.profile, self._cells = self.curve("text", 2), self.dots("text", 7)
         self._scene: ChainScene | None = None
         self._axes: tuple[object, ...] = ()
@@ -69,8 +73,9 @@ class SpaceTimePanel(PlotPanel):
         if scene.why_not:
             self.reading.setText(scene.why_not)
         else:
-            speed = format_quantity(1e-3 / scene.time_per_cell, "", 3)
-            self.reading.setText(f"{format_quantity(scene.time_per_cell, 's', 3)} per cell,  {speed} cells/ms")
+            speed = f",  {format_quantity(1e-3 / scene.time_per_cell, '', 3)} cells/ms"
+            wide = self.width() >= self.desk.theme.px(_WIDE)
+            self.reading.setText(f"Latest pulse: {format_quantity(scene.time_per_cell, 's', 3)} per cell{speed * wide}")
 
     def _set_axes(self, scene: ChainScene) -> None:
         count, tall = len(scene.profile), self.box.height() > self.desk.theme.px(260)

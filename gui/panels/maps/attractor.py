@@ -30,8 +30,8 @@ class AttractorPanel(MapPlot):
         self.image = self.shading(0.7, "orbit")
         self._frame = self.curve("good", dashed=True, name="rectangle Π")
         self._lines = self.curve("ch1", 2, name="threshold Γ₁"), self.curve("ch2", 2, name="Γ₂")
-        self._saddles = self.mark("saddle", "good")
-        self._trail, self.head = self.dots("text", 5), self.mark("live")
+        self._saddles = self.mark("saddle", "good", name="saddles O and Q")
+        self._trail, self.head = self.dots("text", 5, name="the steps before"), self.mark("live")
         self._names = {
             "Γ₁": self.text("ch1", "Γ₁", anchor=(0, 0.1), size=1),
             "Γ₂": self.text("ch2", "Γ₂", anchor=(1, 0.1), size=1),

@@ -25,8 +25,8 @@ from gui.widgets.theme import Theme
 _ALL = tuple(range(SYMBOLS))
 _BURST = 2, 1, 2  # the second-order probability that the paper prints
 _TIPS = {
-    "Along the orbit": "Counted from the running orbit since the last change. This is what an experiment would find.",
-    "By exact area": "Every point of the rectangle Π weighs the same. The paper's figures are close to these.",
+    "Counted along the orbit": "Since the last change. This is what an experiment would find.",
+    "By area, as in the paper": "All of the rectangle Π weighs the same. The paper's figures are close to these.",
 }
 
 

@@ -31,10 +31,13 @@ class SpikeStripsPanel(Panel):
         self.setMinimumHeight(30)
         self._statistics = Statistics()
         self._window = 0.0
+        self._newest: float | None = None  # the last step of a rolling trace, which the statistics may trail
 
     def refresh(self, snapshot: Snapshot) -> None:
-        if snapshot.statistics is not self._statistics or snapshot.setup.scope.window != self._window:
-            self._statistics, self._window = snapshot.statistics, snapshot.setup.scope.window
+        scope, frame = snapshot.setup.scope, snapshot.frame
+        newest = frame.left + scope.window if frame and scope.trigger.mode == "roll" else None
+        if snapshot.statistics is not self._statistics or (scope.window, newest) != (self._window, self._newest):
+            self._statistics, self._window, self._newest = snapshot.statistics, scope.window, newest
             self.update()
 
     def _graticule(self) -> tuple[float, float]:
@@ -57,6 +60,7 @@ class SpikeStripsPanel(Panel):
         pitch = span / steps
         ends = [statistics.symbol_times, *(train.times for train in statistics.trains)]
         now = max((float(times[-1]) for times in ends if len(times)), default=0.0)
+        now = now if self._newest is None else self._newest
         for ago in range(0, int((right - left) / pitch), math.ceil(ceil_125(theme.px(90) / pitch))) if numbered else ():
             place = QRectF(right - ago * pitch - theme.px(45), 2 * height, theme.px(90), theme.px(18))
             draw_fitted(painter, place, f"−{ago} steps" if ago else "now", theme.font(0.9), theme.color("dim"))
@@ -65,5 +69,5 @@ class SpikeStripsPanel(Panel):
             draw_fitted(painter, QRectF(0, cell * height, left, height), f"cell {cell + 1}", theme.font(), color)
             painter.fillRect(QRectF(left, top + height - 6, right - left, 1), theme.channel(cell, 0.45))
             for train in statistics.trains[cell : cell + 1]:
-                for time in train.times[train.times > now + 1 - (right - left) / pitch]:
+                for time in train.times[(train.times > now + 1 - (right - left) / pitch) & (train.times <= now)]:
                     painter.fillRect(QRectF(right - (now - time + 1) * pitch, top, pitch, height - 5), color)

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from engine.acquisition.snapshot import Snapshot
-from engine.analysis.verdict import IRREGULAR, TOO_FEW, died_out, verdict
+from engine.analysis.verdict import IRREGULAR, TOO_FEW, verdict
 from engine.theory.lyapunov import Exponent
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
@@ -19,7 +19,8 @@ from gui.widgets.theme import Theme
 
 _TIP = (
     "Locked p:q is p master spikes to q slave spikes, at a steady phase. The ratio is slave spikes per master spike. "
-    "Only a simulation is called chaos, and only when its Lyapunov exponent λ is positive beyond its uncertainty"
+    "Only a simulation is called chaos, and only when its Lyapunov exponent λ is positive beyond its uncertainty. "
+    "λ is the rate at which nearby states part, and R0·C is the circuit's unit of time"
 )
 
 
@@ -73,7 +74,7 @@ class DigitsPanel(Panel):
         exponent = self.desk.exponent if snapshot.info.kind == "sim" else None
         word = _word(snapshot, exponent)
         details = []
-        if found.ratio >= 0 and not snapshot.setup.system.discrete and not died_out(found):
+        if found.ratio >= 0 and not snapshot.setup.system.discrete and not word.endswith("silent"):
             details.append(f"ratio {found.settled_ratio:.3f}")
         if exponent and not math.isnan(exponent.value):
             value = format_quantity(exponent.value, digits=2)

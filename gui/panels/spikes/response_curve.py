@@ -15,7 +15,7 @@ from gui.widgets.buttons import button
 
 _TIP = "Draw the noise-free model's phase response curve Π(φ). It is faint where it leads to digits that have not come"
 _MOST_SLOPES = 2  # named for each kind of fixed point
-_STEEPEST = 30  # a fixed point beyond this lies on what looks like a jump
+_STEEPEST = 30  # beyond this the curve looks like a jump, and its slope is not given
 _MOST_DIGITS = 12
 
 
@@ -75,14 +75,21 @@ class ResponseCurveOverlay:
             self.line.setData(phase, response, connect=joins & visited)
             self.unvisited.setData(phase, response, connect=joins & ~visited)
         placed = [(point.phase % 1 if wrapped else point.phase, point) for point in curve.fixed_points] if curve else []
-        placed = [(at, point) for at, point in placed if abs(point.multiplier) < _STEEPEST and low <= at <= high]
+        # Steep crossings pile up without end at high digits, so those on the faint part of the curve are left out.
+        placed = [
+            (at, point)
+            for at, point in placed
+            if low <= at <= high and (abs(point.multiplier) < _STEEPEST or point.phase < self._highest + 1)
+        ]
         for dots, entry, stable in zip((self.stable, self.unstable), self._point_names, (True, False), strict=True):
             points = [(at, point) for at, point in placed if point.stable == stable]
             draw(dots, np.array([(at, at) for at, _ in points]))
             # The least steep matter most. They are named as they stand on the diagonal, from left to right.
-            named = sorted(points[:_MOST_SLOPES], key=lambda pair: pair[0])
-            slopes = ", ".join(_slope(point) for _, point in named) + ", …" * (len(points) > _MOST_SLOPES)
-            entry.name, entry.brief = f"{'stable' if stable else 'unstable'}: slope μ = {slopes}", f"μ = {slopes}"
+            gentle = [(at, point) for at, point in points if abs(point.multiplier) < _STEEPEST]
+            named = sorted(gentle[:_MOST_SLOPES], key=lambda pair: pair[0])
+            slopes = ", ".join(_slope(point) for _, point in named) + ", …" * (len(points) > len(named))
+            entry.brief = f"μ = {slopes}" if named else f"|μ| > {_STEEPEST}"
+            entry.name = f"{'stable' if stable else 'unstable'}: slope {entry.brief}"
         self.switch.setToolTip(self.curve.problem or _TIP)
         self.remark.name = self._remark(found=bool(placed)).strip()
 

@@ -116,11 +116,12 @@ class DiagramPlot(PlotPanel):
 
     def _label(self, x: float, y: float, text: str, *, on_colours: bool) -> Any:
         theme = self.desk.theme
-        ground = theme.color("screen", 0.7) if on_colours else None
-        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_colours else (0.8, 1.0), fill=ground)
+        ground = theme.color("screen", 0.7 if on_colours else 1)
+        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_colours else (0.8, 1.15), fill=ground)
         item.textItem.document().setDocumentMargin(theme.px(2))
         item.setFont(theme.font(0.9, bold=True))
         item.setPos(x, y)
+        item.setZValue(1)  # over the knob's line
         return item
 
     def _place_ticks(self) -> None:

@@ -14,7 +14,7 @@ def test_a_click_kicks_its_cell_and_counts_turn_one_at_a_time(qtbot, open_window
     until(lambda: panel.reading.text() == "No pulse has passed both probes")
     place = panel.view.mapFromScene(panel.box.mapViewToScene(QPointF(22.2, 0.5)))
     qtbot.mouseClick(panel.view.viewport(), Qt.MouseButton.LeftButton, pos=place)
-    until(lambda: panel.reading.text().startswith("3.09 µs per cell"))
+    until(lambda: panel.reading.text().startswith("Latest pulse: 3.09 µs per cell"))
     events = [item for item in desk.bench.buffered().result() if isinstance(item, Event)]
     assert [event.details for event in events] == [{"name": "kick_cell", "arguments": [22]}]
     knob = window.controls.circuit.knobs["cells"]

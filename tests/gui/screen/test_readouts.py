@@ -11,11 +11,11 @@ from engine.acquisition.source import Source, SourceInfo, Status
 from engine.stream import Block
 from engine.units import parse_quantity
 from gui.front.knob import RotaryKnob
-from gui.screen.readouts import heading
+from gui.screen.readouts import channel_words, heading
 from gui.screen.scope_screen import ScopeScreen
 from presets.opening import opening_state
 from presets.store import find_preset
-from tests.gui.screen.test_digit_band import INTERVAL, band_of, pulses, three_to_two
+from tests.gui.screen.test_digit_band import INTERVAL, band_of, frames, pulses, three_to_two
 
 
 def test_a_refusal_goes_with_the_next_good_value_and_a_fault_stays(qtbot, window):
@@ -88,6 +88,22 @@ def test_a_low_screen_gives_the_trace_half_its_height_and_still_names_everything
     text = " ".join(line.text for line in (screen.heading, *screen.channel_lines) if line.isVisibleTo(screen))
     assert all(word in text for word in ("CH1 master", "CH2 slave", "50 µs/div", "SIMULATED"))
     screen.deleteLater()
+
+
+def test_what_is_left_of_a_decay_reads_zero(window, until):
+    until(lambda: window.desk.snapshot.measurements)
+    snapshot = window.desk.snapshot
+    for swing, text in ((1e-42, "0 V pp"), (2e-3, "2.00 mV pp")):
+        faint = replace(snapshot, measurements=(replace(snapshot.measurements[0], low=0.0, high=swing),))
+        assert channel_words(faint, 0)[-1].text == text
+
+
+@pytest.mark.parametrize(
+    ("answers", "named"), [(three_to_two, True), (lambda n: True, False), (lambda n: False, False)]
+)
+def test_the_cross_is_named_only_where_spikes_go_unanswered(qapp, answers, named):
+    *_, last = frames(pulses(answers))
+    assert any("unanswered" in word.text for word in heading(last)) == named
 
 
 def test_panels_are_named_in_any_case():
