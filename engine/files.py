@@ -19,6 +19,7 @@ from engine.file_kinds import FileKind, refuse_other_kind
 _OURS = f".mfhn-{zlib.crc32(os.fsencode(socket.gethostname())):08x}-"
 _SCRATCH = re.compile(rf"{re.escape(_OURS)}(\d{{1,9}})-[0-9a-f]{{8}}(\..*)?")
 _UNSIGNED_SCRATCH = re.compile(r"\.[0-9a-f]{8}\.(toml|json|h5)")  # as version 0.1 names them
+_LONGEST_NAME = 255  # characters
 _ABANDONED_AFTER = 60.0  # s without a write
 
 
@@ -33,6 +34,8 @@ def cannot_write(path: Path, error: OSError) -> InputError:
 
 def check_output(path: Path, kind: FileKind | None) -> None:
     """Refuse before the work what `replacing` would refuse after it."""
+    if len(path.name) > _LONGEST_NAME:  # Windows would blame something else
+        raise InputError(f"cannot write {path}: its name is too long")
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"cannot write {path}: it is {'a folder' if path.is_dir() else 'not an ordinary file'}")
