@@ -45,7 +45,7 @@ from engine import VERSION
 from engine.errors import InputError, unknown_name
 from engine.file_kinds import refuse_input
 from engine.traces import opening
-from engine.traces import trace as _trace
+from engine.traces.trace import StoredTrace
 from engine.units import format_quantity, parse_quantity
 from presets import preset as _preset
 from presets import preset_file, store
@@ -105,7 +105,7 @@ class Trace:
     A recording's file stays open until `close`, or the end of a `with` block.
     """
 
-    _stored: _trace.Trace
+    _stored: StoredTrace
     _files: tuple[Path, ...] = ()
 
     @classmethod
@@ -596,7 +596,7 @@ def _path(given: object, kind: str) -> str:
 
 
 @contextmanager
-def _opened(trace: Trace | _Path) -> Iterator[_trace.Trace]:
+def _opened(trace: Trace | _Path) -> Iterator[StoredTrace]:
     if isinstance(trace, Trace):
         yield trace._stored
     else:

@@ -100,8 +100,8 @@ def _arriving(source: Source, window: float) -> Iterator[Block]:
             waited, started = 0.0, True
         elif status.state == "ended" or (status.state == "lost" and not started):
             raise _NoSamples(status.message.replace(RECONNECTING, "") or "the source has ended")
-        elif waited > (patience := GIVE_UP_AFTER + 10 * window):
-            raise _NoSamples(f"no samples for {patience:.0f} s: {status.message or source.info.identity}")
+        elif waited > (timeout := GIVE_UP_AFTER + 10 * window):
+            raise _NoSamples(f"no samples for {timeout:.0f} s: {status.message or source.info.identity}")
         if started and (message := source.status.message) != told:
             told = message
             if message:

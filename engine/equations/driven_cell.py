@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from engine.equations.equations import Equations
 from engine.equations.expression import ONE, ZERO, Expr, Formulas, derivative, local, name, substitute, walk
 from engine.equations.modules import load
-from engine.equations.writer import STEP, State, CodeWriter, block, locals_for, rk4
+from engine.equations.writer import STEP, CodeWriter, State, block, locals_for, rk4
 
 
 class DrivenCell(NamedTuple):

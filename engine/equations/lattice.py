@@ -9,7 +9,7 @@ from engine.equations.equations import Equations, displacement
 from engine.equations.expression import Expr, Formulas, apply, derivative, local, name, names_in, substitute
 from engine.equations.modules import load
 from engine.equations.templates import Generated
-from engine.equations.writer import State, CodeWriter, block, rk4
+from engine.equations.writer import CodeWriter, State, block, rk4
 
 MOST_CELLS = 256
 CELLS, RING, PROBES = "·cells", "·ring", ("·probe 1", "·probe 2")  # among the constants; probes count from 1

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from engine.equations.equations import Equations
 from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, Formulas, apply, local, substitute, walk
 from engine.equations.modules import load
-from engine.equations.writer import END, MIDDLE, START, STEP, State, CodeWriter, block, locals_for, rk4
+from engine.equations.writer import END, MIDDLE, START, STEP, CodeWriter, State, block, locals_for, rk4
 
 ESCAPED = 1000.0  # a map's orbit that gets so far stays there
 # The lanes' memory is rows with a number for each lane. Each of the first two cells has its voltage before the step,

@@ -8,12 +8,14 @@ from engine.fit.data import since_last_change
 from engine.fit.result import FitResult
 from engine.fit.search import PROBE_EXTRAS, fit_pair
 from engine.traces.replay import system_of
-from engine.traces.trace import Trace
+from engine.traces.trace import StoredTrace
 
 _MOST_SAMPLES = 1 << 22  # far more than a fit uses
 
 
-def fit_trace(trace: Trace, preset: Setup | None, changes: Mapping[str, object], also: Sequence[str]) -> FitResult:
+def fit_trace(
+    trace: StoredTrace, preset: Setup | None, changes: Mapping[str, object], also: Sequence[str]
+) -> FitResult:
     """Fit the stretch after the last knob move. The start is the `preset`, or else what the file stores."""
     system = preset.system if preset else system_of(trace)
     if not (system.buildable and system_of(trace).buildable):
@@ -28,7 +30,7 @@ def fit_trace(trace: Trace, preset: Setup | None, changes: Mapping[str, object],
     return fit_pair(blocks, system, start, [*also, *PROBE_EXTRAS * trace.info.uncalibrated], stated)
 
 
-def _stored(trace: Trace) -> dict[str, object]:
+def _stored(trace: StoredTrace) -> dict[str, object]:
     """The values at the last sample."""
     values = dict(trace.values)
     for position, event in trace.events:

@@ -14,12 +14,12 @@ from engine.errors import InputError
 from engine.models.declaration import Channel
 from engine.stream import Event
 from engine.traces.hdf5_writer import FORMAT, VERSION
-from engine.traces.trace import PlacedEvent, Runs, Trace
+from engine.traces.trace import PlacedEvent, Runs, StoredTrace
 
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, AttributeError)  # what h5py raises
 
 
-def open_recording(path: Path) -> Trace:
+def open_recording(path: Path) -> StoredTrace:
     file = None
     try:
         file = h5py.File(path, "r", locking=False)  # locks fail on many network drives
@@ -36,7 +36,7 @@ def _damaged(path: Path, cause: object) -> InputError:
     return InputError(f"{path.name} is damaged: {' '.join(str(cause).split())}")
 
 
-def _trace(path: Path, file: h5py.File) -> Trace:
+def _trace(path: Path, file: h5py.File) -> StoredTrace:
     about = file.attrs
     if str(about.get("format")) != FORMAT:
         raise InputError(f"{path.name} is an HDF5 file, but not a trace recorded by MFHN Scope")
@@ -62,7 +62,7 @@ def _trace(path: Path, file: h5py.File) -> Trace:
         return rows
 
     identity, uncalibrated = f"{path.name} ({about['identity']})", bool(about.get("uncalibrated", 0))
-    return Trace(
+    return StoredTrace(
         SourceInfo("file", about["origin"], identity, channels, bool(about["bursts"]), uncalibrated),
         count,
         _runs(file["runs"][:], count),

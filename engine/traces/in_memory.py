@@ -14,7 +14,7 @@ from engine.stream import Block, Event
 from engine.traces.importing.listing import Table
 from engine.traces.importing.time_base import find_runs
 from engine.traces.simulate import simulate_into
-from engine.traces.trace import PlacedEvent, Runs, Trace
+from engine.traces.trace import PlacedEvent, Runs, StoredTrace
 
 _MOST_SAMPLES = 100_000_000
 
@@ -33,11 +33,11 @@ class _MemorySink:
         """The samples stay."""
 
 
-def simulated_trace(setup: Setup, preset_text: str, duration: object, skip: object) -> Trace:
+def simulated_trace(setup: Setup, preset_text: str, duration: object, skip: object) -> StoredTrace:
     memory, notice = simulate_into(_MemorySink, setup, duration, skip, ("duration", "skip"))
     samples, first = np.hstack([block.samples for block in memory.blocks]), memory.blocks[0]
     thresholds = PlacedEvent(0, Event(first.start, "thresholds", {"levels": list(setup.thresholds)}))
-    return Trace(
+    return StoredTrace(
         memory.info,
         samples.shape[1],
         Runs.single(first.start, first.interval),
@@ -53,7 +53,7 @@ def simulated_trace(setup: Setup, preset_text: str, duration: object, skip: obje
     )
 
 
-def trace_of_arrays(time: ArrayLike, channels: Mapping[str, ArrayLike]) -> Trace:
+def trace_of_arrays(time: ArrayLike, channels: Mapping[str, ArrayLike]) -> StoredTrace:
     """Seconds and volts."""
     if not channels:
         raise InputError("a trace needs at least one channel, as in U1=…")
@@ -64,7 +64,7 @@ def trace_of_arrays(time: ArrayLike, channels: Mapping[str, ArrayLike]) -> Trace
             raise InputError(f"{name} has {len(row)} values, and time has {len(times)}")
     timed = find_runs("the trace", Table(times, np.array(rows, np.float32)), "s")
     named = tuple(Channel(name, name, "V", cell=cell) for cell, name in enumerate(channels))
-    return Trace(
+    return StoredTrace(
         SourceInfo("file", "imported", "arrays", named),
         timed.samples.shape[1],
         timed.runs,

@@ -9,7 +9,7 @@ from pathlib import Path
 from engine.errors import InputError
 from engine.traces.importing import choosing
 from engine.traces.importing.foreign import ForeignFiles
-from engine.traces.trace import PlacedEvent, Trace
+from engine.traces.trace import PlacedEvent, StoredTrace
 
 FILE_KINDS = {
     "Recordings": (".h5", ".hdf5"),
@@ -43,7 +43,7 @@ def open_trace(
     sample_rate: float | None = None,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
-) -> Trace:
+) -> StoredTrace:
     """Several `paths` are the channels of one capture. `progress` is told the fraction done."""
 
     def report(done: float) -> None:
@@ -105,7 +105,7 @@ def _is_recording(paths: Sequence[Path]) -> bool:
     return False
 
 
-def _narrowed(trace: Trace, wanted: Sequence[str]) -> Trace:
+def _narrowed(trace: StoredTrace, wanted: Sequence[str]) -> StoredTrace:
     """A recording with only the `wanted` channels, as master and slave."""
     try:
         rows = choosing.named(wanted, [channel.name for channel in trace.info.channels])

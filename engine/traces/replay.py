@@ -12,7 +12,7 @@ from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System
 from engine.models.systems import SYSTEMS, system_in
 from engine.stream import Block, Event
-from engine.traces.trace import Trace
+from engine.traces.trace import StoredTrace
 from engine.units import ceil_125, floor_125
 
 _READ = 1 << 16  # samples in one read
@@ -30,7 +30,7 @@ class ReplaySource(Source):
 
     paced = True
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: StoredTrace) -> None:
         self.trace = trace
         self.info = trace.info
         self.loop = False
@@ -107,14 +107,14 @@ class ReplaySource(Source):
         self.trace.close()
 
 
-def system_of(trace: Trace) -> System:
+def system_of(trace: StoredTrace) -> System:
     """The system whose knobs and panels suit a trace."""
     if trace.system:
         return system_in(trace.system, trace.declaration)[0]
     return next((system for system in SYSTEMS.values() if system.time_unit == trace.time_unit), CIRCUIT)
 
 
-def setup_for(trace: Trace, recorded: Setup | None = None) -> Setup:
+def setup_for(trace: StoredTrace, recorded: Setup | None = None) -> Setup:
     """The `recorded` settings if there are any, or else ones that show the signal at once. Reads the file."""
     system = system_of(trace)
     setup = recorded if recorded and recorded.system is system else _fitted(trace, Setup.default(system))
@@ -136,7 +136,7 @@ def setup_for(trace: Trace, recorded: Setup | None = None) -> Setup:
     )
 
 
-def _fitted(trace: Trace, setup: Setup) -> Setup:
+def _fitted(trace: StoredTrace, setup: Setup) -> Setup:
     lengths = trace.runs.lengths(trace.count)
     first = int(trace.runs.first[lengths.argmax()])
     stop = first + min(int(lengths.max()), _LOOKED_AT)
@@ -154,7 +154,7 @@ def _fitted(trace: Trace, setup: Setup) -> Setup:
     return replace(setup, scope=scope)
 
 
-def _watchable_speed(trace: Trace, setup: Setup) -> float:
+def _watchable_speed(trace: StoredTrace, setup: Setup) -> float:
     if trace.info.bursts:
         return _BURSTS_PER_SECOND * trace.duration / len(trace.runs.first)
     speed = max(setup.scope.window, trace.duration / _LONGEST_PLAY)  # a screen a second, or more for a long file

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from engine.stream import Block, Event
-from engine.traces.trace import Trace
+from engine.traces.trace import StoredTrace
 
 _MOST_SAMPLES = 1 << 22
 
 
-def section_at(trace: Trace, played: float) -> Iterator[Block | Event]:
+def section_at(trace: StoredTrace, played: float) -> Iterator[Block | Event]:
     """The stream around the moment `played`, from the last knob move before it to the next one."""
     position = min(trace.position_at(played), trace.count - 1)
     moves = [placed.position for placed in trace.events if placed.event.kind == "set"]

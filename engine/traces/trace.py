@@ -46,7 +46,7 @@ def _nothing_to_close() -> None:
 
 
 @dataclass(eq=False)
-class Trace:
+class StoredTrace:
     info: SourceInfo
     count: int  # samples in each channel, at least one
     runs: Runs

@@ -12,7 +12,7 @@ import h5py
 from engine.arrays import Samples
 from engine.errors import InputError
 from engine.traces.hdf5_reader import open_recording
-from engine.traces.trace import Trace
+from engine.traces.trace import StoredTrace
 
 _COMPARED = 4096  # samples at each end
 
@@ -70,7 +70,7 @@ class _Watch:
 _watches: weakref.WeakSet[_Watch] = weakref.WeakSet()
 
 
-def open_watched(path: Path) -> Trace:
+def open_watched(path: Path) -> StoredTrace:
     for other in list(_watches):
         other.has_changed()  # which closes an outdated one, or HDF5 would hand it out again
     watch = _Watch(path)

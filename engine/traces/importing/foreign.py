@@ -16,7 +16,7 @@ from engine.traces.importing.formats import listings_of
 from engine.traces.importing.listing import Column, Report, Table, apart_in_time, counted
 from engine.traces.importing.repair import clip_over_range, plausibility_notes, without_rows
 from engine.traces.importing.time_base import find_runs
-from engine.traces.trace import Trace
+from engine.traces.trace import StoredTrace
 from engine.units import ceil_125
 
 _READING = 0.9  # of the whole job
@@ -40,7 +40,7 @@ class ForeignFiles:
             (channel.name.casefold(), channel.unit) for channel in system.channels
         )
 
-    def load(self, wanted: Sequence[str], sample_rate: float | None, report: Report) -> Trace:
+    def load(self, wanted: Sequence[str], sample_rate: float | None, report: Report) -> StoredTrace:
         names = [column.name for column in self.columns]
         system = None if wanted else self.system
         if system:
@@ -70,7 +70,7 @@ class ForeignFiles:
             )
         channels = system.channels if system else self._channels(columns, samples, notes)
         notes += plausibility_notes(self._name, runs, self._time_unit, channels, samples)
-        return Trace(
+        return StoredTrace(
             SourceInfo("file", "imported", self._name, channels),
             samples.shape[1],
             runs,

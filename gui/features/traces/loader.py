@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.traces.importing.listing import SampleRateNeededError
 from engine.traces.opening import FILE_KINDS, Questions, open_trace, questions_about
 from engine.traces.replay import ReplaySource, setup_for
-from engine.traces.trace import Trace
+from engine.traces.trace import StoredTrace
 from gui.features.traces.import_dialog import ImportDialog
 from gui.shell.file_dialogs import ask_to_open, remember_folder, remember_open_files
 from gui.shell.progress_bar import ProgressBar
@@ -83,7 +83,7 @@ def _prepare(_: Task) -> None:
     prepare_parser()
 
 
-def _recorded_preset(trace: Trace, name: str) -> Preset | None:
+def _recorded_preset(trace: StoredTrace, name: str) -> Preset | None:
     try:
         return loads(trace.preset_text, name) if trace.preset_text else None
     except InputError as error:
