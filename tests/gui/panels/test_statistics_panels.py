@@ -81,6 +81,12 @@ def test_the_points_are_painted_where_they_belong(open_window, until):
     assert phases.view.viewport().grab().toImage().pixelColor(at) == window.desk.theme.digit(1)
 
 
+def test_a_steep_crossing_of_the_diagonal_is_marked_too(open_window, until):
+    (phases,) = showing(open_window("lock-2-1"), "return-map")
+    until(lambda: "unstable: slope |μ| > 30" in phases.legend.names)
+    assert abs(phases.overlay.unstable.getData()[0] - 0.41).min() < 0.01
+
+
 def test_intervals_of_a_two_to_one_lock(qtbot, open_window, until):
     (intervals,) = showing(open_window("lock-2-1"), "intervals")
     until(lambda: intervals.histogram and intervals.histogram.shares.max() > 0.95)
