@@ -341,4 +341,4 @@ class SweepPanel(DiagramPlot):
 
 def _style_marker(line: pg.InfiniteLine, theme: Theme) -> None:
     line.setPen(pg.mkPen(theme.color("text"), width=theme.px(1.4)))
-    line.setZValue(10)
+    line.setZValue(1)  # over the picture, and under its labels

@@ -87,6 +87,8 @@ class DiagramPlot(PlotPanel):
             self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
         on_colours = len(self._frame[0]) == 2
         self._drawn = [item for curve in picture.curves for item in self._curve_items(curve)]
+        for item in self._drawn:
+            item.setZValue(3)  # a label's ground hides the knob's line, but never a step
         self._drawn += [self._label(*label, on_colours=on_colours) for label in picture.labels]
         for item in self._drawn:
             self.plot.addItem(item, ignoreBounds=True)
@@ -121,7 +123,7 @@ class DiagramPlot(PlotPanel):
         item.textItem.document().setDocumentMargin(theme.px(2))
         item.setFont(theme.font(0.9, bold=True))
         item.setPos(x, y)
-        item.setZValue(1)  # over the knob's line
+        item.setZValue(4 if on_colours else 2)
         return item
 
     def _place_ticks(self) -> None:
