@@ -65,9 +65,8 @@ class MatrixView(Canvas):
     def _draw_titles(self, painter: QPainter, box: QRectF, theme: Theme) -> None:
         font, color, title = theme.font(), theme.color("text"), self._title
         thing = "symbol" if self.desk.system.discrete else "digit"
-        draw_fitted(
-            painter, QRectF(box.left(), box.top(), box.width(), title), f"chance of the next {thing}", font, color
-        )
+        words = f"chance of the next {thing}" + " (outlined: the latest pair)" * (self._latest is not None)
+        draw_fitted(painter, QRectF(box.left(), box.top(), box.width(), title), words, font, color)
         painter.save()
         painter.translate(box.bottomLeft())
         painter.rotate(-90)

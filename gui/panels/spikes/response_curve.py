@@ -65,7 +65,7 @@ class ResponseCurveOverlay:
     def _draw(self) -> None:
         curve, wrapped = self.curve.result, self._wrapped
         low, high = self._panel.plot.viewRange()[0]
-        if curve is None:
+        if curve is None or not np.isfinite(curve.response).any():  # an empty line is not named in the legend
             for line in (self.line, self.unvisited):
                 line.setData([], [], connect="all")
         else:
