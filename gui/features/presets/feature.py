@@ -98,7 +98,8 @@ class PresetMenus(QObject):
 
     def save(self) -> None:
         preset = self._desk.knob_preset()
-        if self._library.home and preset.name == self._library.home:
+        simulated = self._desk.bench.kind == "sim"  # a circuit's or a file's values must not replace a preset unasked
+        if simulated and self._library.home and preset.name == self._library.home:
             self._library.save(preset, overwrite=True)
         else:
             self.save_as()

@@ -74,6 +74,17 @@ def test_save_asks_before_replacing_a_namesake_of_an_opened_file(window, until):
     assert store.find_preset(mine.name) == mine
 
 
+def test_save_asks_before_a_recording_replaces_the_preset_that_ran_before_it(window, until):
+    store.save_own(mine := replace(store.find_preset("circuit"), name="monday", panels=()))
+    window.library.load("monday")
+    until(lambda: window.library.home == "monday")
+    window.shell.open_files([FROZEN.with_name("trace-v1.h5")])
+    until(lambda: window.desk.bench.kind == "file")
+    window.menus.save()
+    assert window.findChild(SaveForm)
+    assert store.find_preset("monday") == mine
+
+
 def test_number_keys_store_recall_and_go_back(window, qtbot, until):
     desk = window.desk
     desk.set({"R_c": "33k"})
