@@ -11,7 +11,7 @@ import numpy as np
 from numpy import uint64
 
 from engine.arrays import Floats, Ints
-from engine.equations.intrinsics import use_widest_vectors
+from engine.equations.intrinsics import select, use_widest_vectors
 from engine.equations.templates import DELAY_ROWS, FIRST_DELAY_ROW, SENT
 from engine.equations.writer import MIDDLE
 from engine.jit import inlined, lean_kernel
@@ -53,6 +53,7 @@ class Orders(NamedTuple):
     """What is the same for all lanes. Rows are those of the generated step's memory."""
 
     used: int  # lanes
+    shared: bool  # they all have the same master
     stride: int  # steps between looks for a peak
     first_beat: int  # the beats between which a lane is measured
     last_beat: int
@@ -151,23 +152,45 @@ def _beat(m: Floats, p: Watch, orders: Orders, scales: Floats, i: int, step: int
 
 
 @inlined
+def _count_peaked(m: Floats, p: Watch, cell: int, lanes: int) -> int:
+    found = 0
+    for i in range(lanes):
+        found += _peaked(m, p, cell, i)
+    return found
+
+
+@inlined
+def _remember(m: Floats, p: Watch, cell: int, lanes: int) -> None:
+    for i in range(lanes):
+        v, lowest = m[2 * cell, i], p.lowest[cell, i]
+        p.seen[cell, i], p.slope[cell, i] = v, m[2 * cell + 1, i]
+        p.lowest[cell, i] = select(v < lowest, v, lowest) + 0.0  # without the sum, this becomes a slow masked store
+
+
+@inlined
 def _attend(m: Floats, p: Watch, orders: Orders, scales: Floats, step: int, peaks: Floats, soonest: float) -> float:
     """Note the peaks just passed, and count the beats. Return the next step at which some lane's timeout ends."""
-    for cell in range(1, -1, -1):
-        found = 0
-        for i in range(len(p.due)):
-            found += _peaked(m, p, cell, i)
-        if found or (cell == 0 and step >= soonest):
-            soonest = soonest if cell else math.inf
-            for i in range(orders.used):
-                fired = _peaked(m, p, cell, i) and _note_peak(m, p, cell, i, step, orders.stride, peaks)
-                if cell == 0:
-                    if (fired and orders.spikes_beat) or step >= p.due[i]:
-                        _beat(m, p, orders, scales, i, step, fired)
-                    soonest = min(soonest, p.due[i])
-        for i in range(len(p.due)):
-            p.seen[cell, i], p.slope[cell, i] = m[2 * cell, i], m[2 * cell + 1, i]
-            p.lowest[cell, i] = np.fmin(m[2 * cell, i], p.lowest[cell, i])  # min() would be a slow masked store
+    lanes, shared = len(p.due), orders.shared
+    left, i = _count_peaked(m, p, 1, lanes), 0
+    while left:
+        if _peaked(m, p, 1, i):
+            _note_peak(m, p, 1, i, step, orders.stride, peaks)
+            left -= 1
+        i += 1
+    _remember(m, p, 1, lanes)
+    if (_count_peaked(m, p, 0, 1) if shared else _count_peaked(m, p, 0, lanes)) or step >= soonest:
+        soonest = math.inf
+        for i in range(orders.used - 1, -1, -1):
+            if shared:  # it is watched in the first lane alone
+                p.seen[0, i], p.slope[0, i], p.lowest[0, i] = p.seen[0, 0], p.slope[0, 0], p.lowest[0, 0]
+            fired = _peaked(m, p, 0, i) and _note_peak(m, p, 0, i, step, orders.stride, peaks)
+            if (fired and orders.spikes_beat) or step >= p.due[i]:
+                _beat(m, p, orders, scales, i, step, fired)
+            soonest = min(soonest, p.due[i])
+    if shared:
+        _remember(m, p, 0, 1)
+    else:
+        _remember(m, p, 0, lanes)
     return soonest
 
 

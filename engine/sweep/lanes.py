@@ -81,7 +81,8 @@ def _cycles(plan: SweepPlan, values: Sequence[Values], check: Callable[[], None]
             trains = batch.spikes(lane, 0)
             firing = any(len(train) and train[-1] > durations[lane] - 2 * each.rough_period for train in trains)
             spikes[lane].append(trains if firing else ())
-    return (Point(cycles.numbers(each, found)) for each, found in zip(values, spikes, strict=True))
+    for each, found in zip(values, spikes, strict=True):
+        yield Point(cycles.numbers(each, found))
 
 
 def _aligned(count: int, dtype: Any) -> Any:
@@ -104,7 +105,8 @@ class _Batch:
         delays = np.array([delay / self._steps for delay in equations.delays(values)]).reshape(-1, width)
         self._equations = equations = equations if delays.any() else equations.undelayed
         start = self._each(lambda lane: lane.start)
-        self._step = lane_step(equations, width, self._share_master(equations, values, start))
+        self._shared = self._share_master(equations, values, start)
+        self._step = lane_step(equations, width, self._shared)
         constants = self._step.constants({**values, STEP: self._steps})
         self._state_row, first_constant = lane_rows(equations)
         self._memory = _aligned((first_constant + len(constants)) * width, np.float64).reshape(-1, width)
@@ -125,6 +127,7 @@ class _Batch:
         if not self._lanes[0].driven or self._lanes[0].kick_times:
             return False
         own = [values[name] for name in names_in(equations.expanded[each] for each in master) if name in values]
+        own.append(self._each(lambda lane: lane.rough_period))  # so that all lanes count the same beats
         return not np.ptp([self._steps, *own, *(start[equations.variables.index(x)] for x in master)], axis=1).any()
 
     def _delay_lines(self, delays: Floats) -> DelayLines:
@@ -166,7 +169,9 @@ class _Batch:
         tangent = len(equations.variables) - len(equations.displacements)
         scales = self._each(lambda lane: lane.scales)[tangent:].copy()
         rows = self._state_row + equations.voltages[0], self._state_row + equations.voltages[:2][-1]
-        orders = Orders(used, shape.steps, *(beats or (0, 1)), bool(beats), rows, self._state_row + tangent)
+        orders = Orders(
+            used, self._shared, shape.steps, *(beats or (0, 1)), bool(beats), rows, self._state_row + tangent
+        )
         self._peaks = np.empty((2, used, _SPIKES_PER_BEAT * (self._plan.settling + self._plan.periods)))
         arguments = self._step.function(), self._memory, self._record, self._lines, scales, orders
         look, looks = 0, _STEPS_AT_ONCE // shape.steps

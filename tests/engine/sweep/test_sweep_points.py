@@ -99,6 +99,11 @@ def test_a_point_of_the_delay_pair_is_what_the_live_run_shows(start, periods):
     assert plain.numbers["period_1"][0, 1] == pytest.approx(shown.period, rel=1e-5)
 
 
+def test_cycles_are_found_when_no_delay_suits_a_lane():
+    diagram = swept(setup_of("delay-long"), ("tau_1", 100, 150, 2), extra="cycles")
+    assert diagram.numbers["period_long"][0] == pytest.approx([101, 151], abs=0.05)
+
+
 def test_the_map_of_cycles_has_the_least_couplings():
     diagram = swept(setup_of("delay-long"), ("C", 0.1, 0.7, 4), ("tau_1", 0, 1, 2), extra="cycles")
     long, short = (
