@@ -9,8 +9,8 @@ from engine.equations.simulator import Simulator
 from engine.models.declaration import System, Values
 from engine.stream import Block
 
-_READ_SECONDS = 0.003  # of work in one read, so that a knob is never kept waiting
-_FEWEST, _MOST = 256, 1 << 16  # samples in one read
+_READ_SECONDS = 0.006  # of work in one read, so that a knob is never kept waiting
+_FEWEST, _MOST = 256, 1 << 17  # samples in one read
 
 
 class SimulatedSource(Source):

@@ -68,6 +68,7 @@ class CircuitKnob(RotaryKnob):
             self.desk.set({name: values[name] * value / self.value for name in self._components}, gesture=True)
         else:
             self.desk.set(self._holding_sum(value), gesture=True)
+        self.mirror()
 
     def _holding_sum(self, value: float) -> dict[str, float]:
         if (other := self._partner(self._name)) is None:

@@ -50,7 +50,10 @@ class _Move(QUndoCommand):
     def _restore(self, values: Values) -> None:
         with self._desk.telling_errors():
             self._desk.bench.set(values, self._kind)
-        self._desk.sync()
+        if self._desk.grip is None:  # a drag moves faster than frames come, and each frame announces what has changed
+            self._desk.sync()
+        else:
+            self._desk.stirred.emit()
 
 
 class Desk(QObject):

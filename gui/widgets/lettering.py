@@ -1,5 +1,6 @@
 """Subscripts, as in R_c, and text that shrinks to fit its place."""
 
+import functools
 import html
 import math
 import re
@@ -20,6 +21,13 @@ def subscripted(text: str) -> str:
 
 def static_text(text: str, font: QFont) -> QStaticText:
     """One line with its subscripts, for `QPainter.drawStaticText`."""
+    return _prepared(text, font.toString())
+
+
+@functools.lru_cache(512)  # laying rich text out takes longer than drawing it
+def _prepared(text: str, description: str) -> QStaticText:
+    font = QFont()
+    font.fromString(description)
     made = QStaticText(f'<div style="white-space: pre">{subscripted(text)}</div>')
     made.setTextFormat(Qt.TextFormat.RichText)
     made.prepare(QTransform(), font)
