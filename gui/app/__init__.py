@@ -1,3 +1,1 @@
 """Start-up, the main window and its commands."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """The column of knobs and buttons."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """The panels that dock around the screen."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """The oscilloscope's screen."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """The window's frame: header, docks and status line, and what a feature may add to them."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Buttons, lettering and the theme. They know nothing of circuits."""
-
-__all__: list[str] = []

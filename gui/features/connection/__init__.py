@@ -1,3 +1,1 @@
 """Connecting a real circuit, and arming its outputs."""
-
-__all__: list[str] = []

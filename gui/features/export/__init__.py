@@ -1,3 +1,1 @@
 """Tables and pictures for reports."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Playing a lesson, step by step."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Browsing, saving and recalling presets."""
-
-__all__: list[str] = []

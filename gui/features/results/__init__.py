@@ -1,3 +1,1 @@
 """The table of the papers' results, recomputed."""
-
-__all__: list[str] = []

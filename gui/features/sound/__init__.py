@@ -1,3 +1,1 @@
 """Hearing the spikes."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Recording, opening and replaying traces."""
-
-__all__: list[str] = []

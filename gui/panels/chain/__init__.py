@@ -1,3 +1,1 @@
 """The panel of the chain of cells."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """What the panels share."""
-
-__all__: list[str] = []

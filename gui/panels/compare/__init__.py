@@ -1,3 +1,1 @@
 """A circuit beside its simulated twin."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Panels of the delay-coupled pair."""
-
-__all__: list[str] = []

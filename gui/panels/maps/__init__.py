@@ -1,3 +1,1 @@
 """Panels of the coupled maps."""
-
-__all__: list[str] = []

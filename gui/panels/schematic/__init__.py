@@ -1,3 +1,1 @@
 """Schematics, block diagrams and equations."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Panels of spike statistics: digits, return map, transitions and intervals."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """The parts of the sweep panel, and a sweep as a picture file."""
-
-__all__: list[str] = []

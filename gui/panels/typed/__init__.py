@@ -1,3 +1,1 @@
 """Panels that know nothing of a system but its equations."""
-
-__all__: list[str] = []
