@@ -10,7 +10,6 @@ from gui.screen.curves import shown_channels
 from gui.screen.display import Display
 from gui.screen.readouts import ReadoutLine, channel_words, heading, with_channels
 from gui.state.desk import Desk
-from gui.state.on_screen import replay_on_screen
 
 _STALLED_SECONDS = 1.0
 _MOST_CHANNELS = 4
@@ -69,7 +68,7 @@ class ScopeScreen(QWidget):
             self._measured, self._worded = snapshot.measurements, key
             for n in shown:
                 self.channel_lines[n].show_words(channel_words(snapshot, n))
-        words = heading(snapshot, replay_on_screen(self._desk), stalled=stalled)
+        words = heading(snapshot, self._desk.replay, stalled=stalled)
         self.heading.show_words(with_channels(words, [self.channel_lines[n].words for n in shown]) if strip else words)
         self.display.show_snapshot(snapshot)
 

@@ -6,7 +6,6 @@ from typing import TypeVar
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
-from engine.errors import InputError
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
 from gui.widgets.buttons import button, describe, label, row
@@ -53,16 +52,12 @@ class ProgressBar(QWidget):
         self._title.setText(title)
         self.meter.setValue(0)
         self._delay.start(_QUIET_MILLISECONDS)
-        self._background.run(work, finished, progress=self._advance, failed=self._fail)
+        self._background.run(
+            work, finished, progress=self._advance, refused=self._desk.warn, failed=lambda _: self._put_away()
+        )
 
     def _advance(self, fraction: float) -> None:
         self.meter.setValue(round(fraction * _STEPS))
-
-    def _fail(self, error: Exception) -> None:
-        self._put_away()
-        if not isinstance(error, InputError):
-            raise error
-        self._desk.warn(str(error))
 
     def _cancel(self) -> None:
         self._background.cancel()

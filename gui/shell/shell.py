@@ -22,7 +22,7 @@ Opener = Callable[[Sequence[Path]], object]
 
 @dataclass(frozen=True)
 class Launch:
-    """What the command line asked of the window."""
+    """What to open, and how: as the command line asked, or as the user does later."""
 
     files: tuple[Path, ...] = ()
     source: str | None = None

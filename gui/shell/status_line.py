@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QLabel, QSizePolicy
 
 from engine import jit
 from engine.theory.advice import explain_silence
-from gui.state.background import Background
+from gui.panels.common.following import Following
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe, set_role
 from gui.widgets.key_names import with_native_keys
@@ -27,9 +27,8 @@ class StatusLine(QLabel):
         self._said = ("", "text")
         self._said_until = 0.0
         self._refusal = False  # what was said refused an input, and is outdated by the next that is taken
-        self._fault = self._advice = ""
-        self._advice_for: object = None
-        self._background = Background(self)
+        self._fault = ""
+        self._advice: Following[str] = Following(self, self.update, grace=0)
         self.setTextFormat(Qt.TextFormat.RichText)
         self.setContentsMargins(8, 2, 8, 3)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
@@ -114,10 +113,5 @@ class StatusLine(QLabel):
             return "No spikes on CH1. Check the probe, then load the master's initial condition or raise its E1."
         if snapshot.info.kind == "file":
             return ""
-        if values != self._advice_for:
-            self._advice_for, self._advice = values, ""
-            self._background.run(lambda _: explain_silence(system, values), self._advise)
-        return self._advice
-
-    def _advise(self, advice: str) -> None:
-        self._advice = advice
+        self._advice.follow(values, lambda _: explain_silence(system, values))
+        return self._advice.result or ""

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 from PyQt6 import sip
 from PyQt6.QtCore import QObject, Qt, pyqtSignal, pyqtSlot
 
+from engine.errors import InputError
+
 T = TypeVar("T")
 
 
@@ -40,6 +42,7 @@ class Task:
     _work: Callable[["Task"], Any]
     _done: Callable[[Any], object]
     _progress: Callable[[Any], object] | None
+    _refused: Callable[[str], object] | None
     _failed: Callable[[Exception], object] | None
     _settle: float
     _cancelled: threading.Event = field(default_factory=threading.Event)
@@ -74,13 +77,17 @@ class Task:
         try:
             result = self._work(self)
         except Exception as error:  # noqa: BLE001  (passed on to the GUI thread)
-            self._deliver(self._failed or _tell_user, error, last=True)
+            self._deliver(self._fail, error, last=True)
         else:
             self._deliver(self._done, result, last=True)
 
-
-def _tell_user(error: Exception) -> None:
-    sys.excepthook(type(error), error, error.__traceback__)
+    def _fail(self, error: Exception) -> None:
+        if self._failed:
+            self._failed(error)
+        if self._refused and isinstance(error, InputError):
+            self._refused(str(error))
+        elif not (self._failed and isinstance(error, InputError)):
+            sys.excepthook(type(error), error, error.__traceback__)
 
 
 class Background:
@@ -107,16 +114,19 @@ class Background:
         done: Callable[[T], object],
         *,
         progress: Callable[[Any], object] | None = None,
+        refused: Callable[[str], object] | None = None,
         failed: Callable[[Exception], object] | None = None,
         settle: float = 0.0,
     ) -> None:
-        """Call `work` on a thread, then `done` on the GUI thread. Without `failed`, errors go to the status line.
+        """Call `work` on a thread, then `done` on the GUI thread.
 
+        `refused` gets the message of an InputError, and `failed` any error. An InputError that neither is there to
+        take goes to the status line, as does every other error.
         Costly work first waits `settle` seconds, so that a knob that is still turning starts none.
         """
         self.cancel()
         with self._lock:
-            self._newest = self._waiting = Task(self._owner, work, done, progress, failed, settle)
+            self._newest = self._waiting = Task(self._owner, work, done, progress, refused, failed, settle)
             if not self._working:
                 self._working = True
                 thread = threading.Thread(target=self._work, name="background", daemon=True)

@@ -12,9 +12,11 @@ from PyQt6.QtGui import QUndoCommand, QUndoStack
 from engine.acquisition.bench import Bench
 from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
+from engine.acquisition.source import SourceInfo
 from engine.errors import InputError
 from engine.models.declaration import System, Values
 from engine.theory.lyapunov import Exponent
+from engine.traces.replay import ReplaySource
 from gui.state.exponent import ExponentWatch
 from gui.widgets.theme import Theme
 from presets.preset import Preset
@@ -112,6 +114,18 @@ class Desk(QObject):
         """The simulator's largest Lyapunov exponent at the present values, once it is known. Asking starts the work."""
         return self._exponent.of(self.snapshot)
 
+    @property
+    def replay(self) -> ReplaySource | None:
+        """The source on screen, if it is a file."""
+        source = self.bench.source()
+        return source if isinstance(source, ReplaySource) else None
+
+    def settled_info(self) -> SourceInfo:
+        """Of the source on screen. An instrument that has not named itself may yet turn out to be an emulator."""
+        if self.snapshot.status.state == "connecting":
+            raise InputError("the instrument is still connecting")
+        return self.snapshot.info
+
     def preset(self) -> Preset:
         """The state of the source on screen, under the loaded preset's name."""
         setup = self.setup
@@ -138,7 +152,7 @@ class Desk(QObject):
         """Move knobs, undoably, and say whether the values were taken. A drag's moves are one `gesture`."""
         before, kind = self.values, "sim" if twin_only else None
         with self.telling_errors():
-            if moved := self.bench.set(changes, "sim" if twin_only else None):
+            if moved := self.bench.set(changes, kind):
                 self.undo_stack.push(_Move(self, {name: before[name] for name in moved}, moved, kind, merges=gesture))
             self.accepted.emit()
             return True

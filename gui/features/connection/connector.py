@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from engine.acquisition.settings import Setup
-from engine.errors import InputError
 from engine.models.circuit.pair import CIRCUIT
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
@@ -134,8 +133,6 @@ class Connector(QObject):
     def _refuse(self, error: Exception) -> None:
         self._desk.warn(str(error))
         self.refused.emit(str(error))
-        if not isinstance(error, InputError):
-            raise error
 
     def _retire_emulator(self) -> None:
         emulator, source, self.emulator = self.emulator, self.source, None

@@ -85,8 +85,6 @@ class DiagnosisDialog(QDialog):
 
     def _fail(self, error: Exception) -> None:
         self._say(str(error), "bad")
-        if not isinstance(error, InputError):
-            raise error
 
     def _save(self) -> None:
         chooser = QFileDialog(self, "Save the log", "diagnosis.log", "Logs (*.log)")
@@ -100,7 +98,7 @@ class DiagnosisDialog(QDialog):
             try:
                 self.diagnosis.save(Path(name))
             except InputError as error:
-                self._say(str(error), "bad")
+                self._fail(error)
             else:
                 self._say(f"Saved {name}", "text")
 

@@ -119,7 +119,7 @@ class ConnectionDialog(QDialog):
 
     def _scan(self) -> None:
         library = self.form.library_name()
-        self._scanning.run(lambda _: discovery.scan_visa(library), self._found, failed=self._scan_failed)
+        self._scanning.run(lambda _: discovery.scan_visa(library), self._found, failed=self._complain)
         self._say("Scanning…")
 
     def _found(self, addresses: list[str]) -> None:
@@ -129,11 +129,6 @@ class ConnectionDialog(QDialog):
             self.form.address.setEditText(addresses[0])
         none = "Nothing found. A scan does not see raw sockets: type the address."
         self._say(f"Found {len(addresses)}: see the address list." if addresses else none)
-
-    def _scan_failed(self, error: Exception) -> None:
-        self._complain(str(error))
-        if not isinstance(error, InputError):
-            raise error
 
     def _connect(self) -> None:
         self._begin("Connecting…", lambda: self._connector.connect_to(self.form.connection()))
@@ -148,7 +143,7 @@ class ConnectionDialog(QDialog):
         try:
             start()
         except InputError as error:
-            self._complain(str(error))
+            self._complain(error)
         else:
             self._say(text)
 
@@ -158,8 +153,8 @@ class ConnectionDialog(QDialog):
         self._connector.disconnect_circuit()
         self._say("Disconnected.")
 
-    def _complain(self, text: str) -> None:
-        self._say(text, "bad")
+    def _complain(self, cause: Exception | str) -> None:
+        self._say(str(cause), "bad")
 
     def _say(self, text: str, role: str = "text") -> None:
         self.message.setText(text)

@@ -21,7 +21,6 @@ from gui.screen.display import Display
 from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.shell import Shell
 from gui.state.background import Background
-from gui.state.refusals import tell
 from gui.widgets.buttons import Selector, button, describe, label, row
 
 _FORMATS = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
@@ -81,7 +80,7 @@ class Picture:
 
         desk = self.shell.desk
         Background(self.shell).run(
-            lambda _: write(), lambda _: desk.say(f"Exported {drawing.title} to {path}"), failed=tell(desk.warn)
+            lambda _: write(), lambda _: desk.say(f"Exported {drawing.title} to {path}"), refused=desk.warn
         )
 
 

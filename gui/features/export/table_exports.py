@@ -14,7 +14,6 @@ from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.progress_bar import ProgressBar
 from gui.shell.shell import Shell
 from gui.state.background import Task
-from gui.state.on_screen import replay_on_screen, settled_info
 from gui.widgets.wording import format_span
 
 
@@ -54,7 +53,7 @@ class TableExports(QObject):
         ask_to_save(self._shell, f"Export {what}", dated_name(self._desk, what), {".csv": "CSV"}, chosen)
 
     def samples(self) -> None:
-        info, setup, replay = settled_info(self._desk), self._desk.setup, replay_on_screen(self._desk)
+        info, setup, replay = self._desk.settled_info(), self._desk.setup, self._desk.replay
         buffered = self._desk.bench.buffered(span=0.0 if replay else math.inf)
 
         def write(path: Path, task: Task) -> str:
@@ -68,7 +67,7 @@ class TableExports(QObject):
         self._ask("samples", write)
 
     def spikes(self) -> None:
-        snapshot, replay = self._desk.snapshot, replay_on_screen(self._desk)
+        snapshot, replay = self._desk.snapshot, self._desk.replay
         system, channels = snapshot.setup.system, snapshot.info.channels
         by_steps = system.discrete and len(channels) > 1  # symbols need both cells
         whole = replay.trace if replay and not by_steps else None

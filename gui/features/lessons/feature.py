@@ -11,7 +11,6 @@ from gui.features.lessons.player import Player
 from gui.shell.file_dialogs import ask_to_open
 from gui.shell.shell import Shell
 from gui.state.background import Background
-from gui.state.refusals import tell
 from gui.widgets.menu_button import add_entry, menu_button
 from presets.lesson_check import check_lesson
 from presets.lesson_file import ListedLesson, list_lessons
@@ -43,7 +42,7 @@ class LessonMenu(QObject):
 
     def _refresh(self) -> None:
         self._fill()
-        self._lister.run(lambda _: list_lessons(), self._take_list, failed=tell(self._shell.desk.warn))
+        self._lister.run(lambda _: list_lessons(), self._take_list, refused=self._shell.desk.warn)
 
     def _take_list(self, listed: list[ListedLesson]) -> None:
         if listed != self._listed:

@@ -12,7 +12,6 @@ from gui.features.lessons.holding import Holder
 from gui.panels.common.base import PlotPanel
 from gui.shell.shell import Shell
 from gui.state.background import Background
-from gui.state.refusals import tell
 from presets.lesson import Lesson, Step
 from presets.lesson_file import ListedLesson, lesson_after, load_lesson
 
@@ -65,7 +64,7 @@ class Player(QObject):
             if remembered:
                 self._shell.file_opened.emit(path)
 
-        self._reader.run(lambda _: (load_lesson(path), lesson_after(path)), begin, failed=tell(self._desk.warn))
+        self._reader.run(lambda _: (load_lesson(path), lesson_after(path)), begin, refused=self._desk.warn)
 
     def leave(self) -> None:
         """The bench stays as it is, to be played with."""

@@ -14,7 +14,6 @@ from gui.features.presets.naming import SaveForm
 from gui.shell.file_dialogs import ask_to_open, ask_to_save, dated_name
 from gui.shell.shell import Shell
 from gui.state.background import Background
-from gui.state.refusals import tell
 from gui.widgets.menu_button import add_entry, menu_button
 from presets.export import FORMATS, export_preset
 from presets.lesson_file import is_lesson
@@ -121,7 +120,7 @@ class PresetMenus(QObject):
             else:
                 self._library.load(str(path), lambda: self._shell.file_opened.emit(path))
 
-        self._sniffer.run(lambda _: is_lesson(path), sniffed, failed=tell(self._desk.warn))
+        self._sniffer.run(lambda _: is_lesson(path), sniffed, refused=self._desk.warn)
 
     def _ask_to_export(self) -> None:
         ask_to_save(self._shell, "Export the model", dated_name(self._desk), FORMATS, self.export)

@@ -12,7 +12,6 @@ from engine.errors import InputError
 from gui.features.presets.watching import FileWatch
 from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.state.refusals import tell
 from gui.widgets.key_names import with_native_keys
 from presets import store
 from presets.preset import Preset
@@ -80,10 +79,10 @@ class Library(QObject):
             if outcome:
                 outcome("")
 
-        Background(self).run(lambda _: work(), finished, failed=tell(outcome or self.desk.warn))
+        Background(self).run(lambda _: work(), finished, refused=outcome or self.desk.warn)
 
     def refresh(self) -> None:
-        self._lister.run(lambda _: store.list_presets(), self._take_list, failed=tell(self.desk.warn))
+        self._lister.run(lambda _: store.list_presets(), self._take_list, refused=self.desk.warn)
 
     def _take_list(self, listed: list[store.ListedPreset]) -> None:
         if listed != self.listed:
@@ -102,7 +101,7 @@ class Library(QObject):
             self.desk.say(f"{preset.title or preset.name}. {preset.description}".strip())
             then()
 
-        self._reader.run(read, apply, failed=tell(self.desk.warn))
+        self._reader.run(read, apply, refused=self.desk.warn)
 
     def save(self, preset: Preset, *, overwrite: bool, outcome: Outcome | None = None) -> None:
         run = self.desk.snapshot.run
@@ -163,7 +162,7 @@ class Library(QObject):
 
         self._unsaved.append(change)
         self._take_shortlist(change(self.shortlist))
-        self._keeper.run(lambda _: change_shortlist(with_unsaved), self._take_shortlist, failed=tell(self.desk.warn))
+        self._keeper.run(lambda _: change_shortlist(with_unsaved), self._take_shortlist, refused=self.desk.warn)
 
     def _take_shortlist(self, shortlist: Shortlist) -> None:
         if shortlist != self.shortlist:

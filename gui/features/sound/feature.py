@@ -10,7 +10,6 @@ from gui.features.sound.speaker import message
 from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.shell import Shell
 from gui.state.background import Background
-from gui.state.refusals import tell
 from gui.widgets.buttons import button
 
 SPEAKER_ARGUMENTS = ["-m", "gui.features.sound.speaker"]
@@ -87,7 +86,7 @@ class Sound(QObject):
         Background(self).run(
             lambda _: write_wav(trains, speed, path),
             lambda seconds: self._desk.say(f"Saved {seconds:.1f} s of sound as {path}"),
-            failed=tell(self._desk.warn),
+            refused=self._desk.warn,
         )
 
 

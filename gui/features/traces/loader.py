@@ -15,7 +15,7 @@ from engine.traces.trace import StoredTrace
 from gui.features.traces.import_dialog import ImportDialog
 from gui.shell.file_dialogs import ask_to_open, remember_folder, remember_open_files
 from gui.shell.progress_bar import ProgressBar
-from gui.shell.shell import Shell
+from gui.shell.shell import Launch, Shell
 from gui.state.background import Background, Task
 from presets.opening import checked_panels
 from presets.preset import Preset
@@ -24,17 +24,8 @@ from presets.preset_file import loads
 _FOR_ONE_CHANNEL = "intervals"  # the panel that needs no slave
 
 
-@dataclass(frozen=True)
-class _Request:
-    paths: tuple[Path, ...]
-    channels: tuple[str, ...] = ()
-    sample_rate: float | None = None
-    speed: float | None = None
-    panels: tuple[str, ...] | None = None
-
-    @property
-    def name(self) -> str:
-        return " + ".join(path.name for path in self.paths)
+def _name(request: Launch) -> str:
+    return " + ".join(path.name for path in request.files)
 
 
 @dataclass(frozen=True)
@@ -44,13 +35,13 @@ class _Loaded:
     panels: tuple[str, ...] | None
 
 
-def _load(request: _Request, task: Task) -> _Loaded | Questions:
-    questions = questions_about(request.paths)
+def _load(request: Launch, task: Task) -> _Loaded | Questions:
+    questions = questions_about(request.files)
     if (questions.too_many and not request.channels) or (questions.lacks_time and not request.sample_rate):
         return replace(questions, suggested=request.channels or questions.suggested)
     try:
         trace = open_trace(
-            request.paths,
+            request.files,
             channels=request.channels,
             sample_rate=request.sample_rate,
             progress=task.report,
@@ -59,7 +50,7 @@ def _load(request: _Request, task: Task) -> _Loaded | Questions:
     except SampleRateNeededError as error:
         return replace(questions, lacks_time=error.cause)
     try:
-        preset = None if request.channels else _recorded_preset(trace, request.name)
+        preset = None if request.channels else _recorded_preset(trace, _name(request))
         setup = setup_for(trace, preset.setup if preset else None)
         if request.speed is not None:
             setup = replace(setup, speed=setup.system.speed.parse(request.speed))
@@ -96,7 +87,7 @@ class Loader(QObject):
         super().__init__(shell)
         self._shell, self._desk = shell, shell.desk
         self._launch = shell.launch  # its options are for the files that it names, the first time
-        self._shown: _Request | None = None
+        self._shown: Launch | None = None
         self._preparing = Background(self)
         self.progress_bar = ProgressBar(shell.desk)
 
@@ -108,35 +99,34 @@ class Loader(QObject):
         ask_to_open(self._shell, title, [*filters, "All files (*)"], self._shell.open_files)
 
     def open(self, paths: Sequence[Path]) -> None:
-        request, launch = _Request(tuple(paths)), self._launch
-        if set(paths) <= set(launch.files):
-            request = _Request(tuple(paths), launch.channels, launch.sample_rate, launch.speed, launch.panels)
-            self._launch = replace(launch, files=())
-        self._start(request)
+        request = Launch()
+        if set(paths) <= set(self._launch.files):
+            request, self._launch = self._launch, Launch()
+        self._start(replace(request, files=tuple(paths)))
 
     def choose_channels(self) -> None:
         """Ask again about the file on screen."""
         if request := self._shown:
             shown = tuple(channel.name for channel in self._desk.snapshot.info.channels[:2])
             self.progress_bar.run(
-                f"Opening {request.name}",
-                lambda _: questions_about(request.paths),
+                f"Opening {_name(request)}",
+                lambda _: questions_about(request.files),
                 lambda questions: self._take(request, replace(questions, suggested=shown)),
             )
 
-    def _start(self, request: _Request) -> None:
-        title = f"Opening {request.name}"
+    def _start(self, request: Launch) -> None:
+        title = f"Opening {_name(request)}"
         self.progress_bar.run(title, lambda task: _load(request, task), lambda result: self._take(request, result))
 
-    def _take(self, request: _Request, result: _Loaded | Questions) -> None:
+    def _take(self, request: Launch, result: _Loaded | Questions) -> None:
         if isinstance(result, _Loaded):
             self._show(request, result)
             return
-        dialog = ImportDialog(self._shell.window, request.name, result, request.sample_rate)
+        dialog = ImportDialog(self._shell.window, _name(request), result, request.sample_rate)
         dialog.answered.connect(lambda names, rate: self._start(replace(request, channels=names, sample_rate=rate)))
         dialog.open()
 
-    def _show(self, request: _Request, loaded: _Loaded) -> None:
+    def _show(self, request: Launch, loaded: _Loaded) -> None:
         desk, source = self._desk, loaded.source
         desk.bench.attach(source, loaded.setup)
         window = loaded.setup.scope.window  # a full screen is read at once
@@ -147,9 +137,9 @@ class Loader(QObject):
             desk.panels = (_FOR_ONE_CHANNEL, *desk.panels)
         desk.sync()
         alone = len(source.info.channels) == 1 and not request.channels
-        desk.say(f"Opened {request.name}." + (" If the slave has a file of its own, open both together." * alone))
+        desk.say(f"Opened {_name(request)}." + (" If the slave has a file of its own, open both together." * alone))
         self._shown = request
-        remember_open_files(self._shell, request.paths)
-        remember_folder(self._shell, request.paths[0].absolute().parent)
-        for path in request.paths:
+        remember_open_files(self._shell, request.files)
+        remember_folder(self._shell, request.files[0].absolute().parent)
+        for path in request.files:
             self._shell.file_opened.emit(path)

@@ -15,8 +15,6 @@ from engine.traces.writers import Writer, open_writer
 from gui.shell.file_dialogs import ask_to_save, dated_name, remember_folder
 from gui.shell.shell import Shell
 from gui.state.background import Background, Task
-from gui.state.on_screen import settled_info
-from gui.state.refusals import tell
 from gui.widgets.buttons import button, light
 from gui.widgets.wording import format_span
 from presets.preset_file import dumps
@@ -85,7 +83,7 @@ class Recording(QObject):
         """Into a file that the user has chosen, and agreed to overwrite, or else a new one in the recordings folder."""
         self._refuse_if_recording()
         desk = self._desk
-        info, setup, preset_text, name = settled_info(desk), desk.setup, dumps(desk.preset()), dated_name(desk)
+        info, setup, preset_text, name = desk.settled_info(), desk.setup, dumps(desk.preset()), dated_name(desk)
 
         def make_writer() -> Writer:
             self._path = chosen or _free_path(name)
@@ -155,7 +153,7 @@ class Recording(QObject):
         if self.saving:
             raise InputError("the buffer is still being saved")
         desk = self._desk
-        info, now, preset, name = settled_info(desk), desk.setup, desk.preset(), dated_name(desk, "buffer")
+        info, now, preset, name = desk.settled_info(), desk.setup, desk.preset(), dated_name(desk, "buffer")
         buffered = desk.bench.buffered()
 
         def work(task: Task) -> tuple[Path, float]:
@@ -168,7 +166,7 @@ class Recording(QObject):
             desk.say(f"Saved the last {format_span(saved[1], now.system.time_unit)} to {saved[0]}")
             self._offer(saved[0])
 
-        self._saver.run(work, done, failed=tell(desk.warn))
+        self._saver.run(work, done, refused=desk.warn)
 
     def show_folder(self) -> None:
         folder = _make_folder()

@@ -8,7 +8,6 @@ from PyQt6.QtWidgets import QSlider, QStyle, QVBoxLayout, QWidget
 
 from engine.traces.replay import ReplaySource
 from gui.state.desk import Desk
-from gui.state.on_screen import replay_on_screen
 from gui.widgets.buttons import button, describe, label, row
 from gui.widgets.wording import format_span
 
@@ -65,7 +64,7 @@ class ReplayBar(QWidget):
         return scrub
 
     def _follow_source(self) -> None:
-        source, theme = replay_on_screen(self._desk), self._desk.theme
+        source, theme = self._desk.replay, self._desk.theme
         self._sought = None
         self.setVisible(source is not None)
         if source is not None:
@@ -79,7 +78,7 @@ class ReplayBar(QWidget):
             self._refresh()
 
     def _refresh(self) -> None:
-        source = replay_on_screen(self._desk)
+        source = self._desk.replay
         if source is None:
             return
         trace = source.trace
@@ -101,7 +100,7 @@ class ReplayBar(QWidget):
         self._desk.bench.wake()
 
     def _toggle(self) -> None:
-        if source := replay_on_screen(self._desk):
+        if source := self._desk.replay:
             playing = self._playing(source)
             if not playing and source.status.state == "ended":
                 self._desk.bench.jump(lambda: source.seek(0.0))
@@ -116,7 +115,7 @@ class ReplayBar(QWidget):
         self._desk.bench.set_running(self._resume)
 
     def _set_loop(self) -> None:
-        if source := replay_on_screen(self._desk):
+        if source := self._desk.replay:
             source.loop = self.loop.isChecked()
 
     def _close_file(self) -> None:

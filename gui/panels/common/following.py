@@ -51,8 +51,5 @@ class Following(Generic[R]):
         self._changed()
 
     def _refuse(self, error: Exception) -> None:
-        if not isinstance(error, InputError):
-            self._take(None, "The computation failed.")
-            raise error
-        text = str(error)
+        text = str(error) if isinstance(error, InputError) else "the computation failed"
         self._take(None, f"{text[0].upper() if text[0].isascii() else text[0]}{text[1:]}.")

@@ -5,7 +5,6 @@ import math
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from engine.errors import InputError
 from engine.fit.data import since_last_change
 from engine.fit.result import FitResult
 from engine.fit.search import PROBE_EXTRAS, fit_pair
@@ -13,7 +12,6 @@ from engine.models.declaration import Values
 from engine.traces.sections import section_at
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
-from gui.state.on_screen import replay_on_screen
 from gui.widgets.buttons import button, label, row, set_role
 from gui.widgets.lettering import Prose
 
@@ -85,7 +83,7 @@ class FitPage(QWidget):
             self.cancel()
             self._show("The fit was cancelled.", "dim")
             return
-        replay, start = replay_on_screen(self.desk), self.desk.values
+        replay, start = self.desk.replay, self.desk.values
         memory, played = self.desk.bench.buffered(span=0.0 if replay else math.inf), replay.played if replay else 0.0
         also = [name for name, chosen in self.extras.items() if chosen.isChecked()]
         also += PROBE_EXTRAS * self.desk.snapshot.info.uncalibrated
@@ -97,15 +95,10 @@ class FitPage(QWidget):
 
         self._show("Fitting…", "text")
         self.start.setText("Cancel")
-        self._background.run(work, self._done, failed=self._failed)
+        self._background.run(work, self._done, failed=lambda error: self._show(f"No fit: {error}.", "bad"))
 
     def _done(self, result: FitResult) -> None:
         self._show(result.verdict, "good" if result.fits else "warn", result)
-
-    def _failed(self, error: Exception) -> None:
-        self._show(f"No fit: {error}.", "bad")
-        if not isinstance(error, InputError):
-            raise error
 
     def _show(self, verdict: str, role: str, result: FitResult | None = None) -> None:
         self.result = result

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -13,7 +14,8 @@ from engine.models.declaration import Values
 from engine.models.delay.cycles import DelayCycle, classify, least_coupling
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
-from gui.state.background import Background, Task
+from gui.panels.common.following import Following
+from gui.state.background import Task
 from gui.state.desk import Desk
 from gui.widgets.lettering import draw_fitted
 
@@ -40,6 +42,12 @@ def _heading(cycle: DelayCycle) -> str:
     return _HEADINGS[cycle.kind]
 
 
+def _least_couplings(values: Values, task: Task) -> str:
+    least = [least_coupling(values, "long", task.cancelled), least_coupling(values, "short", task.cancelled)]
+    long, short = ("never" if value == math.inf else _fixed(value, 2) for value in least)
+    return "—" if math.isnan(least[0]) else f"long {long}, short {short}"
+
+
 class CyclePanel(Panel):
     title = "Cycle"
     guide = (
@@ -55,13 +63,14 @@ class CyclePanel(Panel):
         self.heading = ""
         self.readings: list[tuple[str, str]] = []
         self._snapshot = desk.snapshot
-        self._background = Background(self)
-        self._searched: Values | None = None
-        self._least = "…"
+        self._least: Following[str] = Following(self, self.update, grace=0)
 
     def refresh(self, snapshot: Snapshot) -> None:
         values = snapshot.setup.values
-        self._search(values)
+        # Only the sum of the delays matters, so turning one against the other starts no new search.
+        half = round((values["tau_1"] + values["tau_2"]) / 2, 9)
+        searched = {**values, "tau_1": half, "tau_2": half, "C": 0.0, "start": "long"}
+        self._least.follow(searched, partial(_least_couplings, searched))
         cycle = classify(snapshot.statistics.trains, values)
         if cycle.pulses:  # the period creeps for many trips after a change, and a mean of several would trail it
             cycle = replace(cycle, period=float(snapshot.statistics.trains[0].intervals[-cycle.pulses :].mean()))
@@ -72,28 +81,11 @@ class CyclePanel(Panel):
             ("Mean interval T" if cycle.kind in _UNEVEN else "Period T", _fixed(cycle.period, 4)),
             (share, format_quantity(cycle.loop / max(cycle.pulses, 1), "", 5, trim=True) + excess),
             ("Lag 1 → 2", _fixed(cycle.lag, 3) + turns),
-            ("Least C", self._least),
+            ("Least C", self._least.result or "…"),
         ]
         if (_heading(cycle), readings) != (self.heading, self.readings) or snapshot.tail is not self._snapshot.tail:
             self.heading, self.readings, self._snapshot = _heading(cycle), readings, snapshot
             self.update()
-
-    def _search(self, values: Values) -> None:
-        # Only the sum of the delays matters, so turning one against the other starts no new search.
-        half = round((values["tau_1"] + values["tau_2"]) / 2, 9)
-        wanted = {**values, "tau_1": half, "tau_2": half, "C": 0.0, "start": "long"}
-        if wanted == self._searched:
-            return
-        self._searched, self._least = wanted, "…"
-
-        def work(task: Task) -> tuple[float, float]:
-            return least_coupling(wanted, "long", task.cancelled), least_coupling(wanted, "short", task.cancelled)
-
-        self._background.run(work, self._found)
-
-    def _found(self, least: tuple[float, float]) -> None:
-        long, short = ("never" if value == math.inf else _fixed(value, 2) for value in least)
-        self._least = "—" if math.isnan(least[0]) else f"long {long}, short {short}"
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme = self.desk.theme

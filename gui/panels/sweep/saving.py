@@ -8,7 +8,6 @@ from PyQt6.QtWidgets import QFileDialog
 
 from gui.panels.common.base import Panel
 from gui.state.background import Background
-from gui.state.refusals import tell
 
 
 def ask_and_save(panel: Panel, kind: str, suffix: str, write: Callable[[Path], None]) -> QFileDialog:
@@ -17,7 +16,7 @@ def ask_and_save(panel: Panel, kind: str, suffix: str, write: Callable[[Path], N
 
     def save(name: str) -> None:
         # The Desk owns the job, so that closing the panel loses nothing.
-        Background(desk).run(lambda _: write(Path(name)), lambda _: desk.say(f"Saved {name}"), failed=tell(desk.warn))
+        Background(desk).run(lambda _: write(Path(name)), lambda _: desk.say(f"Saved {name}"), refused=desk.warn)
 
     dialog = QFileDialog(panel, "Save the sweep", f"sweep{suffix}", f"{kind} (*{suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
