@@ -66,8 +66,8 @@ def _add_scope_menu(parts: WindowParts) -> None:
         (
             ("Run or stop\tSpace", controls.run_buttons.toggle_running, ""),
             ("Single", controls.run_buttons.arm_single, "S"),
-            ("Autoset", controls.run_buttons.do_autoset, "A"),
-            ("Clear", controls.run_buttons.do_clear, "C"),
+            ("Autoset", controls.run_buttons.autoset.click, "A"),
+            ("Clear", controls.run_buttons.clear.click, "C"),
             ("Fast-forward", controls.horizontal.fast_forward.click, "F"),
         ),
         (
@@ -166,9 +166,8 @@ def _list_panels(parts: WindowParts) -> None:
     menu.addSeparator()
     lit = parts.shell.desk.arrangement.spotlight
     for name, title in {SCREEN: "Screen", **{name: panel.title for name, panel in docks.panels.items()}}.items():
-        action = add_entry(menu, f"Spotlight: {title}", "Fill the stage with it", partial(docks.toggle_spotlight, name))
-        action.setCheckable(True)
-        action.setChecked(name == lit)
+        toggle = partial(docks.toggle_spotlight, name)
+        add_entry(menu, f"Spotlight: {title}", "Fill the stage with it", toggle, checked=name == lit)
 
 
 def _about(parts: WindowParts) -> None:

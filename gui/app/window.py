@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
-from PyQt6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QApplication, QMainWindow
 
 from gui.app.commands import WindowParts, add_commands
 from gui.features.connection import feature as connection
@@ -23,7 +23,7 @@ from gui.shell.header import Header
 from gui.shell.shell import Launch, Shell
 from gui.shell.status_line import StatusLine
 from gui.state.desk import Desk
-from gui.widgets.buttons import press_focused
+from gui.widgets.buttons import holder, press_focused, row, stack
 from gui.widgets.theme import Theme
 from presets.preset import Preset
 from resources import FOLDER
@@ -85,21 +85,9 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self._started)
 
     def _lay_out(self) -> None:
-        middle = QHBoxLayout()
-        middle.setContentsMargins(5, 2, 5, 0)
-        middle.setSpacing(5)
-        middle.addWidget(self.docks, 1)
-        middle.addWidget(self.controls)
-        centre = QWidget()
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.header)
-        column.addLayout(self.shell.bars["top"])
-        column.addLayout(middle, 1)
-        column.addLayout(self.shell.bars["bottom"])
-        column.addWidget(self.status_line)
-        self.setCentralWidget(centre)
+        middle, bars = row((self.docks, 1), self.controls, spacing=5, margins=(5, 2, 5, 0)), self.shell.bars
+        whole = stack(self.header, bars["top"], (middle, 1), bars["bottom"], self.status_line, spacing=0)
+        self.setCentralWidget(holder(whole))
         self.setMinimumSize(*_SMALLEST)
         self.resize(1366, 768)
         self.setWindowIcon(QIcon(str(FOLDER / "icon.svg")))

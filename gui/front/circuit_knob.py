@@ -23,13 +23,10 @@ class CircuitKnob(RotaryKnob):
         assert isinstance(parameter, Parameter)
         self._parameter = parameter
         self._components = system.components_of(declared.name)
-        tip = entry.help + (
-            f".\n{system.entry(self._dimensionless).label}: {system.entry(self._dimensionless).help}"
-            if self._dimensionless
-            else ""
-        )
+        dimensionless = system.entry(declared.dimensionless) if declared.dimensionless else None
+        tip = f"{entry.help}.\n{dimensionless.label}: {dimensionless.help}" if dimensionless else entry.help
         super().__init__(desk, declared.name, entry.label, tip, Scale.of(parameter), large=True)
-        self.dimensionless_name = system.entry(self._dimensionless).label if self._dimensionless else ""
+        self.dimensionless_name = dimensionless.label if dimensionless else ""
         if len(self._components) == 1 and self._name[-2:] in ("_1", "_2") and self._dimensionless:
             self.role = f"ch{self._name[-1]}"  # a cell's own knob has the cell's colour
         self.turned.connect(self._turn_to)
@@ -42,11 +39,8 @@ class CircuitKnob(RotaryKnob):
         values, bench, unit = self.desk.values, self.desk.bench, self._parameter.unit
         value = self._system.read(values, self._name)
         self.scale = self.scale.reaching(value, self._parameter)
-        if (
-            self._parameter.travel
-            and self._parameter.travel[0] <= value <= self._parameter.travel[1]
-            and not self.underMouse()
-        ):
+        travel = self._parameter.travel
+        if travel and travel[0] <= value <= travel[1] and not self.underMouse():
             self.scale = Scale.of(self._parameter)
         control = bench.control(self._name)
         # Two capacitors that differ are both shown; ε is then the master's.

@@ -36,10 +36,10 @@ class CircuitSection(Section):
         self.pages.chosen.connect(self._turn_to)
         self._page = 0
         self._only: Collection[str] | None = None
-        self._selector_grid, self._grid = QGridLayout(), QGridLayout()
-        self._selector_grid.setSpacing(3)
+        self._selector_grid, self._grid, self._button_grid = grids = QGridLayout(), QGridLayout(), QGridLayout()
+        for grid in grids:
+            grid.setSpacing(3)
         self.body.addLayout(self._selector_grid)
-        self._grid.setSpacing(3)
         self.body.addStretch()
         self.body.addLayout(self._grid, 1)
         self.body.addStretch()
@@ -59,8 +59,6 @@ class CircuitSection(Section):
             self._buttons["hold-sum"] = self.hold_sum
         for name, made in self._buttons.items():
             made.setObjectName(name)
-        self._button_grid = QGridLayout()
-        self._button_grid.setSpacing(3)
         self.body.addLayout(self._button_grid)
         desk.preset_loaded.connect(self._unlatch)
         self.arrange(None)
@@ -76,8 +74,7 @@ class CircuitSection(Section):
         knobs = [knob for name, knob in self.knobs.items() if only is None or name in only]
         firsts = range(0, len(knobs), _PAGE)
         self._page = self._page if self._page in firsts else 0
-        self.pages.set_options({n: f"Knobs {n + 1} to {min(n + _PAGE, len(knobs))}" for n in firsts})
-        self.pages.show_choice(self._page)
+        self.pages.show_choice(self._page, {n: f"Knobs {n + 1} to {min(n + _PAGE, len(knobs))}" for n in firsts})
         selectors = [*self.selectors.values(), self.pages]
         _fill(self._selector_grid, selectors, selectors[: None if len(firsts) > 1 else -1], 2 if only is None else 1)
         if only is None:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from PyQt6.QtCore import QEvent
-from PyQt6.QtWidgets import QHBoxLayout, QLayout, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QLayout, QSizePolicy, QWidget
 
 from gui.front.circuit_section import CircuitSection
 from gui.front.display_section import DisplaySection
@@ -11,7 +11,7 @@ from gui.front.run_buttons import RunButtons
 from gui.front.scope_sections import HorizontalSection, TriggerSection, VerticalSection
 from gui.screen.display import Display
 from gui.state.desk import Desk
-from gui.widgets.buttons import Switch, button
+from gui.widgets.buttons import Switch, button, holder, row, stack
 
 _WIDTH, _NARROW_WIDTH, _PRESENTER_WIDTH = 392, 340, 230
 _HALVES = {
@@ -39,29 +39,16 @@ class ControlColumn(QWidget):
         self._in_use: set[str] = set()
         self._arranged: object = None
         self._narrow, self._half = False, "system"
-        self.halves = Switch(_HALVES)
-        self.halves.chosen.connect(self._show_half)
-        self.trigger.more.toggled.connect(self._unfold)
+        self.halves = Switch(_HALVES, self._show_half)
+        self.trigger.more.toggled.connect(lambda: self._show_half("scope"))
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
-        axes = QHBoxLayout()
-        axes.addWidget(self.vertical, 2)
-        axes.addWidget(self.horizontal, 3)
-        self._scope = QWidget()
-        scope = QVBoxLayout(self._scope)
-        scope.setContentsMargins(0, 0, 0, 0)
-        scope.setSpacing(4)
-        scope.addLayout(axes, 1)
-        scope.addWidget(self.trigger)
-        scope.addWidget(self.display)
-        self._column = QVBoxLayout(self)
+        axes = row((self.vertical, 2), (self.horizontal, 3))
+        self._scope = holder(stack((axes, 1), self.trigger, self.display, spacing=4))
+        self._column = stack(
+            self.run_buttons, (self.circuit, 5), (self._scope, 3), self.halves, self.everything, spacing=4
+        )
         self._column.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(4)
-        self._column.addWidget(self.run_buttons)
-        self._column.addWidget(self.circuit, 5)
-        self._column.addWidget(self._scope, 3)
-        self._column.addWidget(self.halves)
-        self._column.addWidget(self.everything)
+        self.setLayout(self._column)
         self._interval = 0.0
         desk.setup_changed.connect(self._mirror)
         desk.theme_changed.connect(self._mirror)
@@ -105,9 +92,6 @@ class ControlColumn(QWidget):
     def fit(self, *, narrow: bool) -> None:
         self._narrow = narrow
         self._arrange()
-
-    def _unfold(self) -> None:
-        self._show_half("scope")
 
     def _show_half(self, half: str) -> None:
         self._half = half

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QScrollArea, QWidget
 
 from engine.errors import InputError
 from engine.models.circuit.model_choice import MODEL
@@ -11,7 +11,7 @@ from engine.models.circuit.pair import BUILT_PARTS
 from engine.models.declaration import Choice, Derived, Parameter
 from engine.units import format_quantity
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, row
+from gui.widgets.buttons import USUAL_MARGINS, button, describe, holder, label, row, stack
 
 _DIODE_NOTE = (
     "The papers' model ignores the built model's parts: it takes R7 = R6·L2/L1, and an E2 that cancels the diode's "
@@ -33,21 +33,17 @@ class ComponentsDialog(QDialog):
         grouped: dict[str, dict[str, QLineEdit]] = {}
         for entry in self._system.named.values():
             if not isinstance(entry, Choice):
-                self.fields[entry.name] = field = QLineEdit()
-                describe(field, entry.name, entry.help)
+                self.fields[entry.name] = field = describe(QLineEdit(), entry.name, entry.help)
                 grouped.setdefault(_group(entry), {})[entry.name] = field
-        self.seed = QLineEdit()
-        describe(self.seed, "seed", "The same seed gives the same noise. Changing it starts the run again")
+        self.seed = describe(
+            QLineEdit(), "seed", "The same seed gives the same noise. Changing it starts the run again"
+        )
         if "noise" in self._system.named:
             grouped.setdefault("Start and stimulus", {})["seed"] = self.seed
-        self.problem = label("", "bad")
-        self.problem.setWordWrap(True)
-        note = label(_DIODE_NOTE if MODEL in self._system.parameters else "", "dim")
-        note.setWordWrap(True)
-        apply = button("Apply", "Take all the edited values at once", self.apply)
-        apply.setDefault(True)
-        groups, column = QHBoxLayout(), QVBoxLayout(self)
-        groups.setSpacing(desk.theme.px(20))
+        self.problem = label("", "bad", wrap=True)
+        note = label(_DIODE_NOTE if MODEL in self._system.parameters else "", "dim", wrap=True)
+        apply = button("Apply", "Take all the edited values at once", self.apply, default=True)
+        groups = row(spacing=desk.theme.px(20), margins=USUAL_MARGINS)
         for title, fields in grouped.items():
             form, heading = QFormLayout(), label(title.upper())
             heading.setObjectName("heading")
@@ -56,16 +52,13 @@ class ComponentsDialog(QDialog):
             for name, field in fields.items():
                 form.addRow(name, field)
             groups.addLayout(form)
-        page, scroller = QWidget(), QScrollArea()  # a system may have more values than a low screen has lines
-        page.setLayout(groups)
+        page, scroller = holder(groups), QScrollArea()  # a system may have more values than a low screen has lines
         scroller.setWidget(page)
         scroller.setWidgetResizable(True)
         scroller.setFrameShape(QScrollArea.Shape.NoFrame)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        column.addWidget(scroller, 1)
-        column.addWidget(note)
-        column.addWidget(self.problem)
-        column.addLayout(row(None, apply, button("Close", "Close without taking further edits", self.close)))
+        buttons = row(None, apply, button("Close", "Close without taking further edits", self.close))
+        self.setLayout(stack((scroller, 1), note, self.problem, buttons, margins=USUAL_MARGINS))
         wanted = page.sizeHint() + QSize(desk.theme.px(50), desk.theme.px(130))
         self.resize(wanted.boundedTo((parent.window() or parent).size() * 0.92))
         desk.setup_changed.connect(self._mirror)

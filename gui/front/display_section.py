@@ -13,21 +13,15 @@ _DISPLAYS = {
     "xy": ("XY", "Show one channel against another"),
     "fft": ("FFT", "Show the spectrum: lines when locked, a broad floor in chaos. Time/div sets its span"),
 }
-_PERSISTENCE = {
-    0.0: "Persist off",
-    0.5: "Persist 0.5 s",
-    2.0: "Persist 2 s",
-    10.0: "Persist 10 s",
-    math.inf: "Persist ∞",
-}
+_PERSISTENCE = 0.0, 0.5, 2.0, 10.0, math.inf  # seconds
+_PERSISTENCE_NAMES = {0.0: "Persist off", math.inf: "Persist ∞"}
 
 
 class DisplaySection(Section):
     def __init__(self, desk: Desk, display: Display) -> None:
         super().__init__(desk, "Display")
         self._display = display
-        self.displays = Switch(_DISPLAYS)
-        self.displays.chosen.connect(lambda name: desk.set_scope(display=name))
+        self.displays = Switch(_DISPLAYS, lambda name: desk.set_scope(display=name))
         self.xy = Selector("XY channels", "Which channel goes across, and which goes up")
         self.xy.chosen.connect(lambda pair: desk.set_scope(xy=pair))
         self.persistence = Selector("Persistence", "How long earlier traces stay on the screen; not in Roll")
@@ -54,12 +48,9 @@ class DisplaySection(Section):
         scope = self.desk.setup.scope
         self.displays.show_choice(scope.display)
         pairs = permutations(range(len(self.desk.snapshot.info.channels)), 2)
-        self.xy.set_options({pair: f"{pair[0] + 1}, {pair[1] + 1}" for pair in pairs})
-        self.xy.show_choice(scope.xy)
+        self.xy.show_choice(scope.xy, {pair: f"{pair[0] + 1}, {pair[1] + 1}" for pair in pairs})
         self.xy.setVisible(scope.display == "xy")
-        self.persistence.set_options(
-            {scope.persistence: f"Persist {scope.persistence:g} s"} | _PERSISTENCE
-            if scope.persistence not in _PERSISTENCE
-            else _PERSISTENCE
+        times = _PERSISTENCE if scope.persistence in _PERSISTENCE else (scope.persistence, *_PERSISTENCE)
+        self.persistence.show_choice(
+            scope.persistence, {t: _PERSISTENCE_NAMES.get(t, f"Persist {t:g} s") for t in times}
         )
-        self.persistence.show_choice(scope.persistence)

@@ -96,19 +96,13 @@ class RotaryKnob(QWidget):
             painter.setOpacity(1.0 if self.isEnabled() else 0.35)
             self._paint_dial(painter, dial)
             painter.setOpacity(1.0 if self.isEnabled() else 0.75)
-            large = self._large
-            draw_fitted(
-                painter, title, self.title, theme.font(1.05 if large else 0.85), theme.color("text" if large else "dim")
-            )
-            draw_fitted(painter, value, self.text, theme.font(1.2 if large else 0.9, bold=True), theme.color("text"))
+            size, role = (1.05, "text") if self._large else (0.85, "dim")
+            draw_fitted(painter, title, self.title, theme.font(size), theme.color(role))
+            font = theme.font(1.2 if self._large else 0.9, bold=True)
+            draw_fitted(painter, value, self.text, font, theme.color("text"))
             if self.dimensionless_text:
-                draw_fitted(
-                    painter,
-                    dimensionless,
-                    f"{self.dimensionless_name} = {self.dimensionless_text}",
-                    theme.font(0.95),
-                    theme.color("dim"),
-                )
+                text = f"{self.dimensionless_name} = {self.dimensionless_text}"
+                draw_fitted(painter, dimensionless, text, theme.font(0.95), theme.color("dim"))
             if self.badge:
                 self._paint_badge(painter, dial)
 
@@ -218,16 +212,14 @@ class RotaryKnob(QWidget):
         self._close_editor()
         shown = self.dimensionless_text if dimensionless else self.text
         self.editor = editor = QLineEdit(first or shown, self)
-        describe(
-            editor,
-            self.dimensionless_name if dimensionless else self.title,
-            "A number with or without prefix and unit, as in 4k7",
-        )
+        name = self.dimensionless_name if dimensionless else self.title
+        describe(editor, name, "A number with or without prefix and unit, as in 4k7")
         editor.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        height = min(editor.sizeHint().height(), self.height())
-        editor.setGeometry(
-            0, min(round(self.parts()[3 if dimensionless else 2].top()), self.height() - height), self.width(), height
+        top, height = (
+            round(self.parts()[3 if dimensionless else 2].top()),
+            min(editor.sizeHint().height(), self.height()),
         )
+        editor.setGeometry(0, min(top, self.height() - height), self.width(), height)
         editor.setProperty("dimensionless", dimensionless)
         editor.setModified(bool(first))
         editor.installEventFilter(self)

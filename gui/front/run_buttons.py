@@ -1,5 +1,7 @@
 """Run/Stop, Single, Autoset and Clear."""
 
+from functools import partial
+
 from PyQt6.QtWidgets import QWidget
 
 from engine.acquisition.settings import TriggerMode
@@ -16,8 +18,12 @@ class RunButtons(QWidget):
             "RUN/STOP", "Stop holds the picture, and lets you pan and zoom through it", self.toggle_running
         )
         self.single = button("SINGLE", "Wait for one trigger, take one trace and stop", self.arm_single)
-        self.autoset = button("AUTOSET", "Choose scales and a trigger that suit the signal", self.do_autoset)
-        self.clear = button("CLEAR", "Wipe the screen and start the statistics again", self.do_clear)
+        self.autoset = button(
+            "AUTOSET", "Choose scales and a trigger that suit the signal", partial(desk.do, desk.bench.autoset)
+        )
+        self.clear = button(
+            "CLEAR", "Wipe the screen and start the statistics again", partial(desk.do, desk.bench.clear)
+        )
         buttons = {"run": self.run, "single": self.single, "autoset": self.autoset, "clear": self.clear}
         for name, made in buttons.items():
             made.setObjectName(name)
@@ -37,15 +43,8 @@ class RunButtons(QWidget):
         self._desk.set_trigger(mode="single")
         self._desk.do(lambda: self._desk.bench.set_running(True))
 
-    def do_autoset(self) -> None:
-        self._desk.do(self._desk.bench.autoset)
-
-    def do_clear(self) -> None:
-        self._desk.do(self._desk.bench.clear)
-
     def _mirror(self) -> None:
         snapshot, theme = self._desk.snapshot, self._desk.theme
         light(self.run, theme, "good" if snapshot.running else "bad")
-        light(
-            self.single, theme, "warn" if snapshot.running and snapshot.setup.scope.trigger.mode == "single" else None
-        )
+        armed = snapshot.running and snapshot.setup.scope.trigger.mode == "single"
+        light(self.single, theme, "warn" if armed else None)

@@ -2,16 +2,14 @@
 
 from functools import partial
 
-from PyQt6.QtWidgets import QWidget
-
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, Setup
 from engine.models.declaration import Channel
 from engine.units import floor_125, parse_speed
 from gui.front.section import Section
-from gui.front.setting_knob import Setting, SettingKnob
+from gui.front.setting_knob import SettingKnob
 from gui.screen.timebase import timebase_scale
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, Switch, button, describe, light, row
+from gui.widgets.buttons import Selector, Switch, button, describe, holder, light, row
 from gui.widgets.scales import Scale
 from gui.widgets.wording import speed_text
 
@@ -22,6 +20,7 @@ _MODES = {
     "normal": ("Normal", "Draw a trace only on a trigger"),
     "roll": ("Roll", "No trigger: the trace moves from right to left, like a chart"),
 }
+_SLOPES = {"rising": ("↗", "Trigger on a rising edge"), "falling": ("↘", "Trigger on a falling edge")}
 
 
 def _settings(setup: Setup, index: int) -> ChannelSettings:
@@ -39,29 +38,25 @@ class VerticalSection(Section):
         self.channel_buttons = [button(str(n + 1), "", partial(self._press, n)) for n in range(_MOST_CHANNELS)]
         self.per_div = SettingKnob(
             desk,
-            Setting(
-                "per_div",
-                "Scale",
-                "How much of the chosen channel one division stands for",
-                lambda setup: _settings(setup, desk.channel).per_div,
-                lambda value: desk.set_channel(desk.channel, per_div=value),
-                lambda: _channel(desk, desk.channel).unit,
-                lambda: (
-                    Scale(1e-6, 1.0, "1-2-5") if _channel(desk, desk.channel).unit == "A" else Scale(1e-4, 1e3, "1-2-5")
-                ),
+            "per_div",
+            "Scale",
+            "How much of the chosen channel one division stands for",
+            lambda setup: _settings(setup, desk.channel).per_div,
+            lambda value: desk.set_channel(desk.channel, per_div=value),
+            lambda: _channel(desk, desk.channel).unit,
+            lambda: (
+                Scale(1e-6, 1.0, "1-2-5") if _channel(desk, desk.channel).unit == "A" else Scale(1e-4, 1e3, "1-2-5")
             ),
         )
         self.position = SettingKnob(
             desk,
-            Setting(
-                "position",
-                "Position",
-                "Where the chosen channel's zero is, in divisions above the centre",
-                lambda setup: _settings(setup, desk.channel).position,
-                lambda value: desk.set_channel(desk.channel, position=value),
-                lambda: "div",
-                lambda: Scale(-_REACH, _REACH, notches=200),
-            ),
+            "position",
+            "Position",
+            "Where the chosen channel's zero is, in divisions above the centre",
+            lambda setup: _settings(setup, desk.channel).position,
+            lambda value: desk.set_channel(desk.channel, position=value),
+            lambda: "div",
+            lambda: Scale(-_REACH, _REACH, notches=200),
         )
         self.body.addLayout(row(*self.channel_buttons, spacing=2))
         self.body.addLayout(row(self.per_div, self.position, spacing=0), 1)
@@ -92,41 +87,35 @@ class HorizontalSection(Section):
         super().__init__(desk, "Horizontal")
         self.time_per_div = SettingKnob(
             desk,
-            Setting(
-                "time_per_div",
-                "Time/div",
-                "How much time one division stands for",
-                lambda setup: setup.scope.time_per_div,
-                lambda value: desk.set_scope(time_per_div=value),
-                lambda: desk.system.time_unit,
-                lambda: timebase_scale(desk.snapshot),
-            ),
+            "time_per_div",
+            "Time/div",
+            "How much time one division stands for",
+            lambda setup: setup.scope.time_per_div,
+            lambda value: desk.set_scope(time_per_div=value),
+            lambda: desk.system.time_unit,
+            lambda: timebase_scale(desk.snapshot),
         )
         self.position = SettingKnob(
             desk,
-            Setting(
-                "trigger-position",
-                "Position",
-                "Where the trigger point is, in divisions from the left edge",
-                lambda setup: setup.scope.position,
-                lambda value: desk.set_scope(position=value),
-                lambda: "div",
-                lambda: Scale(0, DIVISIONS_ACROSS),
-            ),
+            "trigger-position",
+            "Position",
+            "Where the trigger point is, in divisions from the left edge",
+            lambda setup: setup.scope.position,
+            lambda value: desk.set_scope(position=value),
+            lambda: "div",
+            lambda: Scale(0, DIVISIONS_ACROSS),
         )
         self.speed = SettingKnob(
             desk,
-            Setting(
-                "speed",
-                "Speed",
-                "How fast the simulator or a recording plays, from slow motion to real time",
-                lambda setup: setup.speed,
-                lambda value: desk.do(lambda: desk.bench.set_speed(value)),
-                lambda: "",
-                lambda: Scale(desk.system.speed.low, desk.system.speed.high, "1-2-5"),
-                lambda value: "live" if desk.bench.kind == "real" else speed_text(value, desk.system.time_unit),
-                parse_speed,
-            ),
+            "speed",
+            "Speed",
+            "How fast the simulator or a recording plays, from slow motion to real time",
+            lambda setup: setup.speed,
+            lambda value: desk.do(lambda: desk.bench.set_speed(value)),
+            lambda: "",
+            lambda: Scale(desk.system.speed.low, desk.system.speed.high, "1-2-5"),
+            lambda value: "live" if desk.bench.kind == "real" else speed_text(value, desk.system.time_unit),
+            parse_speed,
         )
         self.fast_forward = button(
             "Fast-forward ▸▸", "Run some thousands of spikes at once, to fill the panels", self.press_fast_forward
@@ -150,52 +139,47 @@ class HorizontalSection(Section):
 class TriggerSection(Section):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Trigger")
-        self.modes = Switch(_MODES)
-        self.modes.chosen.connect(self._choose_mode)
+        self.modes = Switch(_MODES, self._choose_mode)
         self.source = Selector("Trigger source", "The channel whose edge starts a trace")
         self.source.chosen.connect(lambda index: desk.set_trigger(source=index))
-        self.slope = Switch(
-            {"rising": ("↗", "Trigger on a rising edge"), "falling": ("↘", "Trigger on a falling edge")}
-        )
-        self.slope.chosen.connect(lambda slope: desk.set_trigger(slope=slope))
+        self.slope = Switch(_SLOPES, lambda slope: desk.set_trigger(slope=slope))
         for slope, made in self.slope.buttons.items():
             made.setAccessibleName(f"{slope.title()} edge")
-        settings = (
-            Setting(
-                "level",
-                "Level",
-                "The level that the source must cross; its tag on the screen can be dragged too",
-                lambda setup: setup.scope.trigger.level,
-                lambda value: desk.set_trigger(level=value),
-                lambda: _channel(desk, desk.setup.scope.trigger.source).unit,
-                self._level_scale,
-            ),
-            Setting(
-                "hysteresis",
-                "Hysteresis",
-                "How far the source must fall back before it can trigger again; more rejects noise",
-                lambda setup: setup.scope.trigger.hysteresis,
-                lambda value: desk.set_trigger(hysteresis=value),
-                lambda: "div",
-                lambda: Scale(0, 4, notches=80),
-            ),
-            Setting(
-                "holdoff",
-                "Holdoff",
-                "The least time from one trigger to the next; it makes a repeating pattern stand still",
-                lambda setup: setup.scope.trigger.holdoff,
-                lambda value: desk.set_trigger(holdoff=value),
-                lambda: desk.system.time_unit,
-                lambda: Scale(0, 5 * desk.setup.scope.window, notches=500),
-            ),
+        self.level = SettingKnob(
+            desk,
+            "level",
+            "Level",
+            "The level that the source must cross; its tag on the screen can be dragged too",
+            lambda setup: setup.scope.trigger.level,
+            lambda value: desk.set_trigger(level=value),
+            lambda: _channel(desk, desk.setup.scope.trigger.source).unit,
+            self._level_scale,
         )
-        self.level, self.hysteresis, self.holdoff = (SettingKnob(desk, setting) for setting in settings)
+        self.hysteresis = SettingKnob(
+            desk,
+            "hysteresis",
+            "Hysteresis",
+            "How far the source must fall back before it can trigger again; more rejects noise",
+            lambda setup: setup.scope.trigger.hysteresis,
+            lambda value: desk.set_trigger(hysteresis=value),
+            lambda: "div",
+            lambda: Scale(0, 4, notches=80),
+        )
+        self.holdoff = SettingKnob(
+            desk,
+            "holdoff",
+            "Holdoff",
+            "The least time from one trigger to the next; it makes a repeating pattern stand still",
+            lambda setup: setup.scope.trigger.holdoff,
+            lambda value: desk.set_trigger(holdoff=value),
+            lambda: desk.system.time_unit,
+            lambda: Scale(0, 5 * desk.setup.scope.window, notches=500),
+        )
         self.top.addWidget(self.modes)
         self.top.addWidget(self.source)
         self.more = button("More", "Show the trigger's level, slope, hysteresis and holdoff", checkable=True)
         self.top.addWidget(self.more)
-        folded = QWidget()
-        folded.setLayout(row(self.level, self.slope, self.hysteresis, self.holdoff, spacing=0))
+        folded = holder(row(self.level, self.slope, self.hysteresis, self.holdoff, spacing=0))
         self.body.addWidget(folded, 1)
         folded.hide()
         self.more.toggled.connect(folded.setVisible)
@@ -213,8 +197,7 @@ class TriggerSection(Section):
         trigger = self.desk.setup.scope.trigger
         self.modes.show_choice(trigger.mode)
         self.slope.show_choice(trigger.slope)
-        self.source.set_options({n: f"CH{n + 1}" for n in range(len(self.desk.snapshot.info.channels))})
-        self.source.show_choice(trigger.source)
+        self.source.show_choice(trigger.source, {n: f"CH{n + 1}" for n in range(len(self.desk.snapshot.info.channels))})
         self.level.mirror(f"ch{trigger.source % 4 + 1}")
         self.hysteresis.mirror()
         self.holdoff.mirror()

@@ -1,9 +1,9 @@
 """A titled group of controls."""
 
-from PyQt6.QtWidgets import QFrame, QVBoxLayout
+from PyQt6.QtWidgets import QFrame
 
 from gui.state.desk import Desk
-from gui.widgets.buttons import label, row
+from gui.widgets.buttons import label, row, stack
 
 
 class Section(QFrame):
@@ -17,7 +17,5 @@ class Section(QFrame):
         self.heading = label(title.upper())
         self.heading.setObjectName("heading")
         self.top = row(self.heading, None, spacing=3)
-        self.body = QVBoxLayout(self)
-        self.body.setContentsMargins(7, 4, 7, 4)
-        self.body.setSpacing(2)
-        self.body.addLayout(self.top)
+        self.body = stack(self.top, spacing=2, margins=(7, 4, 7, 4))
+        self.setLayout(self.body)

@@ -189,16 +189,10 @@ class Display(QWidget):
         if not scope.persistence or (scope.trigger.mode == "roll" and scope.display == "yt"):
             self.afterglow.drop()
             return
-        meaning = (
-            snapshot.run,
-            snapshot.clears,
-            scope.channels,
-            scope.time_per_div,
-            scope.position,
-            scope.display,
-            scope.xy,
+        view = scope.channels, scope.time_per_div, scope.position, scope.display, scope.xy
+        self.afterglow.hold_for(
+            (snapshot.run, snapshot.clears, view, theme.scale, grid.box), self.size(), self.devicePixelRatioF()
         )
-        self.afterglow.hold_for((meaning, theme.scale, grid.box), self.size(), self.devicePixelRatioF())
         if self._fresh and snapshot.running:
             self.afterglow.add(self.curves, theme, grid.box, scope.persistence)
 

@@ -54,7 +54,7 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
 
     zeros: list[QRectF] = []
     for n in reversed(shown_channels(snapshot)):
-        channel = scope.channels[n]
+        channel, color = scope.channels[n], theme.channel(n)
 
         def level_at(up: float, n: int = n) -> float:
             return _rounded(_on_screen(up) - scope.channels[n].position) * scope.channels[n].per_div
@@ -65,16 +65,8 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
             def set_threshold(_: float, up: float, n: int = n) -> None:
                 desk.set_threshold(n, level_at(up, n))
 
-            handles.append(
-                Handle(
-                    f"threshold {n + 1}",
-                    _near(line, size),
-                    theme.channel(n),
-                    set_threshold,
-                    line=line,
-                    line_always=True,
-                )
-            )
+            zone = _near(line, size)
+            handles.append(Handle(f"threshold {n + 1}", zone, color, set_threshold, line=line, line_always=True))
 
         def set_position(_: float, up: float, n: int = n) -> None:
             desk.set_channel(n, position=_rounded(_on_screen(up)))
@@ -82,7 +74,7 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
         zone = _beside(tag(box.left() - size, channel.position), zeros, box.left())
         zeros.append(zone)
         tip = QPointF(zone.right() + size / 3, zone.center().y())
-        handles.append(Handle(f"zero {n + 1}", zone, theme.channel(n), set_position, str(n + 1), tip))
+        handles.append(Handle(f"zero {n + 1}", zone, color, set_position, str(n + 1), tip))
         if n == scope.trigger.source and scope.trigger.mode != "roll":
             up = _on_screen(scope.trigger.level / channel.per_div + channel.position)
 
@@ -90,7 +82,7 @@ def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors
                 desk.set_trigger(level=level_at(up, n))
 
             tip = QPointF(box.right() - size / 3, grid.y(up))
-            handles.append(Handle("level", tag(box.right(), up), theme.channel(n), set_level, "T", tip, grid.level(up)))
+            handles.append(Handle("level", tag(box.right(), up), color, set_level, "T", tip, grid.level(up)))
     if snapshot.frame and (across := snapshot.frame.trigger) is not None and 0 <= across <= DIVISIONS_ACROSS:
 
         def set_trigger_position(across: float, _: float) -> None:

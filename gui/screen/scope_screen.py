@@ -4,12 +4,13 @@ import time
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter, QPaintEvent
-from PyQt6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QWidget
 
 from gui.screen.curves import shown_channels
 from gui.screen.display import Display
 from gui.screen.readouts import ReadoutLine, channel_words, heading, with_channels
 from gui.state.desk import Desk
+from gui.widgets.buttons import stack
 
 _STALLED_SECONDS = 1.0
 _MOST_CHANNELS = 4
@@ -34,12 +35,7 @@ class ScopeScreen(QWidget):
         self._framed_at = time.monotonic()
         self._measured: object = None
         self._worded: object = None
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 2, 0, 2)
-        column.setSpacing(0)
-        column.addWidget(self.heading)
-        column.addWidget(self.display, 1)
-        column.addLayout(self._footer)
+        self.setLayout(stack(self.heading, (self.display, 1), self._footer, spacing=0, margins=(0, 2, 0, 2)))
         for line in self.channel_lines:
             line.setParent(self)
         desk.ticked.connect(self._refresh)

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import QEvent, QPoint, QRectF, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QFontMetrics, QIcon, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PyQt6.QtWidgets import QBoxLayout, QDockWidget, QToolButton, QWidget
+from PyQt6.QtWidgets import QDockWidget, QToolButton, QWidget
 
 from gui.panels.catalogue import PANELS
 from gui.panels.common.base import Panel
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, row
+from gui.widgets.buttons import describe, row, stack
 from gui.widgets.lettering import Prose, draw_fitted
 from resources import FOLDER
 
@@ -81,16 +81,12 @@ class Dock(QDockWidget):
         self._tools = row()
         self._strip = self.kind.place == "strip"
         self._heading = _Heading(self.kind.title, desk, _STRIP_TITLE_WIDTH if self._strip else 0)
-        buttons = row(self._helper, self.spotlighter, self._floater, self._closer, spacing=0)
-        buttons.insertLayout(0, self._tools)
+        buttons = row(self._tools, self._helper, self.spotlighter, self._floater, self._closer, spacing=0)
         if self._strip:  # its title bar stands at its side, as height is scarce
             self.setFeatures(self.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar)
-        layout = QBoxLayout(QBoxLayout.Direction.TopToBottom if self._strip else QBoxLayout.Direction.LeftToRight)
-        layout.setContentsMargins(4 if self._strip else 7, 1, 2, 1)
-        layout.setSpacing(0)
-        layout.addWidget(self._heading, 0 if self._strip else 1)
-        layout.addLayout(buttons)
-        layout.addStretch(1 if self._strip else 0)
+            layout = stack(self._heading, buttons, None, spacing=0, margins=(4, 1, 2, 1))
+        else:
+            layout = row((self._heading, 1), buttons, spacing=0, margins=(7, 1, 2, 1))
         bar = _TitleBar()
         bar.setObjectName("dock-title")
         bar.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -100,11 +96,10 @@ class Dock(QDockWidget):
         self._build()
 
     def _tool(self, text: str, verb: str, tip: str, pressed: Callable[[], object]) -> QToolButton:
-        tool = QToolButton()
+        tool = describe(QToolButton(), f"{verb} {self.kind.title}", tip)
         tool.setText(text)
         tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         tool.clicked.connect(lambda: pressed())
-        describe(tool, f"{verb} {self.kind.title}", tip)
         return tool
 
     def _build(self) -> None:

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QWidget
 from engine.acquisition.source import Kind
 from engine.models.systems import offered
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, Switch, button, label, row, set_role
+from gui.widgets.buttons import Selector, Switch, button, holder, label, row, set_role
 from gui.widgets.menu_button import menu_button
 from presets.store import find_preset
 
@@ -38,28 +38,20 @@ class Header(QWidget):
             self.menu_bar.addMenu(menu)
         self.systems = Selector("System", "Which model is on the bench", {n: o[0] for n, o in offered().items()})
         self.systems.chosen.connect(self._load_system)
-        self.sources = Switch(_SOURCES)
-        self.sources.chosen.connect(self.choose_source)
+        self.sources = Switch(_SOURCES, self.choose_source)
         self.lamp = label()
         self._sides = {"left": row(self.systems), "right": row()}
         self._off_stage: list[QWidget] = [self.systems]
-        layout = row(self.menu_bar, self._folded, self._panels, spacing=6)
-        layout.setContentsMargins(4, 4, 6, 2)
-        layout.addLayout(self._sides["left"])
-        layout.addWidget(self.sources)
-        layout.addWidget(self.lamp)
-        layout.addStretch(1)
-        layout.addLayout(self._sides["right"])
-        self.setLayout(layout)
+        menus, (left, right) = (self.menu_bar, self._folded, self._panels), self._sides.values()
+        self.setLayout(row(*menus, left, self.sources, self.lamp, None, right, spacing=6, margins=(4, 4, 6, 2)))
         desk.setup_changed.connect(self._mirror)
         desk.ticked.connect(self._show_lamp)
         self._mirror()
 
     def add(self, widget: QWidget, side: Literal["left", "right"], *, presents: bool) -> None:
         if not presents:  # in a holder, so that the widget's owner may still show and hide it
-            holder = QWidget()
-            holder.setLayout(row(widget))
-            self._off_stage.append(widget := holder)
+            widget = holder(row(widget))
+            self._off_stage.append(widget)
         self._sides[side].addWidget(widget)
 
     def fit(self, *, narrow: bool) -> None:

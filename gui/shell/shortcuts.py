@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence
-from PyQt6.QtWidgets import QDialog, QLineEdit, QTabWidget, QTextBrowser, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QLineEdit, QTabWidget, QTextBrowser, QWidget
 
-from gui.widgets.buttons import describe
+from gui.widgets.buttons import USUAL_MARGINS, describe, holder, stack
 from gui.widgets.key_names import with_native_keys
 from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme
@@ -66,18 +66,14 @@ class ShortcutSheet(QDialog):
         self.keys.setAccessibleName("Keys")
         self.words.setAccessibleName("Glossary")
         self.keys.setHtml(self._columns(self.groups))
-        self.search = QLineEdit()
-        describe(self.search, "Find a word", "Show only the entries that hold this text")
+        self.search = describe(QLineEdit(), "Find a word", "Show only the entries that hold this text")
         self.search.setPlaceholderText("Find a word")
         self.search.textChanged.connect(self._list_terms)
-        page = QWidget()
-        column = QVBoxLayout(page)
-        column.addWidget(self.search)
-        column.addWidget(self.words)
+        page = holder(stack(self.search, self.words, margins=USUAL_MARGINS))
         self.tabs = QTabWidget()
         self.tabs.addTab(self.keys, "Keys")
         self.tabs.addTab(page, "Glossary")
-        QVBoxLayout(self).addWidget(self.tabs)
+        self.setLayout(stack(self.tabs, margins=USUAL_MARGINS))
         self._list_terms("")
         self.resize(min(theme.px(_SIZE[0]), window.width() - 20), min(theme.px(_SIZE[1]), window.height() - 40))
 

@@ -152,7 +152,7 @@ class Desk(QObject):
         """Move knobs, undoably, and say whether the values were taken. A drag's moves are one `gesture`."""
         before, kind = self.values, "sim" if twin_only else None
         with self.telling_errors():
-            if moved := self.bench.set(changes, kind):
+            if moved := self.bench.set(changes, "sim" if twin_only else None):
                 self.undo_stack.push(_Move(self, {name: before[name] for name in moved}, moved, kind, merges=gesture))
             self.accepted.emit()
             return True

@@ -1,7 +1,7 @@
-"""Buttons, switches and labels, each with its accessible name and tooltip."""
+"""Buttons, switches and labels, each with its accessible name and tooltip, and their rows and stacks."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import (
@@ -9,28 +9,44 @@ from PyQt6.QtWidgets import (
     QApplication,
     QBoxLayout,
     QComboBox,
-    QHBoxLayout,
     QLabel,
+    QLayout,
     QPushButton,
+    QSizePolicy,
     QWidget,
 )
 
 from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme
 
+W = TypeVar("W", bound=QWidget)
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None  # with its stretch; None is a stretch by itself
+Margins = tuple[int, int, int, int]  # left, top, right, bottom
+USUAL_MARGINS = -1, -1, -1, -1  # the style's own, as for a dialog
 
-def describe(widget: QWidget, name: str, tip: str) -> None:
+
+def describe(widget: W, name: str, tip: str) -> W:
     """Name a control for screen readers and lessons, and say what it does. Neither text is read as markup."""
     widget.setAccessibleName(name)
     widget.setAccessibleDescription(tip)
     widget.setToolTip(f"<p>{subscripted(tip)}</p>")
+    return widget
 
 
-def label(text: str = "", role: str = "text") -> QLabel:
+def label(text: str = "", role: str = "text", *, wrap: bool = False) -> QLabel:
     """Plain text in one of the roles text, dim, good, warn or bad."""
     made = QLabel(text)
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setProperty("role", role)
+    made.setWordWrap(wrap)
+    return made
+
+
+def centred(text: str = "") -> QLabel:
+    """A label that asks for no width."""
+    made = label(text)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     return made
 
 
@@ -41,12 +57,14 @@ def set_role(widget: QWidget, role: str) -> None:
         style.polish(widget)
 
 
-def button(text: str, tip: str, pressed: Callable[[], object] | None = None, *, checkable: bool = False) -> QPushButton:
+def button(
+    text: str, tip: str, pressed: Callable[[], object] | None = None, *, checkable: bool = False, default: bool = False
+) -> QPushButton:
     """A click leaves the keyboard where it was, so that the space bar stays Run/Stop. A checked one is lit."""
-    made = QPushButton(text)
-    describe(made, text.strip(" ▾…"), tip)
+    made = describe(QPushButton(text), text.strip(" ▾…"), tip)
     made.setCheckable(checkable)
     made.setAutoDefault(False)
+    made.setDefault(default)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     if pressed:
         made.clicked.connect(lambda: pressed())
@@ -71,17 +89,34 @@ def light(widget: QWidget, theme: Theme, role: str | None) -> None:
         widget.setStyleSheet(sheet)
 
 
-def row(*widgets: QWidget | None, spacing: int = 4) -> QBoxLayout:
-    """Widgets side by side. None is a stretch."""
-    layout = QHBoxLayout()
-    layout.setContentsMargins(0, 0, 0, 0)
+def row(*parts: Part, spacing: int = 4, margins: Margins = (0, 0, 0, 0)) -> QBoxLayout:
+    """Side by side."""
+    layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+    layout.setContentsMargins(*margins)
     layout.setSpacing(spacing)
-    for widget in widgets:
-        if widget is None:
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
             layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, stretch)
         else:
-            layout.addWidget(widget)
+            layout.addWidget(item, stretch)
     return layout
+
+
+def stack(*parts: Part, spacing: int = -1, margins: Margins = (0, 0, 0, 0)) -> QBoxLayout:
+    """One above the other. A spacing of -1 is the style's own."""
+    layout = row(*parts, spacing=spacing, margins=margins)
+    layout.setDirection(QBoxLayout.Direction.TopToBottom)
+    return layout
+
+
+def holder(layout: QLayout) -> QWidget:
+    """A layout as one widget, which can be hidden or scrolled."""
+    made = QWidget()
+    made.setLayout(layout)
+    return made
 
 
 class Switch(QWidget):
@@ -89,9 +124,10 @@ class Switch(QWidget):
 
     chosen = pyqtSignal(str)
 
-    def __init__(self, options: Mapping[str, tuple[str, str]]) -> None:
+    def __init__(self, options: Mapping[str, tuple[str, str]], chosen: Callable[[Any], object]) -> None:
         """`options` maps each key to its text and tooltip."""
         super().__init__()
+        self.chosen.connect(chosen)
         self._choice = ""
         self.buttons = {key: button(text, tip, checkable=True) for key, (text, tip) in options.items()}
         for key, made in self.buttons.items():
@@ -118,15 +154,18 @@ class Selector(QComboBox):
         describe(self, name, tip)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self._options: dict[Any, str] = {}
-        self.set_options(options or {})
+        self._options = dict(options or {})
+        self.addItems(self._options.values())
         self.activated.connect(lambda index: self.chosen.emit(list(self._options)[index]))
 
-    def set_options(self, options: Mapping[Any, str]) -> None:
-        if options != self._options:
+    @property
+    def choice(self) -> Any:
+        return list(self._options)[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def show_choice(self, value: object, options: Mapping[Any, str] | None = None) -> None:
+        """Among these `options` from now on, if any are given."""
+        if options is not None and options != self._options:
             self._options = dict(options)
             self.clear()
             self.addItems(self._options.values())
-
-    def show_choice(self, value: object) -> None:
         self.setCurrentIndex(list(self._options).index(value) if value in self._options else -1)

@@ -37,11 +37,11 @@ def _prepared(text: str, description: str) -> QStaticText:
 class Prose(QLabel):
     """A label that wraps and sets subscripts. It takes and gives plain text, so a user's words are safe in it."""
 
-    def __init__(self, text: str = "", role: str = "text") -> None:
+    def __init__(self, text: str = "", role: str = "text", *, wrap: bool = True) -> None:
         super().__init__()
         self._plain = ""
         self.setTextFormat(Qt.TextFormat.RichText)
-        self.setWordWrap(True)
+        self.setWordWrap(wrap)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
         self.setProperty("role", role)
         self.setText(text)

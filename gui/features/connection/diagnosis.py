@@ -4,12 +4,12 @@ import time
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QFileDialog, QGridLayout, QScrollArea, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QFileDialog, QGridLayout, QScrollArea, QWidget
 
 from engine.errors import InputError
 from gui.features.connection.connector import Connector
 from gui.state.background import Background, Task
-from gui.widgets.buttons import button, label, row, set_role
+from gui.widgets.buttons import USUAL_MARGINS, button, holder, label, row, set_role, stack
 from hardware.connection import Connection
 from hardware.device import Closing
 from hardware.diagnose.findings import Diagnosis, DiagnosisLine
@@ -34,23 +34,16 @@ class DiagnosisDialog(QDialog):
         self._lines = QGridLayout()
         self._lines.setColumnStretch(2, 1)
         self._lines.setHorizontalSpacing(14)
-        page = QVBoxLayout()
-        page.addLayout(self._lines)
-        page.addStretch(1)
-        scroller, content = QScrollArea(), QWidget()
-        content.setLayout(page)
-        scroller.setWidget(content)
+        scroller = QScrollArea()
+        scroller.setWidget(holder(stack(self._lines, None, margins=USUAL_MARGINS)))
         scroller.setWidgetResizable(True)
         if bar := scroller.verticalScrollBar():
             bar.rangeChanged.connect(lambda _, end: bar.setValue(end))
-        self.verdict = label("Working… No output is switched on, and every setting is put back.")
-        self.verdict.setWordWrap(True)
+        self.verdict = label("Working… No output is switched on, and every setting is put back.", wrap=True)
         self.save_button = button("Save log…", "The whole dialogue, without addresses and serial numbers", self._save)
         self.save_button.setEnabled(False)
-        layout = QVBoxLayout(self)
-        layout.addWidget(scroller)
-        layout.addWidget(self.verdict)
-        layout.addLayout(row(self.save_button, None, button("Close", "End the diagnosis", self.reject)))
+        buttons = row(self.save_button, None, button("Close", "End the diagnosis", self.reject))
+        self.setLayout(stack(scroller, self.verdict, buttons, margins=USUAL_MARGINS))
 
         self.finished.connect(self._resume)
         self._working.run(lambda task: self._work(connection, task), self._done, progress=self._add, failed=self._fail)
@@ -68,8 +61,7 @@ class DiagnosisDialog(QDialog):
         return diagnose(connection, task.report, pause=pause)
 
     def _add(self, finding: DiagnosisLine) -> None:
-        line, text = self._lines.rowCount(), label(finding.text)
-        text.setWordWrap(True)
+        line, text = self._lines.rowCount(), label(finding.text, wrap=True)
         text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)  # a remedy may be a line to copy
         self._lines.addWidget(label(finding.grade, _ROLES[finding.grade]), line, 0, Qt.AlignmentFlag.AlignTop)
         self._lines.addWidget(label(finding.step), line, 1, Qt.AlignmentFlag.AlignTop)

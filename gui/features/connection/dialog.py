@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QDialog, QLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QLayout, QWidget
 
 from engine.errors import InputError
 from gui.features.connection.connector import Connector, greeting
 from gui.features.connection.diagnosis import DiagnosisDialog
 from gui.features.connection.form import ConnectionForm, heading
 from gui.state.background import Background, Task
-from gui.widgets.buttons import Selector, button, label, row, set_role
+from gui.widgets.buttons import USUAL_MARGINS, Selector, button, label, row, set_role, stack
 from hardware import discovery
 from hardware.board import ports
 from hardware.connection import AUDIO, Connection
@@ -46,22 +46,20 @@ class ConnectionDialog(QDialog):
             "Emulator", "The pretend instrument that serves a simulation of the built circuit", MODELS
         )
         self.try_button = button("Try without hardware", "Connect to that emulator, on this computer", self._emulate)
-        self.message = label()
-        self.message.setWordWrap(True)
+        self.message = label(wrap=True)
         self.disconnect_button = button("Disconnect", "Switch our outputs off and let go", self._disconnect)
         tip = "Try every step with this instrument, and say how each went. Outputs are disarmed; none is switched on"
         self.diagnose_button = button("Diagnose", tip, self._diagnose)
-        self.connect_button = button("Connect", "Show this circuit. No output is switched on", self._connect)
-        self.connect_button.setDefault(True)
-
-        layout = QVBoxLayout(self)
-        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # it shrinks when rows are hidden
-        layout.addWidget(heading("Emulated instrument"))
-        layout.addLayout(row(self.models, self.try_button))
-        layout.addWidget(self.form)
-        layout.addWidget(self.message)
+        self.connect_button = button(
+            "Connect", "Show this circuit. No output is switched on", self._connect, default=True
+        )
         close = button("Close", "Leave the connection as it is", self.reject)
-        layout.addLayout(row(self.disconnect_button, self.diagnose_button, None, close, self.connect_button))
+
+        emulation = heading("Emulated instrument"), row(self.models, self.try_button)
+        buttons = row(self.disconnect_button, self.diagnose_button, None, close, self.connect_button)
+        layout = stack(*emulation, self.form, self.message, buttons, margins=USUAL_MARGINS)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # it shrinks when rows are hidden
+        self.setLayout(layout)
 
         self.form.address.textActivated.connect(self._recall)
         self.form.address.currentTextChanged.connect(self._show_hint)
@@ -137,7 +135,7 @@ class ConnectionDialog(QDialog):
         self._begin("", lambda: DiagnosisDialog(self._connector, self.form.connection(), self).open())
 
     def _emulate(self) -> None:
-        self._begin("Starting the emulator…", lambda: self._connector.emulate(list(MODELS)[self.models.currentIndex()]))
+        self._begin("Starting the emulator…", lambda: self._connector.emulate(self.models.choice))
 
     def _begin(self, text: str, start: Callable[[], None]) -> None:
         try:

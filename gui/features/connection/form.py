@@ -1,10 +1,10 @@
 """The fields that describe a Connection."""
 
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
 from engine.errors import InputError
 from engine.units import format_exact, parse_quantity
-from gui.widgets.buttons import Selector, describe, label, row
+from gui.widgets.buttons import Selector, describe, label, row, stack
 from hardware.connection import PYTHON_VISA, Connection, Probe, Supply
 from hardware.sources import is_audio, is_visa
 
@@ -32,17 +32,9 @@ class NumberField(QLineEdit):
             raise InputError(f"{self.accessibleName()}: {error}") from None
 
 
-class Numbered(Selector):
+def _numbered(name: str, tip: str, prefix: str, count: int, *, optional: bool) -> Selector:
     """A channel or an output, or none if that is allowed."""
-
-    def __init__(self, name: str, tip: str, prefix: str, count: int, *, optional: bool) -> None:
-        super().__init__(
-            name, tip, {n: f"{prefix}{n}" for n in range(1, count + 1)} | ({None: "None"} if optional else {})
-        )
-        self._count = count
-
-    def number(self) -> int | None:
-        return self.currentIndex() + 1 if 0 <= self.currentIndex() < self._count else None
+    return Selector(name, tip, {n: f"{prefix}{n}" for n in range(1, count + 1)} | ({None: "None"} if optional else {}))
 
 
 class AddressField(QComboBox):
@@ -84,14 +76,9 @@ class ConnectionForm(QWidget):
             "TCPIP::192.168.1.20::5555::SOCKET, COM3 or audio:",
         )
         self.hint = label(role="dim")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(heading("Real scope, board or sound card"))
-        layout.addLayout(row(self.address, beside_address))
-        layout.addWidget(self.hint)
-        layout.addLayout(self._make_transfer())
-        layout.addWidget(heading("Probes"))
-        layout.addLayout(self._make_probes())
+        address = heading("Real scope, board or sound card"), row(self.address, beside_address), self.hint
+        layout = stack(*address, self._make_transfer(), heading("Probes"), self._make_probes())
+        self.setLayout(layout)
         layout.addSpacing(8)
         self.has_supply = QCheckBox("Drive E1 from a supply or generator")
         describe(self.has_supply, "Drive E1", "Let the E1 knobs set a SCPI source, once you have armed the outputs")
@@ -126,12 +113,12 @@ class ConnectionForm(QWidget):
         grid = QGridLayout()
         for column, title in enumerate(("Input", "Gain", "Offset"), 1):
             grid.addWidget(label(title), 0, column)
-        self.channels: list[Numbered] = []
+        self.channels: list[Selector] = []
         self.gains: list[NumberField] = []
         self.offsets: list[NumberField] = []
         for line, cell in enumerate(_CELLS, 1):
             tip = f"The input that is wired to the {cell.lower()}'s capacitor"
-            self.channels.append(Numbered(f"{cell} input", tip, "CH", 9, optional=line == 2))
+            self.channels.append(_numbered(f"{cell} input", tip, "CH", 9, optional=line == 2))
             tip = "Circuit volts for each volt read: 10 for a 10:1 probe that the instrument does not know of"
             self.gains.append(NumberField(f"{cell} gain", "", tip))
             self.offsets.append(NumberField(f"{cell} offset", "V", "Circuit volts when the input reads zero"))
@@ -145,7 +132,7 @@ class ConnectionForm(QWidget):
             "Supply address", "The VISA resource of the DC source", "TCPIP::192.168.1.21::5025::SOCKET"
         )
         self.outputs = [
-            Numbered(f"{cell} output", f"The output wired to the {cell.lower()}'s E1", "Output ", 3, optional=True)
+            _numbered(f"{cell} output", f"The output wired to the {cell.lower()}'s E1", "Output ", 3, optional=True)
             for cell in _CELLS
         ]
         self.divider = NumberField("Divider ratio", "", "Supply volts for each volt of E1: 10 for a 10:1 divider")
@@ -176,7 +163,7 @@ class ConnectionForm(QWidget):
         self._transfer.setRowVisible(self.sample_rate, serial)
         self._supply.setVisible(self.has_supply.isChecked())
         for field in (self.gains[1], self.offsets[1]):
-            field.setEnabled(self.channels[1].number() is not None)
+            field.setEnabled(self.channels[1].choice is not None)
 
     def show_connection(self, connection: Connection) -> None:
         self.shown_address = connection.address
@@ -207,11 +194,11 @@ class ConnectionForm(QWidget):
         probes = tuple(
             Probe(number, gain.value(), offset.value())
             for channel, gain, offset in zip(self.channels, self.gains, self.offsets, strict=True)
-            if (number := channel.number())
+            if (number := channel.choice)
         )
         supply = None
         if self.has_supply.isChecked():
-            outputs = self.outputs[0].number(), self.outputs[1].number()
+            outputs = self.outputs[0].choice, self.outputs[1].choice
             limits = self.divider.value(), self.max_volts.value(), self.max_amps.value()
             supply = Supply(self.supply_address.currentText().strip(), outputs, *limits)
         address = self.address.currentText().strip()

@@ -29,10 +29,7 @@ class OutputsBar(QWidget):
         self.arm_button = button("Arm outputs", tip, self.toggle, checkable=True)
         self.readout = label()
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = row(self.arm_button, spacing=10)
-        layout.addWidget(self.readout, 1)
-        layout.setContentsMargins(6, 2, 6, 2)
-        self.setLayout(layout)
+        self.setLayout(row(self.arm_button, (self.readout, 1), spacing=10, margins=(6, 2, 6, 2)))
         desk.ticked.connect(self._mirror)
 
     def _devices(self) -> list[Device]:

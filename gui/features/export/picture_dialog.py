@@ -116,20 +116,17 @@ class PictureDialog(QDialog):
         shell.desk.bench.set_running(False)
         self.rejected.connect(self._resume)
         titles = _subjects(shell)
-        self._names = list(titles)
         self.subject = Selector("Picture of", "The scope's screen, an open panel, or the whole window", titles)
         self.file_format = Selector("Format", "PNG is a bitmap; SVG and PDF stay sharp at any size", _FORMATS)
-        self.pixels = QSpinBox()
+        self.pixels = describe(QSpinBox(), "Width", "Pixels across a PNG or a copied picture; the height follows")
         self.pixels.setRange(*_WIDTHS)
         self.pixels.setSingleStep(200)
         self.pixels.setValue(_USUAL_WIDTH)
-        describe(self.pixels, "Width", "Pixels across a PNG or a copied picture; the height follows")
         self.on_white = QCheckBox("On &white, for a report")
         self.on_white.setChecked(True)
         describe(self.on_white, "On white", "Draw in the light theme, whichever is on screen")
         self.copy_button = button("Copy", "Put the picture on the clipboard", self._copy)
-        self.save_button = button("Save…", "Choose a file for the picture", self._save)
-        self.save_button.setDefault(True)
+        self.save_button = button("Save…", "Choose a file for the picture", self._save, default=True)
         form = QFormLayout(self)
         form.addRow("&Picture of", self.subject)
         form.addRow("&Format", self.file_format)
@@ -139,8 +136,7 @@ class PictureDialog(QDialog):
         self.subject.chosen.connect(self._bring_forward)
 
     def _picture(self) -> Picture:
-        name = self._names[self.subject.currentIndex()]
-        return Picture(self._shell, name, self.pixels.value(), self.on_white.isChecked())
+        return Picture(self._shell, self.subject.choice, self.pixels.value(), self.on_white.isChecked())
 
     def _bring_forward(self, name: str) -> None:
         if name in self._shell.docks.panels:
@@ -152,7 +148,7 @@ class PictureDialog(QDialog):
         self.accept()
 
     def _save(self) -> None:
-        picture, suffix = self._picture(), list(_FORMATS)[self.file_format.currentIndex()]
+        picture, suffix = self._picture(), self.file_format.choice
         self.accept()
         name = dated_name(self._shell.desk, picture.subject)
         asking = ask_to_save(self._shell, "Export picture", name, {suffix: _FORMATS[suffix], **_FORMATS}, picture.save)

@@ -3,11 +3,11 @@
 from functools import partial
 
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
+from PyQt6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
 from gui.features.lessons.player import Player
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, light, row, set_role
+from gui.widgets.buttons import button, describe, label, light, row, set_role, stack
 from gui.widgets.lettering import Prose
 from presets.lesson import Question
 from presets.lesson_file import MOST_CHOICES
@@ -24,11 +24,10 @@ class LessonBar(QFrame):
         self.setObjectName("section")
         self.setAccessibleName("Lesson")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.title, self.text, self.goal, self.count = Prose(), Prose(), Prose(), label("", "dim")
+        self.title, self.text, self.goal, self.count = Prose(wrap=False), Prose(), Prose(wrap=False), label("", "dim")
         self.text.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
         self.count.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for line in (self.title, self.goal):
-            line.setWordWrap(False)
             line.setMinimumWidth(1)  # a long title must not push the buttons away
         self.back = button("◀", "The step before (PageUp)", player.previous)
         self.forward = button("", "Go on (PageDown)", player.next)
@@ -39,21 +38,10 @@ class LessonBar(QFrame):
         leave = button("✕", "Leave the lesson; the bench stays as it is", player.leave)
         for control, name in ((self.back, "Previous step"), (self.forward, "Next step"), (leave, "Leave the lesson")):
             describe(control, name, control.accessibleDescription())
-        words = QVBoxLayout()
-        words.setSpacing(1)
-        words.addLayout(row(self.title, None))
-        words.addWidget(self.text, 1)
-        words.addLayout(row(self.goal, *self.choices, self.answer, self.sequel, None, spacing=8))
-        controls = QVBoxLayout()
-        controls.setSpacing(4)
-        controls.addLayout(row(self.count, self.again, leave))
-        controls.addLayout(row(self.back, self.forward))
-        controls.addStretch(1)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(12, 3, 8, 4)
-        layout.setSpacing(12)
-        layout.addLayout(words, 1)
-        layout.addLayout(controls)
+        task = row(self.goal, *self.choices, self.answer, self.sequel, None, spacing=8)
+        words = stack(row(self.title, None), (self.text, 1), task, spacing=1)
+        controls = stack(row(self.count, self.again, leave), row(self.back, self.forward), None, spacing=4)
+        self.setLayout(row((words, 1), controls, spacing=12, margins=(12, 3, 8, 4)))
         self.text.installEventFilter(self)
         player.changed.connect(self._mirror)
         desk.theme_changed.connect(self._mirror)

@@ -1,7 +1,6 @@
 """The Lesson button, its menu and the clicker's keys."""
 
 from functools import partial
-from pathlib import Path
 
 from PyQt6.QtCore import QObject
 
@@ -58,19 +57,13 @@ class LessonMenu(QObject):
         if player.lesson:
             menu.addSeparator()
             for index, step in enumerate(player.lesson.steps):
-                action = add_entry(
-                    menu, f"{index + 1}. {step.title or step.text}", step.text, partial(player.go, index)
-                )
-                action.setCheckable(True)
-                action.setChecked(index == player.index)
+                text = f"{index + 1}. {step.title or step.text}"
+                add_entry(menu, text, step.text, partial(player.go, index), checked=index == player.index)
             menu.addSeparator()
             menu.addActions(self._during)
 
     def _ask(self) -> None:
-        def chosen(paths: list[Path]) -> None:
-            self._player.open(paths[0])
-
-        ask_to_open(self._shell, "Open a lesson", ["Lessons (*.toml)"], chosen)
+        ask_to_open(self._shell, "Open a lesson", ["Lessons (*.toml)"], lambda paths: self._player.open(paths[0]))
 
     def check(self) -> None:
         lesson, desk = self._player.lesson, self._shell.desk

@@ -10,7 +10,6 @@ from PyQt6.QtWidgets import (
     QPlainTextEdit,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -18,7 +17,7 @@ from engine.models.declaration import Choice
 from engine.units import format_quantity
 from gui.features.presets.library import Library
 from gui.features.presets.naming import RenameForm, SaveForm
-from gui.widgets.buttons import Selector, button, describe, label, row, set_role
+from gui.widgets.buttons import Selector, button, describe, label, row, set_role, stack
 from presets import store
 from presets.preset import Preset
 from presets.shortlist import KEYS
@@ -55,8 +54,7 @@ class Browser(QDialog):
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search")
         describe(self.search, "Search", "Show only the presets whose name, title, description or notes hold this text")
-        self.tree = QTreeWidget()
-        describe(self.tree, "Presets", "Double-click or press Enter to load one")
+        self.tree = describe(QTreeWidget(), "Presets", "Double-click or press Enter to load one")
         self.tree.setHeaderLabels(["Preset", "Name", "Key"])
         self.tree.setRootIsDecorated(False)
         self.tree.setItemsExpandable(False)
@@ -65,21 +63,16 @@ class Browser(QDialog):
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
             header.resizeSection(1, px(125))
             header.resizeSection(2, px(40))
-        self.heading, self.summary, self._values = label(), label(), label("", "dim")
+        self.heading, self.summary, self._values = label(wrap=True), label(wrap=True), label("", "dim", wrap=True)
         self.heading.setStyleSheet(f"font-size: {px(18)}px; font-weight: bold")
-        self.notes = QPlainTextEdit()
+        self.notes = describe(
+            QPlainTextEdit(), "Notes", "The preset's notes. To change them, load it and choose Save as."
+        )
         self.notes.setReadOnly(True)
-        describe(self.notes, "Notes", "The preset's notes. To change them, load it and choose Save as.")
-        details = QVBoxLayout()
-        details.setSpacing(px(8))
-        for text in (self.heading, self.summary, self._values):
-            text.setWordWrap(True)
-            details.addWidget(text)
-        details.addWidget(self.notes, 1)
+        details = stack(self.heading, self.summary, self._values, (self.notes, 1), spacing=px(8))
         keys = {"": "No key"} | {key: f"Key {key}" for key in KEYS}
         self.key = Selector("Number key", "The key that loads this preset at once", keys)
-        self.load = button("Load", "Start the simulator with this preset", self._load)
-        self.load.setDefault(True)
+        self.load = button("Load", "Start the simulator with this preset", self._load, default=True)
         self.rename = button("Rename…", "Give this preset of yours another name", self._rename)
         self.delete = button("Delete", "Move this preset of yours to the folder of deleted ones", self._delete)
         save = button("Save present state…", "Keep the bench as it is now", lambda: SaveForm(library, self).open())

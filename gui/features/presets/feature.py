@@ -32,38 +32,18 @@ class PresetMenus(QObject):
         self.recent = QMenu("Recent files", shell.window)
         self.recent.setToolTipsVisible(True)
         shell.menu("File").addMenu(self.recent)
-        add = shell.add_action
+        add = partial(shell.add_action, group="Presets")
         self._commands = [
-            add(
-                "File",
-                "Browse presets…",
-                self.browse,
-                "Ctrl+P",
-                "Built-in presets and your own, with their notes",
-                "Presets",
-            ),
+            add("File", "Browse presets…", self.browse, "Ctrl+P", "Built-in presets and your own, with their notes"),
             add("File", "Open a preset or lesson…", self._ask_to_open, tip="A .toml file from anywhere"),
-            add("File", "Save preset", self.save, "Ctrl+S", "Keep the present state under its name", "Presets"),
-            add(
-                "File",
-                "Save preset as…",
-                self.save_as,
-                "Ctrl+Shift+S",
-                "Keep the present state under a new name",
-                "Presets",
-            ),
+            add("File", "Save preset", self.save, "Ctrl+S", "Keep the present state under its name"),
+            add("File", "Save preset as…", self.save_as, "Ctrl+Shift+S", "Keep the present state under a new name"),
             add("File", "Export the model…", self._ask_to_export, tip="As a preset file, or for XPPAUT or SPICE"),
-            add(None, "Back to the state before the last preset", library.go_back, "0", group="Presets"),
+            add(None, "Back to the state before the last preset", library.go_back, "0"),
         ]
         for key in KEYS:
-            add(None, f"Load the preset on key {key}", partial(library.recall, key), key, group="Presets")
-            add(
-                None,
-                f"Put the present state on key {key}",
-                partial(library.store_in_slot, key),
-                f"Ctrl+{key}",
-                group="Presets",
-            )
+            add(None, f"Load the preset on key {key}", partial(library.recall, key), key)
+            add(None, f"Put the present state on key {key}", partial(library.store_in_slot, key), f"Ctrl+{key}")
         self.menu.aboutToShow.connect(self._fill)
         self.menu.aboutToShow.connect(library.refresh)
         library.changed.connect(self._fill)
@@ -78,10 +58,8 @@ class PresetMenus(QObject):
             if group not in ("", group_of(entry)):
                 self.menu.addSeparator()
             group, tip = group_of(entry), entry.preset.description if entry.preset else ""
-            key = library.shortlist.key_of(entry.name)
-            action = add_entry(self.menu, title_of(entry), tip, partial(library.load, entry.name), key)
-            action.setCheckable(True)
-            action.setChecked(entry.name == self._desk.loaded.name)
+            key, loaded = library.shortlist.key_of(entry.name), entry.name == self._desk.loaded.name
+            add_entry(self.menu, title_of(entry), tip, partial(library.load, entry.name), key, checked=loaded)
         self.menu.addSeparator()
         self.menu.addActions(self._commands)
         self.recent.clear()

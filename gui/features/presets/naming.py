@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from PyQt6 import sip
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.features.presets.library import Library
-from gui.widgets.buttons import button, describe, label, row
+from gui.widgets.buttons import USUAL_MARGINS, button, describe, label, row, stack
 from presets.preset import Preset
 
 
@@ -23,18 +23,13 @@ class _NameForm(QDialog):
         self.fields = QFormLayout()
         self.name = self.line("Name", "The file's name, by which the command line also knows the preset", name)
         self.name.selectAll()
-        self.problem = label("", "bad")
-        self.problem.setWordWrap(True)
-        self.confirm = button(verb, title, self.submit)
-        self.confirm.setDefault(True)
-        column = QVBoxLayout(self)
-        column.addLayout(self.fields)
-        column.addWidget(self.problem)
-        column.addLayout(row(None, button("Cancel", "Close this and change nothing", self.reject), self.confirm))
+        self.problem = label("", "bad", wrap=True)
+        self.confirm = button(verb, title, self.submit, default=True)
+        buttons = row(None, button("Cancel", "Close this and change nothing", self.reject), self.confirm)
+        self.setLayout(stack(self.fields, self.problem, buttons, margins=USUAL_MARGINS))
 
     def line(self, title: str, tip: str, text: str) -> QLineEdit:
-        field = QLineEdit(text)
-        describe(field, title, tip)
+        field = describe(QLineEdit(text), title, tip)
         self.fields.addRow(title, field)
         return field
 

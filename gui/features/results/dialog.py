@@ -12,16 +12,14 @@ from PyQt6.QtWidgets import (
     QStyleOptionViewItem,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from engine.reproduce.row import Check, Result
 from engine.reproduce.table import CHECKS, HEADINGS, MEANINGS, PaperSection, ResultTable, cells, run_check
-from gui.state.background import Background, Task
+from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, row, set_role
-from presets.preset import Preset
+from gui.widgets.buttons import USUAL_MARGINS, button, describe, label, row, set_role, stack
 from presets.store import find_preset
 
 _ROLES = {"agrees": "good", "differs": "warn", "holds": "dim", "FAILS": "bad"}
@@ -45,8 +43,7 @@ class ResultsDialog(QDialog):
         self.setWindowTitle("The papers' results, recomputed")
         self.resize(min(desk.theme.px(980), parent.width()), min(desk.theme.px(600), parent.height()))
 
-        self.tree = QTreeWidget()
-        describe(self.tree, "Results", "Double-click a row, or press Enter, to see it on the bench")
+        self.tree = describe(QTreeWidget(), "Results", "Double-click a row, or press Enter, to see it on the bench")
         self.tree.setHeaderLabels(HEADINGS)
         self.tree.setUniformRowHeights(True)
         self.tree.setItemDelegate(_Spacious(self))
@@ -57,12 +54,10 @@ class ResultsDialog(QDialog):
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.tree.currentItemChanged.connect(self._explain)
         self.tree.itemActivated.connect(self._load)
-        self.detail = label("Choose a row to see what its verdict means.")
-        self.detail.setWordWrap(True)
+        self.detail = label("Choose a row to see what its verdict means.", wrap=True)
         self.detail.setMinimumHeight(desk.theme.px(52))
         self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.progress = QProgressBar()
-        describe(self.progress, "Progress", "How many of the checks are done")
+        self.progress = describe(QProgressBar(), "Progress", "How many of the checks are done")
         self.progress.setRange(0, len(checks))
         self.progress.setValue(0)
         self.status = label("", "dim")
@@ -72,12 +67,9 @@ class ResultsDialog(QDialog):
         self.load = button("Show on the bench", "Load this row's preset, with its values", self._load)
         self.load.setEnabled(False)
 
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.tree, 1)
-        layout.addWidget(self.detail)
-        layout.addWidget(self.status)
         close = button("Close", "Close the table", self.reject)
-        layout.addLayout(row(self.progress, None, self.differences, self.copy, self.load, close))
+        buttons = row(self.progress, None, self.differences, self.copy, self.load, close)
+        self.setLayout(stack((self.tree, 1), self.detail, self.status, buttons, margins=USUAL_MARGINS))
         desk.theme_changed.connect(self._colour)
 
     @property
@@ -142,11 +134,7 @@ class ResultsDialog(QDialog):
 
     def _load(self) -> None:
         if (result := self._chosen()) and result.preset:
-
-            def read(_: Task) -> Preset:
-                return find_preset(result.preset).with_changes(result.changes)
-
-            self._loader.run(read, self._desk.load_preset)
+            self._loader.run(lambda _: find_preset(result.preset).with_changes(result.changes), self._desk.load_preset)
 
     def _copy(self) -> None:
         if clipboard := QGuiApplication.clipboard():

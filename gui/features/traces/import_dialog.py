@@ -25,19 +25,16 @@ class ImportDialog(QDialog):
         self.rate = QLineEdit(format_exact(sample_rate, "Hz") if sample_rate else "")
         self.rate.setPlaceholderText("such as 250k or 2 MHz" if questions.lacks_time else "as the file says")
         describe(self.rate, "Sample rate", "Samples of each channel in a second")
-        self.problem = label("", "bad")
-        about = label(f"{name}: {questions.lacks_time}." if questions.lacks_time else f"Which channels of {name}?")
-        go_on = button("Open", "Read the file with these answers", self.accept)
-        go_on.setDefault(True)
+        self.problem = label("", "bad", wrap=True)
+        about = f"{name}: {questions.lacks_time}." if questions.lacks_time else f"Which channels of {name}?"
+        go_on = button("Open", "Read the file with these answers", self.accept, default=True)
         form = QFormLayout(self)
-        form.addRow(about)
+        form.addRow(label(about, wrap=True))
         form.addRow("&Master", self.master)
         form.addRow("&Slave", self.slave)
         form.addRow("Sample &rate", self.rate)
         form.addRow(self.problem)
         form.addRow(row(None, button("Cancel", "Leave the file unopened", self.reject), go_on))
-        for text in (about, self.problem):
-            text.setWordWrap(True)
         (self.rate if questions.lacks_time else self.master).setFocus()
 
     def accept(self) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QMouseEvent
-from PyQt6.QtWidgets import QSlider, QStyle, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QSlider, QStyle, QWidget
 
 from engine.traces.replay import ReplaySource
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, row
+from gui.widgets.buttons import button, describe, label, row, stack
 from gui.widgets.wording import format_span
 
 _STEPS = 10_000
@@ -36,17 +36,11 @@ class ReplayBar(QWidget):
         self.channels = button("Channels…", "Choose the master, the slave or the sample rate anew", choose_channels)
         self.scrub = self._make_scrub()
         self.clock = label()
-        self.notes = label("", "warn")
-        self.notes.setWordWrap(True)
+        self.notes = label("", "warn", wrap=True)
         rewind = button("Rewind", "Go to the start", lambda: self._seek(0))
         close = button("Close", "Close the file and go back to the simulator", self._close_file)
-        transport = row(self.play, rewind, self.scrub, self.clock, self.loop, self.channels, close, spacing=6)
-        transport.setStretchFactor(self.scrub, 1)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 2, 6, 2)
-        column.setSpacing(2)
-        column.addLayout(transport)
-        column.addWidget(self.notes)
+        transport = row(self.play, rewind, (self.scrub, 1), self.clock, self.loop, self.channels, close, spacing=6)
+        self.setLayout(stack(transport, self.notes, spacing=2, margins=(6, 2, 6, 2)))
         desk.run_changed.connect(self._follow_source)
         desk.theme_changed.connect(self._follow_source)
         desk.ticked.connect(self._refresh)

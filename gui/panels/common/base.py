@@ -7,13 +7,14 @@ from typing import Any, ClassVar, Literal, TypeVar
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt, QTimer
 from PyQt6.QtGui import QMouseEvent, QPalette
-from PyQt6.QtWidgets import QApplication, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QApplication, QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from gui.panels.common.legend import Legend
 from gui.panels.common.symbols import SYMBOLS, PointKind
 from gui.panels.common.zooming import ZoomBox
 from gui.state.desk import Desk
+from gui.widgets.buttons import stack
 from gui.widgets.lettering import Prose, subscripted
 from gui.widgets.theme import Theme
 
@@ -80,10 +81,8 @@ class PlotPanel(Panel):
         self.plot.hideButtons()
         self.plot.disableAutoRange()
         self.plot.layout.setContentsMargins(*_MARGINS)
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(0)
-        self.column.addWidget(self.view, 1)
+        self.column = stack((self.view, 1), spacing=0)
+        self.setLayout(self.column)
         self.note = Prose("", "dim")
         self.note.setParent(self.view)
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -101,11 +100,13 @@ class PlotPanel(Panel):
         self.view.sigDeviceRangeChanged.connect(self._fit_legend)
         desk.ticked.connect(self._fit_legend)
 
-    def styled(self, item: T, style: Callable[[T, Theme], object]) -> T:
-        """Add an item to the plot, and call `style` on it now and at every change of theme."""
+    def styled(self, item: T, style: Callable[[T, Theme], object], name: str = "") -> T:
+        """Add an item, to the legend too if it has a `name`. `style` is called now and at every change of theme."""
         self._stylists.append(lambda theme: style(item, theme))
         style(item, self.desk.theme)
         self.plot.addItem(item, ignoreBounds=True)
+        if name:
+            self.legend.add(name, item)
         return item
 
     def curve(
@@ -120,7 +121,7 @@ class PlotPanel(Panel):
             pixels *= self.devicePixelRatioF()  # pyqtgraph's pens count in the device's pixels
             item.setPen(pg.mkPen(theme.color(role, opacity), width=pixels, style=dash))
 
-        return self._named(self.styled(pg.PlotCurveItem(connect="finite"), style), name)
+        return self.styled(pg.PlotCurveItem(connect="finite"), style, name)
 
     def dots(self, role: str, size: float = 7, *, symbol: str = "o", hollow: bool = False, name: str = "") -> Any:
         """A ScatterPlotItem, for up to a few hundred points of data. A point with a meaning is a `mark`."""
@@ -130,18 +131,13 @@ class PlotPanel(Panel):
             item.setBrush(theme.color("screen" if hollow else role))
             item.setSize(theme.px(size))
 
-        return self._named(self.styled(pg.ScatterPlotItem(symbol=symbol), style), name)
+        return self.styled(pg.ScatterPlotItem(symbol=symbol), style, name)
 
     def mark(self, kind: PointKind, role: str = "text", *, name: str | None = None) -> Any:
         """Dots in the symbol that this kind of point has everywhere. The legend names them, unless `name` is empty."""
         symbol = SYMBOLS[kind]
         name = symbol.name if name is None else name
         return self.dots(role, symbol.size, symbol=symbol.shape, hollow=symbol.hollow, name=name)
-
-    def _named(self, item: T, name: str) -> T:
-        if name:
-            self.legend.add(name, item)
-        return item
 
     def on_click(self, handler: Callable[[float, float], object]) -> None:
         """Call `handler(x, y)` for a click in the plot's area, but not for the double-click that resets a zoom."""

@@ -4,7 +4,7 @@ import functools
 
 from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QHelpEvent, QImage, QPaintEngine, QPainter, QPaintEvent, QStaticText, QTextOption, QTransform
-from PyQt6.QtWidgets import QToolTip, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QToolTip, QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.verdict import died_out, verdict
@@ -106,11 +106,6 @@ class Canvas(QWidget):
         self.setAccessibleName(name)
         self.setToolTip(f"<p>{subscripted(tip)}</p>")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-
-    def fill(self, panel: QWidget) -> None:
-        layout = QVBoxLayout(panel)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self)
 
     def show_note(self, note: str, caveat: str = "") -> None:
         if (note, caveat) != (self.note, self.caveat):

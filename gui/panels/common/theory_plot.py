@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.symbols import SYMBOLS
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, row
+from gui.widgets.buttons import describe, holder, row
 from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
@@ -54,11 +54,8 @@ class TheoryPlot(PlotPanel):
         self.caption = Prose("", "dim")
         self.caption.setContentsMargins(6, 0, 4, 2)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._foot_row = row(spacing=0)
-        self._foot_row.addWidget(self.caption, 1)
-        self.foot = QWidget()
-        self.foot.setLayout(self._foot_row)
-        self.column.addWidget(self.foot)
+        self._foot_row = row((self.caption, 1), spacing=0)
+        self.column.addWidget(holder(self._foot_row))
         self._keys = keys
         self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus if keys else Qt.FocusPolicy.NoFocus)
         self.view.installEventFilter(self)

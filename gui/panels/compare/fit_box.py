@@ -3,7 +3,7 @@
 import math
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QWidget
 
 from engine.fit.data import since_last_change
 from engine.fit.result import FitResult
@@ -12,7 +12,7 @@ from engine.models.declaration import Values
 from engine.traces.sections import section_at
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, label, row, set_role
+from gui.widgets.buttons import button, holder, label, row, set_role, stack
 from gui.widgets.lettering import Prose
 
 _EXTRAS = {
@@ -51,28 +51,18 @@ class FitPage(QWidget):
         self._grid.setVerticalSpacing(0)
         self._grid.setHorizontalSpacing(10)
         self._grid.setColumnStretch(1, 1)
-        found = QWidget()
-        lines = QVBoxLayout(found)
-        lines.setContentsMargins(4, 0, 4, 0)
-        lines.setSpacing(3)
-        lines.addWidget(self.verdict)
-        lines.addLayout(self._grid)
-        lines.addWidget(self.notes)
         also = label("Fit too", "dim")
         also.setBuddy(self.extras["R0"])
-        lines.addLayout(row(also, *self.extras.values(), None))
-        lines.addStretch(1)
+        extras = row(also, *self.extras.values(), None)
+        found = holder(stack(self.verdict, self._grid, self.notes, extras, None, spacing=3, margins=(4, 0, 4, 0)))
         scroller = QScrollArea()
         scroller.setAccessibleName("Result of the fit")
         scroller.setFrameShape(QScrollArea.Shape.NoFrame)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidgetResizable(True)
         scroller.setWidget(found)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 2, 4, 0)
-        column.setSpacing(3)
-        column.addLayout(row(self.start, self.apply, None, self.copy))
-        column.addWidget(scroller, 1)
+        buttons = row(self.start, self.apply, None, self.copy)
+        self.setLayout(stack(buttons, (scroller, 1), spacing=3, margins=(4, 2, 4, 0)))
         self.apply.setEnabled(False)
 
     def cancel(self) -> None:
@@ -112,11 +102,10 @@ class FitPage(QWidget):
             old.hide()
             old.deleteLater()
         for line, estimate in enumerate(result.estimates if result else ()):
-            value = label(estimate.text, "warn" if estimate.undetermined else "text")
-            value.setWordWrap(bool(estimate.undetermined))
-            self._values += [Prose(estimate.label, "dim"), value]
-            self._values[-2].setWordWrap(False)
-            self._grid.addWidget(self._values[-2], line, 0)
+            name = Prose(estimate.label, "dim", wrap=False)
+            value = label(estimate.text, "warn" if estimate.undetermined else "text", wrap=bool(estimate.undetermined))
+            self._values += [name, value]
+            self._grid.addWidget(name, line, 0)
             self._grid.addWidget(value, line, 1)
 
     def _apply(self) -> None:

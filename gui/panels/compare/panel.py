@@ -3,7 +3,7 @@
 import math
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QStackedLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QStackedLayout, QWidget
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.verdict import verdict
@@ -16,7 +16,7 @@ from gui.panels.common.matrix_view import DifferenceView, MatrixView
 from gui.panels.compare.fit_box import FitPage
 from gui.panels.compare.overlay import TraceOverlay
 from gui.state.desk import Desk
-from gui.widgets.buttons import Switch, label
+from gui.widgets.buttons import Switch, label, stack
 from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
@@ -46,14 +46,10 @@ class ComparePanel(Panel):
         super().__init__(desk)
         self._shown: object = None
         self.active = desk.bench.kind != "sim"
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
         if not self.active:
-            self.invitation = label(_INVITATION, "dim")
+            self.invitation = label(_INVITATION, "dim", wrap=True)
             self.invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            self.invitation.setWordWrap(True)
-            column.addWidget(self.invitation)
+            self.setLayout(stack(self.invitation, spacing=2))
             return
         names = "Circuit" if desk.bench.kind == "real" else "File", "Twin"
         self.overlay = TraceOverlay(desk)
@@ -67,14 +63,10 @@ class ComparePanel(Panel):
         self._pages = QStackedLayout()
         self._pages.addWidget(self._tables_page(names))
         self._pages.addWidget(self.fit)
-        self.pages = Switch(_PAGES)
-        self.pages.chosen.connect(self._turn_to)
+        self.pages = Switch(_PAGES, self._turn_to)
         self.tools.append(self.pages)
         self._turn_to("tables")
-        column.addWidget(self.overlay, 5)
-        column.addLayout(self._strip_rows(names))
-        column.addWidget(self.summary)
-        column.addLayout(self._pages, 6)
+        self.setLayout(stack((self.overlay, 5), self._strip_rows(names), self.summary, (self._pages, 6), spacing=2))
         desk.bench.compare(True)
         desk.bench.fast_forward("sim")
 

@@ -2,16 +2,13 @@
 
 import math
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QSizePolicy
-
 from engine.arrays import Floats
 from engine.models.maps.numbers import MapNumbers
 from engine.models.maps.orbit import box_dimension, dimension_curves, exponents, lyapunov_dimension, orbit
 from gui.panels.maps.map_plot import MapPlot, why_no_attractor
 from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.widgets.buttons import label
+from gui.widgets.buttons import centred
 
 
 def _signed(value: float) -> str:
@@ -28,9 +25,7 @@ class DimensionsPanel(MapPlot):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "d", "dimension")
-        self.readout = label()
-        self.readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.readout = centred()
         self.column.insertWidget(0, self.readout)
         self._lyapunov = self.curve("accent", 2, dashed=True, name="Lyapunov")
         self.boxes = self.dots("warn", 7, name="box")

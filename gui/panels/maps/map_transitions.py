@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QGridLayout, QLabel, QSizePolicy
+from PyQt6.QtWidgets import QGridLayout
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.step_analyser import SYMBOLS
@@ -19,7 +18,7 @@ from gui.panels.common.matrix_view import MatrixView
 from gui.panels.maps.map_plot import why_no_attractor
 from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, label
+from gui.widgets.buttons import centred, describe
 from gui.widgets.theme import Theme
 
 _ALL = tuple(range(SYMBOLS))
@@ -41,13 +40,6 @@ class _AreaView(MatrixView):
         return 1.0
 
 
-def _centred(text: str = "") -> QLabel:
-    made = label(text)
-    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
-    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    return made
-
-
 def _after_burst(probability: float, error: float = 0.0) -> str:
     if math.isnan(probability):
         return "2, 1 → 2:  —"
@@ -67,14 +59,13 @@ class MapTransitionsPanel(Panel):
         super().__init__(desk)
         self.counted = MatrixView(desk, "Transition probabilities along the orbit")
         self.exact = _AreaView(desk, "Transition probabilities by area")
-        self.memory_lines = _centred(), _centred()
+        self.memory_lines = centred(), centred()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
         grid.setRowStretch(1, 1)
         for column, ((name, tip), view) in enumerate(zip(_TIPS.items(), (self.counted, self.exact), strict=True)):
-            heading = _centred(name)
-            describe(heading, name, tip)
+            heading = describe(centred(name), name, tip)
             self.memory_lines[column].setToolTip("The chance of 2 after 2, 1. Without memory it would equal 1 → 2.")
             view.setMinimumSize(130, 80)
             for line, widget in enumerate((heading, view, self.memory_lines[column])):

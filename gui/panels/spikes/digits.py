@@ -57,10 +57,7 @@ class DigitsPanel(Panel):
         super().__init__(desk)
         self.strip = DigitStrip(desk, "Symbols" if desk.system.discrete else "z digits")
         self.verdict = _Verdict(desk)
-        line = row(self.strip, self.verdict, spacing=0)
-        line.setStretch(0, 2)
-        line.setStretch(1, 1)
-        self.setLayout(line)
+        self.setLayout(row((self.strip, 2), (self.verdict, 1), spacing=0))
 
     def restyle(self, theme: Theme) -> None:
         self.verdict.setMinimumWidth(theme.px(150))

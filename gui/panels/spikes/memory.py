@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from gui.panels.common.base import Panel
 from gui.panels.common.counting import FAINT, Canvas, draw_chip, why_empty, why_past
 from gui.state.desk import Desk
+from gui.widgets.buttons import stack
 from gui.widgets.lettering import draw_fitted
 from gui.widgets.theme import Theme
 
@@ -113,7 +114,7 @@ class MemoryPanel(Panel):
         super().__init__(desk)
         self.bars = _Bars(desk)
         self.bars.setMinimumSize(170, 110)
-        self.bars.fill(self)
+        self.setLayout(stack(self.bars))
         self._shown: object = None
 
     def refresh(self, snapshot: Snapshot) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PyQt6.QtCore import QLocale, QRectF, Qt
 from PyQt6.QtGui import QPainter
-from PyQt6.QtWidgets import QDoubleSpinBox, QSizePolicy, QVBoxLayout
+from PyQt6.QtWidgets import QDoubleSpinBox, QSizePolicy
 
 from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Ints
@@ -15,7 +15,7 @@ from gui.panels.common.base import Panel
 from gui.panels.common.counting import Canvas, draw_chip
 from gui.panels.common.following import Following, model_values
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, button, describe, label, row
+from gui.widgets.buttons import Selector, button, describe, label, row, stack
 from gui.widgets.theme import Theme
 
 _NEARBY = {1e-2: "Δ = 10⁻²", 1e-3: "Δ = 10⁻³", 1e-4: "Δ = 10⁻⁴", 1e-6: "Δ = 10⁻⁶", 1e-9: "Δ = 10⁻⁹"}
@@ -61,7 +61,6 @@ class ResetPhasePanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.routes: Following[tuple[Route, ...]] = Following(self, self._show, grace=0, settle=0.15)
-        self._apart = 1e-4
         self._start: object = None
         self._reset_run: int | None = None  # the count of restarts while the bench runs the route
         self._live = _NO_DIGITS
@@ -75,20 +74,15 @@ class ResetPhasePanel(Panel):
         self.phase.setKeyboardTracking(False)
         self.phase.valueChanged.connect(self._follow)
         self.nearby = Selector("Nearby start", "How far in phase the second start lies from the first", _NEARBY)
-        self.nearby.show_choice(self._apart)
-        self.nearby.chosen.connect(self._choose_apart)
+        self.nearby.show_choice(1e-4)
+        self.nearby.chosen.connect(self._follow)
         tip = "Start the running pair from φ₀. This sets its initial conditions, so Reload repeats the route too"
         self.reset = button("Reset", tip, self._reset)
         self.drawing = _Routes(desk)
-        self.verdict = label()
-        self.verdict.setWordWrap(True)
+        self.verdict = label(wrap=True)
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(4, 4, 4, 2)
-        layout.setSpacing(3)
-        layout.addLayout(row(label("φ₀"), self.phase, self.nearby, None, self.reset))
-        layout.addWidget(self.drawing, 1)
-        layout.addWidget(self.verdict)
+        controls = row(label("φ₀"), self.phase, self.nearby, None, self.reset)
+        self.setLayout(stack(controls, (self.drawing, 1), self.verdict, spacing=3, margins=(4, 4, 4, 2)))
         self._show()
 
     def refresh(self, snapshot: Snapshot) -> None:
@@ -105,14 +99,10 @@ class ResetPhasePanel(Panel):
     def _follow(self) -> None:
         snapshot = self.desk.snapshot
         pair, seed = model_values(snapshot), (snapshot.twin or snapshot).setup.seed
-        phases = self.phase.value(), self.phase.value() + self._apart
+        phases = self.phase.value(), self.phase.value() + self.nearby.choice
         if self._start != (start := (equations_of(pair), seed, phases[0])):
             self._start, self._reset_run, self._live = start, None, _NO_DIGITS
-        self.routes.follow((start, self._apart), lambda _: routes_from(pair, phases, seed))
-
-    def _choose_apart(self, apart: float) -> None:
-        self._apart = apart
-        self._follow()
+        self.routes.follow((start, self.nearby.choice), lambda _: routes_from(pair, phases, seed))
 
     def _reset(self) -> None:
         if self.routes.result and self.desk.set(self.routes.result[0].start, twin_only=True):

@@ -9,6 +9,7 @@ from gui.panels.common.base import Panel
 from gui.panels.common.counting import why_empty, why_past
 from gui.panels.common.matrix_view import MatrixView
 from gui.state.desk import Desk
+from gui.widgets.buttons import stack
 
 _ROOMY = 6  # rows, from which even a rare digit gets its own
 
@@ -26,7 +27,7 @@ class TransitionsPanel(Panel):
         super().__init__(desk)
         self.matrix = MatrixView(desk, "Transition probabilities")
         self.matrix.setMinimumSize(150, 100)
-        self.matrix.fill(self)
+        self.setLayout(stack(self.matrix))
         self._shown: object = None
 
     def refresh(self, snapshot: Snapshot) -> None:

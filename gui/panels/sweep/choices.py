@@ -1,10 +1,9 @@
 """The controls that say what to sweep."""
 
 from dataclasses import replace
-from typing import Any
 
 from PyQt6.QtCore import pyqtSignal
-from PyQt6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
@@ -14,7 +13,7 @@ from engine.sweep.request import Request, knob_title, knobs_of, partners_of
 from engine.sweep.views import views_of
 from engine.units import format_exact
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, describe, label, row
+from gui.widgets.buttons import Selector, describe, label, row, stack
 from gui.widgets.lettering import Prose
 
 _CARRIES = {None: "each afresh", "up": "going up", "down": "going down", "both": "up and down"}
@@ -44,9 +43,7 @@ class Choices(QWidget):
             if popup := selector.view():
                 popup.setMinimumWidth(desk.theme.px(170))
         self._and = label("and", "dim")
-        lists = row(self.quantity, label("against", "dim"), self.across, self._and, self.up)
-        for index, share in ((0, 8), (2, 5), (4, 5)):
-            lists.setStretch(index, share)
+        lists = row((self.quantity, 8), label("against", "dim"), (self.across, 5), self._and, (self.up, 5))
 
         self.ranges = QWidget()
         grid = QGridLayout(self.ranges)
@@ -54,10 +51,9 @@ class Choices(QWidget):
         grid.setSpacing(3)
         self.fields: list[dict[str, QLineEdit]] = []
         self._rows: list[list[QWidget]] = []
-        self._titles = [Prose(), Prose()]
+        self._titles = [Prose(wrap=False), Prose(wrap=False)]
         for line, which in enumerate(("Swept knob", "Second swept knob")):
             self.fields.append({word: self._field(f"{which}: {word}", tip) for word, tip in _FIELDS.items()})
-            self._titles[line].setWordWrap(False)
             words = (part for word, field in self.fields[line].items() for part in (label(word, "dim"), field))
             self._rows.append([self._titles[line], *words])
             for column, widget in enumerate(self._rows[line]):
@@ -71,12 +67,7 @@ class Choices(QWidget):
         for column, share in ((2, 3), (4, 3), (6, 2), (8, 2)):
             grid.setColumnStretch(column, share)
         self.ranges.hide()
-
-        column_layout = QVBoxLayout(self)
-        column_layout.setContentsMargins(4, 3, 4, 3)
-        column_layout.setSpacing(3)
-        column_layout.addLayout(lists)
-        column_layout.addWidget(self.ranges)
+        self.setLayout(stack(lists, self.ranges, spacing=3, margins=(4, 3, 4, 3)))
         self.show_request(request)
 
     @property
@@ -84,8 +75,7 @@ class Choices(QWidget):
         return self._desk.bench.setup_of(self._desk.bench.steered)
 
     def _field(self, name: str, tip: str) -> QLineEdit:
-        field = QLineEdit()
-        describe(field, name, tip)
+        field = describe(QLineEdit(), name, tip)
         field.setMaxLength(40)
         field.returnPressed.connect(self._choose_from_fields)
         return field
@@ -93,17 +83,12 @@ class Choices(QWidget):
     def show_request(self, request: Request) -> None:
         self.request, system = request, self._desk.system
         views = views_of(system, len(request.axes))
-        partners = partners_of(system, request.names[0])
-        self._options: dict[Selector, dict[Any, str]] = {
-            self.quantity: {view.name: view.title for view in views},
-            self.across: {name: knob_title(system, name) for name in knobs_of(system)},
-            self.up: {None: "only", **{name: knob_title(system, name) for name in partners}},
-            self.carry: {key: text for key, text in _CARRIES.items() if key != "both" or len(request.axes) == 1},
-        }
-        choices = request.view, request.names[0], [*request.names, None][1], request.carry
-        for (selector, options), choice in zip(self._options.items(), choices, strict=True):
-            selector.set_options(options)
-            selector.show_choice(choice)
+        partners = {name: knob_title(system, name) for name in partners_of(system, request.names[0])}
+        carries = {key: text for key, text in _CARRIES.items() if key != "both" or len(request.axes) == 1}
+        self.quantity.show_choice(request.view, {view.name: view.title for view in views})
+        self.across.show_choice(request.names[0], {name: knob_title(system, name) for name in knobs_of(system)})
+        self.up.show_choice([*request.names, None][1], {None: "only", **partners})
+        self.carry.show_choice(request.carry, carries)
         describe(self.quantity, "Swept quantity", next(view.help for view in views if view.name == request.view))
         for axis, fields, title in zip(request.axes, self.fields, self._titles, strict=False):
             unit = sweepable(system, axis.name).unit
@@ -117,12 +102,10 @@ class Choices(QWidget):
         self.periods.setText(str(request.periods or usual_periods(system, request.axes)))
 
     def _choose_from_lists(self) -> None:
-        view, across, up, carry = (
-            list(options)[selector.currentIndex()] for selector, options in self._options.items()
-        )
+        across, up = self.across.choice, self.up.choice
         names = [across, up] if up in partners_of(self._desk.system, across) else [across]
         with self._desk.telling_errors():
-            self._offer(self.request.changed(self._setup, names, view, carry))
+            self._offer(self.request.changed(self._setup, names, self.quantity.choice, self.carry.choice))
         self.show_request(self.request)
 
     def _choose_from_fields(self) -> None:

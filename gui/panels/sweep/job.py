@@ -51,16 +51,11 @@ class Job:
         """Say whether the diagram so far had to be dropped."""
         if plan == self.plan or (plan and self.plan and self.plan.covers(plan)):
             return False
-        self.drop()
-        self.plan, self.stopped = plan, False
+        self.stop()
+        self.redraw()
+        self.plan, self.run, self.stopped = plan, None, False
         self._start_at = time.monotonic() + (0 if at_once else _QUIET_SECONDS)
         return True
-
-    def drop(self) -> None:
-        if self.run:
-            self.run.cancel()
-        self.run = None
-        self.redraw()
 
     def redraw(self) -> None:
         """No picture that is under way will be shown."""

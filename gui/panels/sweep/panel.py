@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QHideEvent
-from PyQt6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QToolButton, QWidget
+from PyQt6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QToolButton
 
 from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
@@ -31,7 +31,7 @@ from gui.panels.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
 from gui.panels.sweep.pointer import Pointer
 from gui.panels.sweep.saving import ask_and_save
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, row
+from gui.widgets.buttons import button, describe, holder, row
 from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
@@ -96,33 +96,28 @@ class SweepPanel(DiagramPlot):
             ("Figures ▾", self.figures, "The papers' diagrams. Each also sets the knobs to the paper's values"),
             ("Save ▾", self.saves, "Save the diagram's numbers"),
         ):
-            tool = QToolButton()
+            tool = describe(QToolButton(), f"Sweep: {text.strip(' ▾')}", tip)
             tool.setText(text)
             tool.setMenu(menu)
             tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            describe(tool, f"Sweep: {text.strip(' ▾')}", tip)
             self.tools.append(tool)
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
         self.progress.setAccessibleName("Progress of the sweep")
-        self.status = Prose("", "dim")
-        self.status.setWordWrap(False)
+        self.status = describe(Prose("", "dim", wrap=False), "The point under the mouse, or at the knobs", _HINT)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        describe(self.status, "The point under the mouse, or at the knobs", _HINT)
         self.halt = button("Stop", "Stop computing and keep what is there, or carry on", self._stop_or_resume)
         self.whole = button("Whole", "Zoom out to the whole diagram", self.show_whole)
         self.range = button(
             "Range", "Type the range, the points and the time spent on each, or sweep up and down", checkable=True
         )
         self.range.toggled.connect(self.choices.ranges.setVisible)
-        self._foot = QWidget()
-        bar = row(self.status, self.halt, self.whole, self.overlay, self.range)
-        bar.setContentsMargins(6, 2, 4, 2)
-        bar.setStretch(0, 1)
+        self._foot = holder(
+            row((self.status, 1), self.halt, self.whole, self.overlay, self.range, margins=(6, 2, 4, 2))
+        )
         self.column.insertWidget(0, self.choices)
         self.column.addWidget(self.progress)
-        self._foot.setLayout(bar)
         self.column.addWidget(self._foot)
 
     # What is swept
