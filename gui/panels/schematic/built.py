@@ -40,8 +40,7 @@ def _cell(pen: Pen, readings: Readings, rail: float, top: float, cell: int, suff
     pen.wire(at(60, 80), at(46, 80), at(46, 100), at(256, 100), at(256, 70))
     pen.opamp(at(80, 70), f"IC{cell + 1}", facing=facing)
     pen.probe(at(140, 30), f"TP{cell + 3}", side=facing)
-    for along in (140, 256):
-        pen.junction(at(along, 70))
+    pen.junction(at(140, 70), at(256, 70))
     for name, along, down in (("R2", 60, 30), ("R3", 198, 70), ("R4", 312, 70)):
         part("resistor", along, down, name)
     for name, down, places, label in (("R5", 142, (270,), "D1, D2"), ("R1", 196, (252, 288), "D3–D6")):
@@ -52,8 +51,7 @@ def _cell(pen: Pen, readings: Readings, rail: float, top: float, cell: int, suff
         )
         part("resistor", 60, down, name)
         pen.text(at(210, down - 14), label, "dim", "Is n", align=1 - cell)
-        for along in (220, 320):
-            pen.junction(at(along, down))
+        pen.junction(at(220, down), at(320, down))
         for along in places:
             for way in (1, -1):
                 pen.part("diode", at(along, down - 11 * way), names="Is n", facing=facing * way)
@@ -66,8 +64,7 @@ def _cell(pen: Pen, readings: Readings, rail: float, top: float, cell: int, suff
         part("resistor", 248, down, resistor)
         pen.block(at(322, down), (46, 24), _source_name(source), source)
     pen.part("diode", at(30, 342), "D7", "Is n", facing=facing)
-    for down in (30, 60, 142, 196, 246, 294):
-        pen.junction(at(0, down), role)
+    pen.junction(*(at(0, down) for down in (30, 60, 142, 196, 246, 294)), role=role)
 
 
 def _source_name(name: str) -> str:
@@ -76,8 +73,7 @@ def _source_name(name: str) -> str:
 
 def _ground_rail(pen: Pen, x: float, top: float) -> None:
     pen.wire((x, top + 70), (x, top + 260))
-    for down in (70, 142, 196, 246):
-        pen.junction((x, top + down))
+    pen.junction(*((x, top + down) for down in (70, 142, 196, 246)))
     pen.ground((x, top + 260))
 
 
@@ -142,7 +138,7 @@ def _one_way(pen: Pen, readings: Readings, left: float, right: float, y: float) 
         pen.wire(copy, (244, y))
         pen.part("resistor", (190, y), f"R8 {_ADDER}")
     pen.wire((right, y + 52), (606, y + 52))
-    pen.junction((right, y + 52), "ch2")
+    pen.junction((right, y + 52), role="ch2")
     pen.wire(_follower(pen, (606, y + 52), -1, ""), (244, y + 62), (244, y))
     pen.text((536, y + 82), "IC3b", "dim", size=13, align=1)
     pen.part("resistor", (378, y + 62), f"R9 {_ADDER}")
@@ -154,8 +150,7 @@ def _one_way(pen: Pen, readings: Readings, left: float, right: float, y: float) 
         pen.opamp((x + 48, level + 10), plus_above=False)
         pen.text((x + 50, level + 32), name, "dim", size=13, align=0)
         pen.part("resistor", (x + 43, level - 28), label)
-        pen.junction((x, level))
-        pen.junction((x + 86, level + 10))
+        pen.junction((x, level), (x + 86, level + 10))
     pen.part("resistor", (382, y + 10), f"R11 {_INVERTER}")
     pen.wire((556, y + 20), (556, y - 4))
     pen.junction((556, y + 20))
@@ -177,7 +172,7 @@ def draw_circuit(pen: Pen, readings: Readings) -> None:
     elif values["tau_1"] or values["tau_2"]:
         for sender in (0, 1):
             synapse(pen, readings, rails, 30 + 44 * sender, sender)
-            pen.junction((rails[sender], 74), _ROLES[sender])
+            pen.junction((rails[sender], 74), role=_ROLES[sender])
     else:
         pen.wire((rails[0], 30), (rails[1], 30))
         pen.part("resistor", (_WIDTH / 2, 30), f"R_c {readings.of('R_c')}", "R_c")

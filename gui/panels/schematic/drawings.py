@@ -24,8 +24,7 @@ def _cell(pen: Pen, readings: Readings, rail: float, top: float, facing: int, su
     for branch in range(4):
         pen.wire(at(0, branch), at(_BRANCH, branch))
     pen.wire(at(0, 0), at(0, 3), role=role)
-    for branch in range(3):
-        pen.junction(at(0, branch), role)
+    pen.junction(at(0, 0), at(0, 1), at(0, 2), role=role)
     nonlinear = f"R0 = {readings.of('R0')},  γ = {readings.of('gamma')}"
     pen.block(at(_BRANCH / 2, 0), (286, 26), names="R0 gamma")
     x, y = at(_BRANCH / 2, 0)
@@ -84,7 +83,7 @@ def draw_circuit(pen: Pen, readings: Readings) -> None:
         facing = 1 - 2 * cell
         pen.wire((rail, 30), (rail, top + 14), role=_ROLES[cell])
         if coupling == "mutual":
-            pen.junction((rail, 30 + _ROW), _ROLES[cell])
+            pen.junction((rail, 30 + _ROW), role=_ROLES[cell])
         pen.text((rail + 8 * facing, top - 15), name, _ROLES[cell], align=cell)
         _cell(pen, readings, rail, top, facing, f"_{cell + 1}", _ROLES[cell])
     _ground_rail(pen, middle, top, 0)

@@ -94,9 +94,10 @@ class Pen:
         self._painter.setBrush(self._ink(role, names))
         self._painter.drawPolygon(_polygon([(x, y), *barbs]))
 
-    def junction(self, at: Point, role: str = "dim") -> None:
+    def junction(self, *places: Point, role: str = "dim") -> None:
         self._stroke(role, fill=role)
-        self._painter.drawEllipse(QPointF(*at), 2.4, 2.4)
+        for at in places:
+            self._painter.drawEllipse(QPointF(*at), 2.4, 2.4)
 
     def ground(self, at: Point) -> None:
         for drop, half in ((0, 12), (5, 7), (10, 2)):
