@@ -5,30 +5,26 @@ import select
 import socket
 import sys
 import tempfile
-from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
 
 from engine.errors import InputError
 
 _CHUNK = 4096
 
 
-class Wire(ABC):
+class Wire(Protocol):
     address: str  # stays the same when the cable is pulled and plugged in again
 
-    @abstractmethod
     def plug(self) -> None: ...
 
-    @abstractmethod
     def unplug(self) -> None: ...
 
-    @abstractmethod
     def exchange(self, outgoing: bytes, seconds: float) -> tuple[int, bytes]:
         """Wait at most `seconds` for either direction; give the count of bytes sent, and those received."""
 
-    def close(self) -> None:
-        self.unplug()
+    def close(self) -> None: ...
 
 
 class SocketWire(Wire):

@@ -37,25 +37,23 @@ class InfiniiVision(ScopeEmulator):
 
     identity = "KEYSIGHT TECHNOLOGIES,DSOX1204G,{},02.12.2021071625"
     lags = False
+    defaults = _SETTINGS
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self._polled_at = 0.0
         self._preambles = 0
-        self.settings(_SETTINGS)
         self.state["CHAN1:DISP"] = True
-        self.commands(
-            {
-                "RUN": self.run,
-                "STOP": self.stop,
-                "SINGle": self.single,
-                "TRIGger:FORCe": self.force,
-                "OPERegister:CONDition?": self._condition,
-                "WAVeform:POINts": self._set_points,
-                "WAVeform:PREamble?": self._preamble,
-                "WAVeform:DATA?": self._data,
-            }
-        )
+        self.handlers |= {
+            "RUN": self.run,
+            "STOP": self.stop,
+            "SINGle": self.single,
+            "TRIGger:FORCe": self.force,
+            "OPERegister:CONDition?": self._condition,
+            "WAVeform:POINts": self._set_points,
+            "WAVeform:PREamble?": self._preamble,
+            "WAVeform:DATA?": self._data,
+        }
 
     def depth(self) -> int:
         return _MEMORY

@@ -37,28 +37,27 @@ class DS1000Z(ScopeEmulator):
     screen_points = 1200
     longest_block = 250_000  # bytes
     edge = "TRIG:EDG"
+    defaults = _SETTINGS
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings(_SETTINGS | {"WAVeform:STOP": self.screen_points})
+        self.settings({"WAVeform:STOP": self.screen_points})
         self.state.update({"CHAN1:DISP": True, "ACQ:MDEP": "AUTO"})
-        self.commands(
-            {
-                "RUN": self.run,
-                "STOP": self.stop,
-                "SINGle": self.single,
-                "TFORce": self.force,
-                "TRIGger:STATus?": self._status,
-                "ACQuire:MDEPth": self._set_depth,
-                "ACQuire:MDEPth?": lambda _: self._show_depth(),
-                "ACQuire:SRATe?": lambda _: self.show(1 / self.geometry()[1]),
-                "WAVeform:PREamble?": self._preamble,
-                "WAVeform:YINCrement?": lambda _: self.show(self._scaling()[0]),
-                "WAVeform:YORigin?": lambda _: str(self._scaling()[1]),
-                "WAVeform:YREFerence?": lambda _: str(self._scaling()[2]),
-                "WAVeform:DATA?": self._data,
-            }
-        )
+        self.handlers |= {
+            "RUN": self.run,
+            "STOP": self.stop,
+            "SINGle": self.single,
+            "TFORce": self.force,
+            "TRIGger:STATus?": self._status,
+            "ACQuire:MDEPth": self._set_depth,
+            "ACQuire:MDEPth?": lambda _: self.state["ACQ:MDEP"],
+            "ACQuire:SRATe?": lambda _: self.show(1 / self.geometry()[1]),
+            "WAVeform:PREamble?": self._preamble,
+            "WAVeform:YINCrement?": lambda _: self.show(self._scaling()[0]),
+            "WAVeform:YORigin?": lambda _: str(self._scaling()[1]),
+            "WAVeform:YREFerence?": lambda _: str(self._scaling()[2]),
+            "WAVeform:DATA?": self._data,
+        }
 
     def depths(self) -> list[int]:
         shown = sum(self.state[f"CHAN{n}:DISP"] for n in range(1, self.inputs + 1))
@@ -86,9 +85,6 @@ class DS1000Z(ScopeEmulator):
         if self.mode == "stopped":
             raise Refused
         self.state["ACQ:MDEP"] = word(argument, "|".join(["AUTO", *map(str, self.depths())]))
-
-    def _show_depth(self) -> str:
-        return str(self.state["ACQ:MDEP"])
 
     def _raw(self) -> bool:
         return bool(self.state["WAV:MODE"] != "NORM" and self.mode == "stopped")
@@ -130,26 +126,29 @@ class DS1000Z(ScopeEmulator):
         return quantise(codes, 0, 1, 0, 255).astype("<u2" if self.state["WAV:FORM"] == "WORD" else "u1").tobytes()
 
 
-class DHO(DS1000Z):
-    """Twelve bits in little-endian words, a depth that reads back as a float, and rolling by itself from 50 ms/div."""
+class _NewerRigol(DS1000Z):
+    """Ten divisions, and depths that are the same for any number of channels."""
 
-    identity = "RIGOL TECHNOLOGIES,DHO804,{},00.01.05"
     divisions = 10
     screen_points = 1000
-
-    def __init__(self, rig: Rig) -> None:
-        super().__init__(rig)
-        self.settings({"TIMebase:ROLL": True})
-        self.state["ACQ:MDEP"] = "10000"
-
-    def can_trigger(self) -> bool:
-        return super().can_trigger() and not (self.state["TIM:ROLL"] and self.state["TIM:SCAL"] >= 0.05)
 
     def depths(self) -> list[int]:
         return [10**decade for decade in range(3, 8)]
 
-    def _show_depth(self) -> str:
-        return f"{self.depth():.4E}"
+
+class DHO(_NewerRigol):
+    """Twelve bits in little-endian words, a depth that reads back as a float, and rolling by itself from 50 ms/div."""
+
+    identity = "RIGOL TECHNOLOGIES,DHO804,{},00.01.05"
+    defaults = _SETTINGS | {"TIMebase:ROLL": True}
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.state["ACQ:MDEP"] = "10000"
+        self.handlers["ACQuire:MDEPth?"] = lambda _: f"{self.depth():.4E}"
+
+    def can_trigger(self) -> bool:
+        return super().can_trigger() and not (self.state["TIM:ROLL"] and self.state["TIM:SCAL"] >= 0.05)
 
     def _code_range(self, per_div: float) -> tuple[float, int]:
         return (per_div / 7500, 32768) if self.state["WAV:FORM"] == "WORD" else (per_div * 256 / 7500, 128)
@@ -164,29 +163,23 @@ class DHO4000(DHO):
     """Its inputs can be terminated."""
 
     identity = "RIGOL TECHNOLOGIES,DHO4204,{},00.02.12"
-
-    def __init__(self, rig: Rig) -> None:
-        super().__init__(rig)
-        self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy"})
+    defaults = DHO.defaults | {"CHANnel#:IMPedance": "OMEG|FIFTy"}
 
 
-class MSO5000(DS1000Z):
-    """Eight bits, the DHO's depths, the whole memory in one block, and no reply to a RAW read without *WAI first."""
+class MSO5000(_NewerRigol):
+    """Eight bits, the whole memory in one block, and no reply to a RAW read without *WAI first."""
 
     identity = "RIGOL TECHNOLOGIES,MSO5074,{},00.01.03.03.00"
-    divisions = 10
-    screen_points = 1000
     longest_block = 25_000_000
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.commands({"LA:STATe?": lambda _: "0", "LA:DISPlay?": lambda _: "0", "WAVeform:DATA?": self._patient_data})
-
-    def depths(self) -> list[int]:
-        return [10**decade for decade in range(3, 8)]
-
-    def _show_depth(self) -> str:
-        return "AUTO" if self.state["ACQ:MDEP"] == "AUTO" else f"{self.depth():.4E}"
+        self.handlers |= {
+            "LA:STATe?": lambda _: "0",
+            "LA:DISPlay?": lambda _: "0",
+            "ACQuire:MDEPth?": lambda _: "AUTO" if self.state["ACQ:MDEP"] == "AUTO" else f"{self.depth():.4E}",
+            "WAVeform:DATA?": self._patient_data,
+        }
 
     def _code_range(self, per_div: float) -> tuple[float, int]:
         return per_div / 25, 128
@@ -207,15 +200,13 @@ class DS2000A(DS1000Z):
         super().__init__(rig)
         self._sent: int | None = None  # points, since :WAV:BEG
         self.settings({"CHANnel#:IMPedance": "OMEG|FIFTy", "WAVeform:POINts": self.screen_points})
-        self.commands(
-            {
-                "WAVeform:RESet": lambda _: setattr(self, "_sent", None),
-                "WAVeform:BEGin": lambda _: setattr(self, "_sent", 0),
-                "WAVeform:END": lambda _: setattr(self, "_sent", None),
-                "WAVeform:STATus?": self._reading_status,
-                "WAVeform:DATA?": self._next_part,
-            }
-        )
+        self.handlers |= {
+            "WAVeform:RESet": lambda _: setattr(self, "_sent", None),
+            "WAVeform:BEGin": lambda _: setattr(self, "_sent", 0),
+            "WAVeform:END": lambda _: setattr(self, "_sent", None),
+            "WAVeform:STATus?": self._reading_status,
+            "WAVeform:DATA?": self._next_part,
+        }
 
     def depths(self) -> list[int]:
         both = self.state["CHAN1:DISP"] and self.state["CHAN2:DISP"]

@@ -42,26 +42,24 @@ class DS1000E(ScopeEmulator):
     inputs = 2
     divisions = 12
     switch_words = ("OFF", "ON")
+    defaults = _SETTINGS
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self.remote = False
-        self.settings(_SETTINGS)
         self.state["CHAN1:DISP"] = True
-        self.commands({f"{key}?": partial(self._spell_out, key) for key in _SPELLED_OUT})
-        self.commands(
-            {
-                "*OPC?": lambda _: None,
-                "RUN": lambda _: self.single() if self.state["TRIG:EDGE:SWE"] == "SING" else self.run(),
-                "STOP": self.stop,
-                "FORCetrig": self.force,
-                "KEY:FORCe": lambda _: setattr(self, "remote", False),
-                "KEY:LOCK": lambda argument: setattr(self, "remote", word(argument, "ENABle|DISable") == "ENAB"),
-                "TRIGger:STATus?": lambda _: {"running": "AUTO", "armed": "WAIT", "stopped": "STOP"}[self.poll()],
-                "ACQuire:SAMPlingrate?": lambda _: f"{1 / self.geometry()[1]:f}",
-                "WAVeform:DATA?": self._data,
-            }
-        )
+        self.handlers |= {f"{key}?": partial(self._spell_out, key) for key in _SPELLED_OUT}
+        self.handlers |= {
+            "*OPC?": lambda _: None,
+            "RUN": lambda _: self.single() if self.state["TRIG:EDGE:SWE"] == "SING" else self.run(),
+            "STOP": self.stop,
+            "FORCetrig": self.force,
+            "KEY:FORCe": lambda _: setattr(self, "remote", False),
+            "KEY:LOCK": lambda argument: setattr(self, "remote", word(argument, "ENABle|DISable") == "ENAB"),
+            "TRIGger:STATus?": lambda _: {"running": "AUTO", "armed": "WAIT", "stopped": "STOP"}[self.poll()],
+            "ACQuire:SAMPlingrate?": lambda _: f"{1 / self.geometry()[1]:f}",
+            "WAVeform:DATA?": self._data,
+        }
 
     def respond(self, line: str) -> bytes:
         self.remote = True

@@ -62,7 +62,7 @@ class ScopeEmulator(Instrument, ABC):
         self._armed_at = 0.0
         self._polls = 0
         self._forced = False
-        self.commands({"*OPC?": lambda _: "1", "*WAI": lambda _: None, "*CLS": lambda _: None})
+        self.handlers |= {"*OPC?": lambda _: "1", "*WAI": lambda _: None, "*CLS": lambda _: None}
 
     @abstractmethod
     def depth(self) -> int: ...

@@ -2,13 +2,15 @@
 
 import re
 from collections import deque
-from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar, Literal
 
 from hardware.device import EMULATED
 
 Reply = str | bytes | None  # text gets a line feed; bytes go out as they are
-Defaults = dict[str, bool | int | float | str]  # of settings, by header
+# Plain settings, by header; # stands for each input. A text lists the choices, the default first.
+Defaults = dict[str, bool | int | float | str]
 Handler = Callable[..., Reply]  # takes the header's numbers, then the argument
 Fault = Literal[
     "silence",  # the next query gets no reply
@@ -28,6 +30,7 @@ def short_form(mnemonic: str) -> str:
     return re.sub("[a-z]", "", mnemonic)
 
 
+@cache
 def _pattern(header: str) -> re.Pattern[str]:
     """From the manuals' notation: lower case is optional, and # is a number."""
     escaped = header.replace("*", r"\*").replace("?", r"\?")
@@ -63,6 +66,7 @@ class Instrument:
     unknown_query: Reply = None
     switch_words = ("0", "1")
     inputs = 0
+    defaults: ClassVar[Defaults] = {}
 
     def __init__(self) -> None:
         self.identity = self.identity.format(EMULATED)
@@ -70,15 +74,11 @@ class Instrument:
         self.received: deque[str] = deque(maxlen=10_000)
         self.refused: deque[str] = deque(maxlen=100)
         self.faults: list[Fault] = []
-        self._handlers: list[tuple[re.Pattern[str], Handler]] = []
-        self.commands({"*IDN?": lambda _: self.identity})
-
-    def commands(self, handlers: Mapping[str, Handler]) -> None:
-        """Later ones take the place of earlier ones."""
-        self._handlers[:0] = [(_pattern(header), handler) for header, handler in handlers.items()]
+        self.handlers: dict[str, Handler] = {"*IDN?": lambda _: self.identity}  # by header; the latest that fits wins
+        self.settings(self.defaults)
 
     def settings(self, defaults: Defaults) -> None:
-        """Plain settings with their queries; # stands for each input. A text lists the choices, the default first."""
+        """Each with its query."""
         for template, default in defaults.items():
             numbers = range(1, self.inputs + 1) if "#" in template else [0]
             for header in (template.replace("#", str(n)) for n in numbers):
@@ -99,7 +99,7 @@ class Instrument:
                 self.state[key] = value
 
         self.state[key] = short_form(default.split("|")[0]) if isinstance(default, str) else default
-        self.commands({header: store, f"{header}?": lambda _: self.show(self.state[key])})
+        self.handlers |= {header: store, f"{header}?": lambda _: self.show(self.state[key])}
 
     def show(self, value: object) -> str:
         if isinstance(value, bool):
@@ -135,7 +135,7 @@ class Instrument:
         return reply if isinstance(reply, bytes) else self.labelled(header, reply).encode() + b"\n"
 
     def _dispatch(self, header: str, argument: str) -> Reply:
-        for pattern, handler in self._handlers:
-            if match := pattern.fullmatch(header):
+        for known, handler in reversed(self.handlers.items()):
+            if match := _pattern(known).fullmatch(header):
                 return handler(*map(int, match.groups()), argument)
         raise Refused

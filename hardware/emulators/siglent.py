@@ -47,10 +47,6 @@ def _points(depth: str) -> int:
     return round(float(depth[:-1]) * (1e6 if depth[-1] == "M" else 1e3))
 
 
-def _refuse(_argument: str) -> None:
-    raise Refused
-
-
 class SDS1000XE(ScopeEmulator):
     """Quirks: replies with header and unit until CHDR OFF; text before the block and two line feeds after it; signed
     codes; depths that double when no two channels share a converter; and length 0 where there is no record.
@@ -61,33 +57,31 @@ class SDS1000XE(ScopeEmulator):
     time_base = "TDIV"
     invert = "C{}:INVS"
     probe = "C{}:ATTN"
+    defaults = _OLD_SETTINGS
     switch_words = ("OFF", "ON")
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings(_OLD_SETTINGS)
         self.state.update({"C1:TRA": True, "MSIZ": "14K", "TRMD": "AUTO", "TRSE": "EDGE,SR,C1,HT,OFF"})
         self._transfer = {"SP": 0, "NP": 0, "FP": 0}
-        self.commands(
-            {
-                "TRMD": self._set_mode,
-                "TRMD?": lambda _: "STOP" if self.mode == "stopped" else self.state["TRMD"],
-                "TRSE": self._select_trigger,
-                "TRSE?": lambda _: self.state["TRSE"],
-                "MSIZ": self._set_depth,
-                "MSIZ?": lambda _: self.state["MSIZ"],
-                "ARM": self.single,
-                "STOP": self.stop,
-                "SAST?": lambda _: {"running": "Auto", "armed": "Ready", "stopped": "Stop"}[self.poll()],
-                "SARA?": lambda _: self.show(1 / self.geometry()[1]),
-                "SANU?": lambda _: self.show(float(self.geometry()[0])),
-                "WFSU": self._set_transfer,
-                "WFSU?": lambda _: ",".join(f"{name},{value}" for name, value in self._transfer.items()),
-                "C#:WF?": self._data,
-                "DI:SW?": lambda _: "OFF",
-                "INR?": self._changes,
-            }
-        )
+        self.handlers |= {
+            "TRMD": self._set_mode,
+            "TRMD?": lambda _: "STOP" if self.mode == "stopped" else self.state["TRMD"],
+            "TRSE": self._select_trigger,
+            "TRSE?": lambda _: self.state["TRSE"],
+            "MSIZ": self._set_depth,
+            "MSIZ?": lambda _: self.state["MSIZ"],
+            "ARM": self.single,
+            "STOP": self.stop,
+            "SAST?": lambda _: {"running": "Auto", "armed": "Ready", "stopped": "Stop"}[self.poll()],
+            "SARA?": lambda _: self.show(1 / self.geometry()[1]),
+            "SANU?": lambda _: self.show(float(self.geometry()[0])),
+            "WFSU": self._set_transfer,
+            "WFSU?": lambda _: ",".join(f"{name},{value}" for name, value in self._transfer.items()),
+            "C#:WF?": self._data,
+            "DI:SW?": lambda _: "OFF",
+            "INR?": self._changes,
+        }
 
     def depth(self) -> int:
         return _points(self.state["MSIZ"])
@@ -158,9 +152,9 @@ class SDS1000CML(SDS1000XE):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        del self.state["MSIZ"]
+        del self.state["MSIZ"], self.handlers["MSIZ"], self.handlers["MSIZ?"]
         self.state["TRSE"] = "EDGE,SR,C1,HT,TI,HV,100NS"
-        self.commands({"MSIZ": _refuse, "MSIZ?": _refuse, "FRTR": self.force, "SARA?": self._sample_rate})
+        self.handlers |= {"FRTR": self.force, "SARA?": self._sample_rate}
 
     def depth(self) -> int:
         return 20_480
@@ -184,28 +178,24 @@ class SDS800XHD(ScopeEmulator):
     bits = 12
     counts_words = False  # the length of a block of words is stated in samples
     longest_read = 62_500  # points
+    defaults = _NEW_SETTINGS | {"ACQuire:MMANagement": "AUTO|FSRate|FMDepth"}
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.settings(_NEW_SETTINGS)
-        if self.bits > 8:
-            self.settings({"ACQuire:MMANagement": "AUTO|FSRate|FMDepth"})
         self.state.update({"CHAN1:SWIT": True, "ACQ:MDEP": "10k", "TRIG:MODE": "AUTO"})
-        self.commands(
-            {
-                "TRIGger:MODE": self._set_mode,
-                "TRIGger:MODE?": lambda _: self.state["TRIG:MODE"],
-                "TRIGger:RUN": lambda _: self._set_mode(self.state["TRIG:MODE"]),
-                "TRIGger:STOP": self.stop,
-                "TRIGger:STATus?": self._status,
-                "ACQuire:MDEPth": self._set_depth,
-                "ACQuire:MDEPth?": lambda _: self.state["ACQ:MDEP"],
-                "ACQuire:POINts?": lambda _: self.show(float(self.geometry()[0])),
-                "WAVeform:MAXPoint?": lambda _: "5000000",
-                "WAVeform:PREamble?": self._descriptor,
-                "WAVeform:DATA?": self._data,
-            }
-        )
+        self.handlers |= {
+            "TRIGger:MODE": self._set_mode,
+            "TRIGger:MODE?": lambda _: self.state["TRIG:MODE"],
+            "TRIGger:RUN": lambda _: self._set_mode(self.state["TRIG:MODE"]),
+            "TRIGger:STOP": self.stop,
+            "TRIGger:STATus?": self._status,
+            "ACQuire:MDEPth": self._set_depth,
+            "ACQuire:MDEPth?": lambda _: self.state["ACQ:MDEP"],
+            "ACQuire:POINts?": lambda _: self.show(float(self.geometry()[0])),
+            "WAVeform:MAXPoint?": lambda _: "5000000",
+            "WAVeform:PREamble?": self._descriptor,
+            "WAVeform:DATA?": self._data,
+        }
 
     def depth(self) -> int:
         return _points(self.state["ACQ:MDEP"])
@@ -270,4 +260,5 @@ class SDS2000XHD(SDS800XHD):
 class SDS2000XPlus(SDS800XHD):
     identity = "Siglent Technologies,SDS2104X Plus,{},1.3.9R6"
     bits = 8
+    defaults = _NEW_SETTINGS
     counts_words = True

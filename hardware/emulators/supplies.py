@@ -90,22 +90,20 @@ class DP832(SupplyEmulator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.commands(
-            {
-                "SOURce#:VOLTage": self.set_volts,
-                "SOURce#:VOLTage?": lambda n, _: f"{self.output(n).volts:.3f}",
-                "SOURce#:CURRent": self.set_amps,
-                "SOURce#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
-                "OUTPut:TRACk?": lambda named: "ON" if named == "CH1" and self.linked else "OFF",
-                "SYSTem:LOCal": self.go_local,
-                "SYSTem:REMote": lambda _: None,
-                "MEASure:VOLTage?": lambda named: f"{self._measure(named):.4f}",
-                "MEASure:CURRent?": lambda named: f"{self._measure(named) / _DIVIDER_OHMS:.4f}",
-                "MEASure:POWEr?": lambda named: f"{self._measure(named) ** 2 / _DIVIDER_OHMS:.4f}",
-                "OUTPut": lambda argument: self.set_on(*_pair(argument)),
-                "OUTPut?": lambda named: "ON" if self.output(named).on else "OFF",
-            }
-        )
+        self.handlers |= {
+            "SOURce#:VOLTage": self.set_volts,
+            "SOURce#:VOLTage?": lambda n, _: f"{self.output(n).volts:.3f}",
+            "SOURce#:CURRent": self.set_amps,
+            "SOURce#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
+            "OUTPut:TRACk?": lambda named: "ON" if named == "CH1" and self.linked else "OFF",
+            "SYSTem:LOCal": self.go_local,
+            "SYSTem:REMote": lambda _: None,
+            "MEASure:VOLTage?": lambda named: f"{self._measure(named):.4f}",
+            "MEASure:CURRent?": lambda named: f"{self._measure(named) / _DIVIDER_OHMS:.4f}",
+            "MEASure:POWEr?": lambda named: f"{self._measure(named) ** 2 / _DIVIDER_OHMS:.4f}",
+            "OUTPut": lambda argument: self.set_on(*_pair(argument)),
+            "OUTPut?": lambda named: "ON" if self.output(named).on else "OFF",
+        }
         self.settings({"SYSTem:BEEPer:STATe": False, "INSTrument:NSELect": 1})
 
     def _measure(self, named: str) -> float:
@@ -120,19 +118,17 @@ class E36312A(SupplyEmulator):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self.settings({"OUTPut:PAIR": "OFF|PARallel|SERies", "OUTPut:COUPle:CHANnel": "NONE|ALL"})
-        self.commands(
-            {
-                "VOLTage": lambda argument: self.set_volts(*_pair(argument)[::-1]),
-                "VOLTage?": lambda named: f"{self.output(named).volts:+.8E}",
-                "CURRent": lambda argument: self.set_amps(*_pair(argument)[::-1]),
-                "CURRent?": lambda named: f"{self.output(named).amps:+.8E}",
-                "OUTPut:TRACk?": lambda _: self.show(bool(self.linked)),
-                "SYSTem:LOCal": self.go_local,
-                "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):+.8E}",
-                "OUTPut": lambda argument: self.set_on(*_pair(argument)[::-1]),
-                "OUTPut?": lambda named: self.show(self.output(named).on),
-            }
-        )
+        self.handlers |= {
+            "VOLTage": lambda argument: self.set_volts(*_pair(argument)[::-1]),
+            "VOLTage?": lambda named: f"{self.output(named).volts:+.8E}",
+            "CURRent": lambda argument: self.set_amps(*_pair(argument)[::-1]),
+            "CURRent?": lambda named: f"{self.output(named).amps:+.8E}",
+            "OUTPut:TRACk?": lambda _: self.show(bool(self.linked)),
+            "SYSTem:LOCal": self.go_local,
+            "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):+.8E}",
+            "OUTPut": lambda argument: self.set_on(*_pair(argument)[::-1]),
+            "OUTPut?": lambda named: self.show(self.output(named).on),
+        }
 
 
 class SPD3303X(SupplyEmulator):
@@ -144,17 +140,15 @@ class SPD3303X(SupplyEmulator):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self.parallel = False  # linked outputs are otherwise in series
-        self.commands(
-            {
-                "CH#:VOLTage": self.set_volts,
-                "CH#:VOLTage?": lambda n, _: f"{self.output(n).volts:.3f}",
-                "CH#:CURRent": self.set_amps,
-                "CH#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
-                "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):.3f}",
-                "OUTPut": lambda argument: self.set_on(*_pair(argument)),
-                "SYSTem:STATus?": self._status,
-            }
-        )
+        self.handlers |= {
+            "CH#:VOLTage": self.set_volts,
+            "CH#:VOLTage?": lambda n, _: f"{self.output(n).volts:.3f}",
+            "CH#:CURRent": self.set_amps,
+            "CH#:CURRent?": lambda n, _: f"{self.output(n).amps:.3f}",
+            "MEASure:VOLTage?": lambda named: f"{self.terminal_volts(self.output(named)):.3f}",
+            "OUTPut": lambda argument: self.set_on(*_pair(argument)),
+            "SYSTem:STATus?": self._status,
+        }
 
     def _status(self, _argument: str) -> str:
         mode = 1 if not self.linked else 2 if self.parallel else 3
@@ -175,19 +169,17 @@ class Generator(SupplyEmulator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.commands(
-            {
-                "SOURce#:VOLTage:OFFSet": self.set_volts,
-                "SOURce#:VOLTage:OFFSet?": lambda n, _: self.show(self.output(n).volts),
-                "OUTPut#": self.set_on,
-                "OUTPut#?": lambda n, _: self.show(self.output(n).on),
-                "OUTPut#:LOAD": self.set_load,
-                "OUTPut#:LOAD?": self.show_load,
-                "SOURce#:FUNCtion": self.set_function,
-                "SOURce#:FUNCtion?": lambda n, _: self.output(n).function,
-                "SOURce#:APPLy:DC": self.apply_dc,
-            }
-        )
+        self.handlers |= {
+            "SOURce#:VOLTage:OFFSet": self.set_volts,
+            "SOURce#:VOLTage:OFFSet?": lambda n, _: self.show(self.output(n).volts),
+            "OUTPut#": self.set_on,
+            "OUTPut#?": lambda n, _: self.show(self.output(n).on),
+            "OUTPut#:LOAD": self.set_load,
+            "OUTPut#:LOAD?": self.show_load,
+            "SOURce#:FUNCtion": self.set_function,
+            "SOURce#:FUNCtion?": lambda n, _: self.output(n).function,
+            "SOURce#:APPLy:DC": self.apply_dc,
+        }
 
     def terminal_volts(self, output: Output) -> float:
         return output.volts * (1 if output.high_impedance else 2) * output.on * (output.function == "DC")
@@ -223,7 +215,7 @@ class DG1062Z(Generator):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self.commands({"OUTPut#:IMPedance": self.set_load, "OUTPut#:IMPedance?": self.show_load})
+        self.handlers |= {"OUTPut#:IMPedance": self.set_load, "OUTPut#:IMPedance?": self.show_load}
 
 
 class Keysight33522B(Generator):

@@ -15,6 +15,12 @@ _MODERN: Defaults = {
     "CH#:INVert": False,
     "CH#:OFFSet": 0.0,
 }
+_OLDEST: Defaults = {
+    "HORizontal:MAIn:SCAle": 1e-5,
+    "TRIGger:MAIn:LEVel": 0.0,
+    "CH#:PRObe": 10.0,
+    "DISplay:FORMat": "YT|XY",
+}
 
 
 class MDO(ScopeEmulator):
@@ -28,6 +34,8 @@ class MDO(ScopeEmulator):
     preamble = "WFMOutpre"
     trigger_group = "TRIGger:A"
     invert = "CH{}:INV"
+    probe = "CH{}:PRO:GAIN"
+    defaults = _MODERN | {"CH#:TERmination": 1e6, "CH#:PRObe:GAIN": 0.1, "DISplay:XY": "OFF|TRIGgered"}
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
@@ -50,32 +58,27 @@ class MDO(ScopeEmulator):
                 "DATa:WIDth": "1|2",
                 "DATa:STARt": 1,
                 "DATa:STOP": 500,
-                **self.own_settings(),
             }
         )
         self.state["SEL:CH1"] = True
-        self.commands(
-            {
-                "ACQuire:STATE": self._set_running,
-                "ACQuire:STATE?": lambda _: self.show(self.poll() != "stopped"),
-                "TRIGger:STATE?": lambda _: {"running": "AUTO", "armed": "READY", "stopped": "SAVE"}[self.poll()],
-                "TRIGger": lambda argument: self.force(word(argument, "FORCe")),
-                f"{self.preamble}:NR_Pt?": lambda _: str(len(self._window())),
-                f"{self.preamble}:XINcr?": lambda _: self.show(self._interval()),
-                f"{self.preamble}:XZEro?": lambda _: self.show(-self.shot.interval * self.shot.points / 2),
-                f"{self.preamble}:PT_Off?": lambda _: "0",
-                f"{self.preamble}:YMUlt?": lambda _: self.show(self._own("SCA") / _CODES_PER_DIV / self._per_byte()),
-                f"{self.preamble}:YOFf?": lambda _: self.show(self._zero_code() * self._per_byte()),
-                f"{self.preamble}:YZEro?": lambda _: self.show(self._offset()),
-                "CURVe?": self._curve,
-            }
-        )
-
-    def own_settings(self) -> Defaults:
-        return _MODERN | {"CH#:TERmination": 1e6, "CH#:PRObe:GAIN": 0.1, "DISplay:XY": "OFF|TRIGgered"}
+        self.handlers |= {
+            "ACQuire:STATE": self._set_running,
+            "ACQuire:STATE?": lambda _: self.show(self.poll() != "stopped"),
+            "TRIGger:STATE?": lambda _: {"running": "AUTO", "armed": "READY", "stopped": "SAVE"}[self.poll()],
+            "TRIGger": lambda argument: self.force(word(argument, "FORCe")),
+            f"{self.preamble}:NR_Pt?": lambda _: str(len(self._window())),
+            f"{self.preamble}:XINcr?": lambda _: self.show(self._interval()),
+            f"{self.preamble}:XZEro?": lambda _: self.show(-self.shot.interval * self.shot.points / 2),
+            f"{self.preamble}:PT_Off?": lambda _: "0",
+            f"{self.preamble}:YMUlt?": lambda _: self.show(self._own("SCA") / _CODES_PER_DIV / self._per_byte()),
+            f"{self.preamble}:YOFf?": lambda _: self.show(self._zero_code() * self._per_byte()),
+            f"{self.preamble}:YZEro?": lambda _: self.show(self._offset()),
+            "CURVe?": self._curve,
+        }
 
     def probe_ratio(self, channel: int) -> float:
-        return float(1 / self.state[f"CH{channel}:PRO:GAIN"])
+        stated = super().probe_ratio(channel)
+        return 1 / stated if self.probe.endswith("GAIN") else stated
 
     def is_terminated(self, channel: int) -> bool:
         return self.state.get(f"CH{channel}:TER") == 50
@@ -139,15 +142,13 @@ class DPO2000(MDO):
     """100000 or 1000000 points, sent reduced to the screen's 6250 and as an envelope until told otherwise."""
 
     identity = "TEKTRONIX,DPO2024B,{},CF:91.1CT FV:v1.56"
-
-    def own_settings(self) -> Defaults:
-        return _MODERN | {
-            "HORizontal:RECOrdlength": 100_000,
-            "CH#:PRObe:GAIN": 0.1,
-            "DISplay:FORMat": "YT|XY",
-            "DATa:RESOlution": "REDUced|FULL",
-            "DATa:COMPosition": "COMPOSITE_ENV|COMPOSITE_YT|SINGULAR_YT",
-        }
+    defaults = _MODERN | {
+        "HORizontal:RECOrdlength": 100_000,
+        "CH#:PRObe:GAIN": 0.1,
+        "DISplay:FORMat": "YT|XY",
+        "DATa:RESOlution": "REDUced|FULL",
+        "DATa:COMPosition": "COMPOSITE_ENV|COMPOSITE_YT|SINGULAR_YT",
+    }
 
     def depth(self) -> int:
         return 100_000 if self.state["HOR:RECO"] < 500_000 else 1_000_000
@@ -170,24 +171,18 @@ class MSO2(MDO):
     """In automatic mode the record length is read-only. In manual mode the scale moves it, at a fixed rate."""
 
     identity = "TEKTRONIX,MSO24,{},CF:91.1CT FV:1.42.5.219"
+    probe = "CH{}:PROBEF:EXTA"
+    defaults = _MODERN | {"CH#:PROBEFunc:EXTAtten": 10.0, "HORizontal:MODE": "AUTO|MANual"}
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self.state["HOR:RECO"] = 250_000
-        self.commands(
-            {
-                "HORizontal:SCAle": self._set_scale,
-                "HORizontal:RECOrdlength": self._set_length,
-                "HORizontal:MODE:SAMPLERate": self._set_rate,
-                "HORizontal:MODE:SAMPLERate?": lambda _: self.show(self._rate()),
-            }
-        )
-
-    def own_settings(self) -> Defaults:
-        return _MODERN | {"CH#:PROBEFunc:EXTAtten": 10.0, "HORizontal:MODE": "AUTO|MANual"}
-
-    def probe_ratio(self, channel: int) -> float:
-        return float(self.state[f"CH{channel}:PROBEF:EXTA"])
+        self.handlers |= {
+            "HORizontal:SCAle": self._set_scale,
+            "HORizontal:RECOrdlength": self._set_length,
+            "HORizontal:MODE:SAMPLERate": self._set_rate,
+            "HORizontal:MODE:SAMPLERate?": lambda _: self.show(self._rate()),
+        }
 
     def _rate(self) -> float:
         return float(self.state["HOR:RECO"] / self.state["HOR:SCA"] / self.divisions)
@@ -220,18 +215,8 @@ class TBS(MDO):
     time_base = "HOR:MAI:SCA"
     preamble = "WFMPre"
     trigger_group = "TRIGger:MAIn"
-
-    def own_settings(self) -> Defaults:
-        return {
-            "HORizontal:MAIn:SCAle": 1e-5,
-            "TRIGger:MAIn:LEVel": 0.0,
-            "CH#:PRObe": 10.0,
-            "CH#:INVert": False,
-            "DISplay:FORMat": "YT|XY",
-        }
-
-    def probe_ratio(self, channel: int) -> float:
-        return float(self.state[f"CH{channel}:PRO"])
+    probe = "CH{}:PRO"
+    defaults = _OLDEST | {"CH#:INVert": False}
 
     def depth(self) -> int:
         return 2500
@@ -241,6 +226,4 @@ class TDS200(TBS):
     """With firmware that cannot invert a channel, and does not answer when asked about it."""
 
     identity = "TEKTRONIX,TDS 220,{},CF:91.1CT FV:v1.16 TDS2CM:CMV:v1.04"
-
-    def own_settings(self) -> Defaults:
-        return {header: default for header, default in super().own_settings().items() if header != "CH#:INVert"}
+    defaults = _OLDEST

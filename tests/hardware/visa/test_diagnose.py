@@ -104,7 +104,7 @@ def test_a_failed_step_is_named_and_the_scope_is_still_put_back(station, impatie
     bench = on_calibrator(station, "tektronix-tbs")
     bench.scope.state["CH1:COUP"] = "AC"
     before = panel(bench.scope)
-    bench.scope.commands({header: lambda *_: None})
+    bench.scope.handlers |= {header: lambda *_: None}
     diagnosis = run(bench.emulator.address, log)
     assert line in lines(diagnosis)
     assert (diagnosis.passed, diagnosis.findings[-1].grade, panel(bench.scope)) == (False, "ok", before)

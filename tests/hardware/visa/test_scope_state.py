@@ -74,7 +74,7 @@ def test_one_lost_reply_does_not_pass_for_a_missing_command(station):
     bench = station("tektronix-tbs")
     bench.scope.state["CH1:INV"] = True
     replies = iter([None])
-    bench.scope.commands({"CH1:INVert?": lambda _: next(replies, "1")})
+    bench.scope.handlers |= {"CH1:INVert?": lambda _: next(replies, "1")}
     assert bench.connect().block().samples[0].max() == pytest.approx(PEAK, abs=0.05)
 
 

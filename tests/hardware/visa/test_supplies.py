@@ -273,9 +273,11 @@ def test_a_reading_above_the_limit_switches_off_and_disarms(station, model):
 @pytest.mark.parametrize("model", SUPPLIES)
 def test_a_current_limit_that_is_not_taken_switches_nothing_on(station, model):
     bench = alone(station, model)
-    bench.dc_source.commands(
-        {"SOURce#:CURRent": lambda *_: None, "CURRent": lambda _: None, "CH#:CURRent": lambda *_: None}
-    )
+    bench.dc_source.handlers |= {
+        "SOURce#:CURRent": lambda *_: None,
+        "CURRent": lambda _: None,
+        "CH#:CURRent": lambda *_: None,
+    }
     bench.supply.arm()
     bench.said("output 1 was limited to 20 mA but took 3 A")
     bench.until(lambda: not bench.supply.engaged)
