@@ -15,7 +15,7 @@ from engine.file_kinds import FileKind, refuse_other_kind
 from engine.stream import Block
 from engine.traces.writers import open_writer
 from engine.units import format_quantity
-from hardware.device import RECONNECTING
+from hardware.device import RECONNECTING, DeviceError
 
 GIVE_UP_AFTER = 30.0  # s without samples, beyond the time that a few records take
 _STREAM_CAPTURE = 1.0  # s of a stream that count as one capture
@@ -68,14 +68,10 @@ def capture(
             if not tally.samples:
                 raise
             tally.cut_short = "interrupted"
-        except _NoSamples as fault:
+        except DeviceError as fault:
             kept = f"; {out} holds the {tally.samples} samples taken until then" if tally.samples else ""
             raise InputError(f"{fault}{kept}") from None
     return _summary(source, out, tally)
-
-
-class _NoSamples(Exception):
-    pass
 
 
 def _check(setup: Setup, count: int | None, duration: float | None) -> None:
@@ -99,9 +95,9 @@ def _arriving(source: Source, window: float) -> Iterator[Block]:
         if blocks:
             waited, started = 0.0, True
         elif status.state == "ended" or (status.state == "lost" and not started):
-            raise _NoSamples(status.message.replace(RECONNECTING, "") or "the source has ended")
+            raise DeviceError(status.message.replace(RECONNECTING, "") or "the source has ended")
         elif waited > (timeout := GIVE_UP_AFTER + 10 * window):
-            raise _NoSamples(f"no samples for {timeout:.0f} s: {status.message or source.info.identity}")
+            raise DeviceError(f"no samples for {timeout:.0f} s: {status.message or source.info.identity}")
         if started and (message := source.status.message) != told:
             told = message
             if message:

@@ -18,7 +18,7 @@ from engine.stream import Block, Event
 from hardware import clock
 from hardware.connection import Connection, Probe
 from hardware.device import Device, origin_of
-from hardware.signal_quality import LEAST_SAMPLES_PER_SPIKE, SignalQuality
+from hardware.signal_quality import SignalQuality
 
 _QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropped and counted
 _CLOSE_SECONDS = 0.9
@@ -33,7 +33,7 @@ class DeviceSource(Device, Source):
 
     clipping_remedy = "scale the signal down, or shift it into the input's range"
     sampling_remedy = "sample faster, or slow the circuit with larger L1, L2 and C"
-    least_samples_per_spike: float = LEAST_SAMPLES_PER_SPIKE
+    least_samples_per_spike: float = 4  # above half height; with fewer, a peak's time and height are guesses
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection.address)

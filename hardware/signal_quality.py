@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.arrays import Floats, Samples
 
-LEAST_SAMPLES_PER_SPIKE = 4  # above half height; with fewer, a peak's time and height are guesses
 _LEAST_SWING = 0.8  # V; anything smaller is noise or a subthreshold hump
 _LEAST_SPIKES = 3
 _WINDOW = 500  # a stream's samples are judged in runs of at least this many
@@ -38,9 +37,7 @@ def scale_warning(volts: Floats) -> str:
 class SignalQuality:
     """`warning` describes the latest window of samples, and is empty while all is well."""
 
-    def __init__(
-        self, clipping_remedy: str, sampling_remedy: str, least_samples: float = LEAST_SAMPLES_PER_SPIKE
-    ) -> None:
+    def __init__(self, clipping_remedy: str, sampling_remedy: str, least_samples: float) -> None:
         self._least_samples = least_samples
         self._clipping_remedy, self._sampling_remedy = clipping_remedy, sampling_remedy
         self._pending: list[Samples] = []

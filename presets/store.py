@@ -41,10 +41,6 @@ def own_folder() -> Path:
     return user_folder() / "presets"
 
 
-def own_names() -> list[str]:
-    return list(toml_files(own_folder()))
-
-
 def find_preset(name_or_path: str, beside: Path | None = None) -> Preset:
     """A built-in preset, an own one, or a file. A relative path starts from the folder `beside`, if one is given."""
     return preset_file.load(preset_path(name_or_path, beside))

@@ -1,3 +1,1 @@
 """From a source's samples to what the screen shows."""
-
-__all__: list[str] = []

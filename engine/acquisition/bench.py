@@ -107,18 +107,14 @@ class Bench:
         if kind != "sim" and kind in self._pipelines:
             if self.kind == kind:
                 self.select("sim")
-            self._replace(kind, None)
+            old = self._pipelines.pop(kind)
+            self._post(lambda: self._close_pipeline(old))
 
-    def _replace(self, kind: Kind, pipeline: Pipeline | None) -> None:
-        old = self._pipelines.get(kind)
-        if pipeline:
-            self._pipelines[kind] = pipeline
-        else:
-            del self._pipelines[kind]
+    def _replace(self, kind: Kind, pipeline: Pipeline) -> None:
+        old, self._pipelines[kind] = self._pipelines.get(kind), pipeline
         if old:
             self._post(lambda: self._close_pipeline(old))
-        if pipeline:
-            self._post(lambda: self._open_pipeline(pipeline))
+        self._post(lambda: self._open_pipeline(pipeline))
 
     def select(self, kind: Kind) -> None:
         if kind not in self._pipelines:
@@ -284,7 +280,7 @@ class Bench:
         self._wake.set()
         if self._thread:
             self._thread.join(_CLOSE_SECONDS)
-        if self._thread is None:
+        else:
             self._do_jobs(lambda job: job())
         for pipeline in list(self._open):  # still there only if the thread never ran, or is stuck in the compiler
             self._close_pipeline(pipeline)
@@ -306,26 +302,23 @@ class Bench:
             self._open.remove(pipeline)
             pipeline.close()
 
-    def _guarded(self, job: Callable[[], object]) -> bool:
+    def _guarded(self, job: Callable[[], T]) -> T | None:
+        """What `job` returns, or None once its failure has been told."""
         try:
-            job()
+            return job()
         except InputError as error:
             self.problems.put(str(error))
         except Exception as error:  # noqa: BLE001  (logged and told)
             _log.exception("the acquisition thread failed")
             self.problems.put(f"Acquisition failed: {type(error).__name__}: {error}")
-        else:
-            return True
-        return False
+        return None
 
     def _loop(self) -> None:
         while not self._closing:
             self._wake.clear()
             self._do_jobs(self._guarded)
-            busy = False
-            for pipeline in list(self._open):
-                busy |= self._serve(pipeline)
-            if not busy:
+            behind = [self._serve(pipeline) for pipeline in list(self._open)]
+            if not any(behind):
                 resting = all(pipeline.source.paced and not pipeline.scope.running for pipeline in self._open)
                 self._wake.wait(10 * _TICK_SECONDS if resting else _TICK_SECONDS)
         self._do_jobs(self._guarded)
@@ -338,16 +331,15 @@ class Bench:
         if pipeline.source.paced and not shown:
             pipeline.pace.rest()
             return False
-        behind = False
 
-        def serve() -> None:
-            nonlocal behind
+        def serve() -> bool:
             now = time.perf_counter()
             behind = pipeline.catch_up(now, now + _WORK_SECONDS)
             if shown:
                 pipeline.publish()
+            return behind
 
-        if not self._guarded(serve):
+        if (behind := self._guarded(serve)) is None:
             pipeline.scope.set_running(False)
             pipeline.snapshot = replace(pipeline.snapshot, running=False)
-        return behind
+        return bool(behind)

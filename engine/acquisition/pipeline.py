@@ -171,11 +171,8 @@ class Pipeline:
         if self.source.info.bursts:  # nothing more will come of this capture, so nothing need be held back
             self._analyser.finish()
         self.scope.feed(block, self.speed, whole_capture=self.source.info.bursts)
-        if (
-            self._unseen
-            and self.scope.ring
-            and self.scope.ring.end - self.scope.ring.start >= self._unseen * block.interval
-        ):
+        ring = self.scope.ring
+        if self._unseen and ring and ring.end - ring.start >= self._unseen * block.interval:
             self._unseen = 0
             if self.setup.scope.window < _FEWEST_ON_SCREEN * block.interval:  # a slowed build, or a slow board
                 self.autoset()
@@ -195,7 +192,7 @@ class Pipeline:
             self._analyser.restart()
             self._restarts += 1
             self._statistics = None
-            self.scope.changed_at = self._now
+            self.scope.note_change(self._now)
 
     def happen(self, kind: Any, **details: Any) -> None:
         self.note(Event(self._now, kind, details))
@@ -264,11 +261,11 @@ class Pipeline:
                 start = piece.start + done * piece.interval
                 while pending and pending[0].time < start + piece.interval / 2:
                     items.append(pending.popleft())
-                stop = round((min(pending[0].time, piece.end) - piece.start) / piece.interval) if pending else None
-                stop = piece.count if stop is None else max(stop, done + 1)
-                items.append(
-                    Block(start, piece.interval, piece.samples[:, done:stop].copy(), piece.follows_gap and not done)
-                )
+                stop = piece.count
+                if pending:
+                    stop = max(round((min(pending[0].time, piece.end) - piece.start) / piece.interval), done + 1)
+                samples = piece.samples[:, done:stop].copy()
+                items.append(Block(start, piece.interval, samples, piece.follows_gap and not done))
                 done = stop
         return [*items, *pending]
 

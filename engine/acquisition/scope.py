@@ -28,7 +28,7 @@ class Scope:
         self.settings = settings
         self.running = True
         self.clears = 0  # counts the times that persistence became untrue
-        self._changed_at = -math.inf
+        self.changed_at = -math.inf  # when the circuit last changed; the spectrum leaves out what came before
         self.measurements: tuple[Measurement, ...] = ()
         self.spectrum: Spectrum | None = None
         self._trigger = Trigger()
@@ -40,14 +40,8 @@ class Scope:
         self._measured_at = -math.inf
         self._measured_frame: Frame | None = None
 
-    @property
-    def changed_at(self) -> float:
-        """When the circuit last changed. The spectrum leaves out what came before."""
-        return self._changed_at
-
-    @changed_at.setter
-    def changed_at(self, time: float) -> None:
-        self._changed_at, self._stale = time, True
+    def note_change(self, time: float) -> None:
+        self.changed_at, self._stale = time, True
 
     def feed(self, block: Block, speed: float, *, whole_capture: bool = False) -> None:
         if not self.running:
@@ -91,7 +85,8 @@ class Scope:
         self.ring.clear()
         self._trigger = Trigger()
         self._frame = self._held_left = self._kept = None
-        self.changed_at = self._measured_at = -math.inf
+        self._measured_at = -math.inf
+        self.note_change(-math.inf)
         self.clears += 1
 
     def set_running(self, running: bool) -> None:
@@ -145,7 +140,7 @@ class Scope:
         if self.ring and self._stale:
             self._stale = False
             frame = self._live_frame(speed) if self.running else self._stopped_frame()
-            self._frame = frame and replace(frame, changed_at=self._changed_at)
+            self._frame = frame and replace(frame, changed_at=self.changed_at)
         return self._frame
 
     def _stopped_frame(self) -> Frame | None:

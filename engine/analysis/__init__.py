@@ -1,3 +1,1 @@
 """Samples in, numbers out."""
-
-__all__: list[str] = []

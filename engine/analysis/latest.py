@@ -41,6 +41,10 @@ class Latest(Generic[T]):
         """The number of `held[0]`."""
         return self.count - self._used
 
+    def between(self, start: int, stop: int) -> NDArray[T]:
+        """By their numbers."""
+        return self.held[start - self.first : stop - self.first]
+
     def last(self) -> NDArray[T]:
         """Exactly the last `keep` entries, or all if there are fewer."""
         return self.held if self._keep is None else self.held[-self._keep :]

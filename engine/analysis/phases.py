@@ -144,11 +144,10 @@ class PhaseReader:
 
     def _log(self, columns: Floats) -> None:
         digits = columns[_PHASE].astype(np.int64)
-        chained: Bools = columns[_CHAINED] > 0
         self.times.extend(columns[_TIME])
         self.phase.extend(columns[_PHASE])
         self.digits.extend(digits)
-        self.chained.extend(chained)
+        self.chained.extend(columns[_CHAINED] > 0)
         self.steps.extend(columns[_STEP].astype(np.int64))
         self.lags.extend(columns[_TRUE_LAG])
         self._size = max(self._size, min(int(digits.max()), HIGHEST_COUNTED) + 1)

@@ -24,10 +24,6 @@ class _Clock:
     def __init__(self, number: int, start: float, interval: float) -> None:
         self._pieces = [(number, start, interval)]
 
-    @property
-    def interval(self) -> float:
-        return self._pieces[-1][2]
-
     def change(self, number: int, interval: float) -> None:
         start = self.time(number)
         while len(self._pieces) > 1 and self._pieces[1][0] < number - KEPT:
@@ -112,7 +108,7 @@ class SpikeAnalyser:
             return
         if self._clock is None:
             self._clock = _Clock(self._samples[0].count, block.start, block.interval)
-        elif block.interval != self._clock.interval:
+        elif block.interval != self._interval:
             self._clock.change(self._samples[0].count, block.interval)
         if block.interval != self._interval and self._interval > 0:
             for detector in self._detectors:

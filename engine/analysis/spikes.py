@@ -122,7 +122,7 @@ class SpikeDetector:
         levels = self._levels_in(start, now, known)
         if levels is None:
             if not known:
-                recent = _between(self._samples, (start + now) // 2, now)
+                recent = self._samples.between((start + now) // 2, now)
                 state[k.CEILING] = float(recent.max()) + float(np.ptp(recent)) / 2
             return
         state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]] = levels.base, levels.top, levels.noise, levels.width
@@ -133,20 +133,16 @@ class SpikeDetector:
     def _levels_in(self, start: int, now: int, known: bool) -> Levels | None:
         state = self._state
         if not math.isnan(state[k.MANUAL]):
-            x = _between(self._samples, start, now)
+            x = self._samples.between(start, now)
             return None if known else Levels(float(x.min()), float(x.max()), noise_of(x), 0.0)
+        before = Levels(*state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]]) if known else None
         # The later half alone is free of whatever ended the spikes, and of a start far from the attractor.
         for since in ((start + now) // 2,) if known else (start, (start + now) // 2):
-            other = None if self._other is None else _between(self._other, since, now)
-            x = _between(self._samples, since, now)
-            if levels := find_levels(x, other, self._levels() if known else None):
-                return (
-                    levels if known else _from_the_foot(levels, x, _between(self._samples, (start + since) // 2, now))
-                )
+            other = None if self._other is None else self._other.between(since, now)
+            x = self._samples.between(since, now)
+            if levels := find_levels(x, other, before):
+                return levels if known else _from_the_foot(levels, x, self._samples.between((start + since) // 2, now))
         return None
-
-    def _levels(self) -> Levels:
-        return Levels(*self._state[[k.BASE, k.TOP, k.NOISE, k.WIDTH]])
 
 
 def _from_the_foot(levels: Levels, x: Trace, lately: Trace) -> Levels:
@@ -154,7 +150,3 @@ def _from_the_foot(levels: Levels, x: Trace, lately: Trace) -> Levels:
     rose, foot = int(np.argmax(x > levels.base + k.THRESHOLD_SHARE * levels.swing)), float(lately.min())
     on_plateau = float(x[rose:].min()) > foot + 0.1 * levels.swing + 4 * levels.noise
     return replace(levels, base=foot) if on_plateau and levels.top - foot < 4 * levels.swing else levels
-
-
-def _between(samples: Latest[np.float32], start: int, stop: int) -> Trace:
-    return samples.held[start - samples.first : stop - samples.first]

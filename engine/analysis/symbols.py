@@ -38,7 +38,6 @@ class Memory(Transitions):
     first_order: Floats
     verdict: Literal["memory", "no memory", "too few", "certain"]  # "certain": each symbol has only one successor
     p_value: float  # NaN if no test was possible
-    degrees: int
     bits: float  # what the symbol before last tells of the next, given the last
 
     @property
@@ -130,9 +129,7 @@ def memory(triples: Ints, most: int | None = 4) -> Memory:
         verdict = "certain"
     symbols, pooled, counts = _pool(triples, most)
     first_order = shares(counts.sum(axis=0))[0]
-    return Memory(
-        symbols, pooled, counts, *shares(counts), first_order, verdict, p_value, degrees, bits / max(total, 1)
-    )
+    return Memory(symbols, pooled, counts, *shares(counts), first_order, verdict, p_value, bits / max(total, 1))
 
 
 def _merge_sparse(table: Ints) -> Ints:

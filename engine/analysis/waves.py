@@ -17,8 +17,7 @@ class WaveDetector(SpikeDetector):
         levels = super()._levels_in(start, now, known)
         if levels or not math.isnan(self._state[k.MANUAL]):
             return levels
-        held, first = self._samples.held, self._samples.first
-        x = held[(start + (now - start) // 4) - first : now - first]  # without the way onto the attractor
+        x = self._samples.between(start + (now - start) // 4, now)  # without the way onto the attractor
         base, top = float(x.min()), float(x.max())
         swing = top - base
         if swing <= _GRAIN * max(abs(base), abs(top)) or np.ptp(x[len(x) // 2 :]) < _LASTING * swing:

@@ -1,3 +1,1 @@
 """Recording, replay, import and export."""
-
-__all__: list[str] = []

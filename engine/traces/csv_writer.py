@@ -28,8 +28,8 @@ def heading(name: str, unit: str) -> str:
     return as_text(f"{name} ({unit})" if unit else name)
 
 
-def time_heading(time_unit: str, name: str = "time") -> str:
-    return heading(name, time_unit or "model units")
+def time_heading(time_unit: str) -> str:
+    return heading("time", time_unit or "model units")
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

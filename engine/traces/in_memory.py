@@ -37,18 +37,17 @@ def simulated_trace(setup: Setup, preset_text: str, duration: object, skip: obje
     memory, notice = simulate_into(_MemorySink, setup, duration, skip, ("duration", "skip"))
     samples, first = np.hstack([block.samples for block in memory.blocks]), memory.blocks[0]
     thresholds = PlacedEvent(0, Event(first.start, "thresholds", {"levels": list(setup.thresholds)}))
-    return StoredTrace(
+    return StoredTrace.in_memory(
         memory.info,
-        samples.shape[1],
         Runs.single(first.start, first.interval),
-        lambda begin, end: np.ascontiguousarray(samples[:, begin:end]),
-        [thresholds] * (setup.thresholds != (None, None)),
-        setup.system.time_unit,
-        setup.system.discrete,
-        setup.system.name,
-        setup.values,
-        preset_text,
-        [notice] * bool(notice),
+        samples,
+        events=[thresholds] * (setup.thresholds != (None, None)),
+        time_unit=setup.system.time_unit,
+        discrete=setup.system.discrete,
+        system=setup.system.name,
+        values=setup.values,
+        preset_text=preset_text,
+        notes=[notice] * bool(notice),
         declaration=setup.system.tables(setup.values) if setup.system.tables else {},
     )
 
@@ -62,15 +61,11 @@ def trace_of_arrays(time: ArrayLike, channels: Mapping[str, ArrayLike]) -> Store
     for name, row in zip(channels, rows, strict=True):
         if len(row) != len(times):
             raise InputError(f"{name} has {len(row)} values, and time has {len(times)}")
-    timed = find_runs("the trace", Table(times, np.array(rows, np.float32)), "s")
+    table = Table(times, np.array(rows, np.float32))
+    runs, samples = find_runs("the trace", table, "s")
     named = tuple(Channel(name, name, "V", cell=cell) for cell, name in enumerate(channels))
-    return StoredTrace(
-        SourceInfo("file", "imported", "arrays", named),
-        timed.samples.shape[1],
-        timed.runs,
-        lambda begin, end: np.ascontiguousarray(timed.samples[:, begin:end]),
-        notes=timed.notes,
-    )
+    notes = list(dict.fromkeys(table.notes))
+    return StoredTrace.in_memory(SourceInfo("file", "imported", "arrays", named), runs, samples, notes=notes)
 
 
 def _numbers(name: str, given: ArrayLike) -> Floats:

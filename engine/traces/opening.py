@@ -22,10 +22,6 @@ FILE_KINDS = {
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
-class CancelledError(InputError):
-    """The caller asked to stop."""
-
-
 @dataclass(frozen=True)
 class Questions:
     """What a file leaves open."""
@@ -48,7 +44,7 @@ def open_trace(
 
     def report(done: float) -> None:
         if cancelled and cancelled():
-            raise CancelledError(f"opening {paths[0].name} was cancelled")
+            raise InputError(f"opening {paths[0].name} was cancelled")
         if progress:
             progress(min(done, 1.0))
 

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -84,11 +85,8 @@ class Recorder:
     def _run(self) -> None:
         problem = ""
         try:
-            writer = self._make_writer()
-            try:
+            with closing(self._make_writer()) as writer:
                 self._feed(writer)
-            finally:
-                writer.close()
             if not self._progress.duration:
                 self._discard()
         except InputError as error:
@@ -136,13 +134,10 @@ def save(path: Path, info: SourceInfo, setup: Setup, preset_text: str, items: It
     """
     duration = 0.0
     with replacing_trace(path) as scratch:
-        writer = open_writer(scratch, info, setup, preset_text)
-        try:
+        with closing(open_writer(scratch, info, setup, preset_text)) as writer:
             for item in items:
                 writer.write(item)
                 duration += _duration(item)
-        finally:
-            writer.close()
         if not duration:
             raise InputError("there are no samples to save yet")
     return duration

@@ -59,10 +59,7 @@ class ReplaySource(Source):
         self._position, self._moved = min(first, target - 1), True
         self.status = Status()
         # Half a sample short, so that rounding never asks for one more.
-        return trace.played_at(target) - self.played - self._interval_at(target - 1) / 2
-
-    def _interval_at(self, position: int) -> float:
-        return float(self.trace.runs.interval[self.trace.runs.holding(position)])
+        return trace.played_at(target) - self.played - float(trace.runs.interval[trace.runs.holding(target - 1)]) / 2
 
     def read(self, span: float) -> list[Block | Event]:
         if self._position == self.trace.count:

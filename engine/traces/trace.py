@@ -41,10 +41,6 @@ class PlacedEvent(NamedTuple):
     event: Event
 
 
-def _nothing_to_close() -> None:
-    """Samples held in memory need no closing."""
-
-
 @dataclass(eq=False)
 class StoredTrace:
     info: SourceInfo
@@ -58,8 +54,13 @@ class StoredTrace:
     values: Values = field(default_factory=dict)  # the parameters at the first sample, if the file tells
     preset_text: str = ""
     notes: list[str] = field(default_factory=list)  # what was assumed, left out, resampled or over range
-    close: Callable[[], None] = _nothing_to_close
+    close: Callable[[], None] = lambda: None  # samples held in memory need no closing
     declaration: Mapping[str, Any] = field(default_factory=dict)  # the tables of a system that a file declares
+
+    @classmethod
+    def in_memory(cls, info: SourceInfo, runs: Runs, samples: Samples, **about: Any) -> Self:
+        count = samples.shape[1]
+        return cls(info, count, runs, lambda first, stop: np.ascontiguousarray(samples[:, first:stop]), **about)
 
     def __enter__(self) -> Self:
         return self

@@ -21,7 +21,7 @@ class _Watch:
     """It holds the file itself, so one that was renamed or deleted plays on. So does one that is still growing."""
 
     def __init__(self, path: Path) -> None:
-        self._name, self._lock, self._changed = path.name, threading.Lock(), False
+        self._name, self._lock, self._changed = path.name, threading.RLock(), False
         self._disk = path.open("rb", buffering=0)
         self._close_disk = weakref.finalize(self, self._disk.close)
         self._stamp = self._stamp_now()
@@ -50,8 +50,7 @@ class _Watch:
                 self._changed = stamp[0] < self._stamp[0] or self._fingerprint_now() != self._fingerprint
                 self._stamp = stamp
                 if self._changed:
-                    self.trace.close()
-                    self._close_disk()
+                    self.close()
             return self._changed
 
     def samples(self, first: int, stop: int) -> Samples:

@@ -1,3 +1,1 @@
 """A sound card as a source."""
-
-__all__: list[str] = []

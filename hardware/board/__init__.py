@@ -1,3 +1,1 @@
 """Microcontroller boards on a serial port: the framed protocol of docs/reference/board.md, and plain text."""
-
-__all__: list[str] = []

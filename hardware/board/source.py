@@ -70,9 +70,7 @@ class SerialSource(DeviceSource):
             lines += filter(None, map(parse_printed_line, texts))
             learn_at = min(learn_at, now + _TEXT_SECONDS) if lines else math.inf
             if now >= learn_at and (gatherer := RowGatherer.learn(lines)):
-                return self._connect_text(
-                    TextBoard(port, splitter, gatherer, self.connection.sample_rate), gatherer, emulated
-                )
+                return self._connect_text(port, splitter, gatherer, emulated)
         if received:
             raise DeviceError(_why_unreadable(received, self.connection.baud))
         raise DeviceError("the port is silent: check that it is the board's, and that the firmware is uploaded")
@@ -85,8 +83,8 @@ class SerialSource(DeviceSource):
         wired = self.connection.supply.outputs if self.connection.supply else ()
         self.drivable = info.fitted - {f"E1_{cell}" for cell, output in enumerate(wired, 1) if output}
 
-    def _connect_text(self, board: TextBoard, gatherer: RowGatherer, emulated: bool) -> None:
-        self._board = board
+    def _connect_text(self, port: Port, splitter: LineSplitter, gatherer: RowGatherer, emulated: bool) -> None:
+        self._board = TextBoard(port, splitter, gatherer, self.connection.sample_rate)
         dialect = "Teleplot" if gatherer.teleplot else "Serial Plotter"
         rate = "estimated" if self.connection.sample_rate is None else "given"
         identity = f"{dialect} text ({' '.join(gatherer.names)}), rate {rate}" + f", {EMULATED}" * emulated

@@ -1,3 +1,1 @@
 """Takes an instrument through every step that its driver relies on, and says how each went."""
-
-__all__: list[str] = []

@@ -151,8 +151,8 @@ def _report_signals(driver: ScopeDriver, shot: Shot, diagnosis: Diagnosis) -> No
         if wave is None:
             diagnosis.add("ok", f"CH{channel}", f"from {_volts(volts.min())} to {_volts(volts.max())}")
             continue
-        amplitude = wave.high - wave.low
-        seen = f"a square wave of {format_quantity(wave.frequency, 'Hz')} and {_volts(amplitude)}"
+        frequency, amplitude = wave
+        seen = f"a square wave of {format_quantity(frequency, 'Hz')} and {_volts(amplitude)}"
         if _CALIBRATORS[0] <= amplitude <= _CALIBRATORS[1]:
             diagnosis.add("ok", f"CH{channel}", f"{seen}; compare that with the label of the calibration terminal")
         else:

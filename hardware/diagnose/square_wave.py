@@ -1,7 +1,5 @@
 """Measures the square wave of a scope's probe compensation terminal."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from engine.arrays import Floats
@@ -13,15 +11,8 @@ _LEAST_EDGES = 3
 _MOST_JITTER = 0.05  # of the period
 
 
-@dataclass(frozen=True)
-class SquareWave:
-    frequency: float  # Hz
-    low: float  # V
-    high: float  # V
-
-
-def square_wave(volts: Floats, interval: float) -> SquareWave | None:
-    """None for any other signal."""
+def square_wave(volts: Floats, interval: float) -> tuple[float, float] | None:
+    """Its frequency in Hz and its amplitude in V. None for any other signal."""
     above = volts > np.mean(np.percentile(volts, [5, 95]))
     if not 0.3 < above.mean() < 0.7:
         return None
@@ -33,4 +24,4 @@ def square_wave(volts: Floats, interval: float) -> SquareWave | None:
     periods = np.diff(rises)
     if np.ptp(periods) > _MOST_JITTER * periods.mean() + 1:
         return None
-    return SquareWave(float(1 / (periods.mean() * interval)), low, high)
+    return float(1 / (periods.mean() * interval)), high - low

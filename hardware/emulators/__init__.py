@@ -1,3 +1,1 @@
 """Pretend instruments that serve the simulated circuit."""
-
-__all__: list[str] = []

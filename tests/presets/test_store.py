@@ -13,6 +13,10 @@ def mine(name, resistor="33k"):
     return replace(store.find_preset("circuit").with_changes({"R_c": resistor}), name=name)
 
 
+def own_names():
+    return [listed.name for listed in store.list_presets() if listed.own]
+
+
 def test_every_builtin_preset_opens_and_describes_itself():
     presets = [store.find_preset(name) for name in store.builtin_names()]
     assert all(preset.title and preset.description for preset in presets)
@@ -57,14 +61,14 @@ def test_nothing_is_overwritten_unasked():
         store.rename_own("b", "A")
     assert store.find_preset("a") == mine("a")
     store.save_own(mine("A", "55k"), overwrite=True)
-    assert [store.find_preset(name) for name in store.own_names()] == [mine("a", "55k"), mine("b", "44k")]
+    assert [store.find_preset(name) for name in own_names()] == [mine("a", "55k"), mine("b", "44k")]
 
 
 def test_a_name_can_change_its_case(skip_under_wine):
     skip_under_wine("Wine 8 ignores a rename that changes only the case")
     store.save_own(mine("b"))
     store.rename_own("b", "B")
-    assert store.own_names() == ["B"]
+    assert own_names() == ["B"]
 
 
 def test_deleted_presets_can_be_fetched_back():
@@ -72,7 +76,7 @@ def test_deleted_presets_can_be_fetched_back():
     for resistor in ("33k", "44k"):
         store.save_own(mine("a", resistor))
         kept.append(store.delete_own("a"))
-    assert store.own_names() == []
+    assert own_names() == []
     assert [store.find_preset(str(path)).setup.values["R_c"] for path in kept] == [33e3, 44e3]
 
 

@@ -57,10 +57,8 @@ class ForeignFiles:
         columns = self._filled([self.columns[place] for place in chosen], table, insist=bool(wanted or system))
         for column, values in zip(columns, table.samples, strict=True):
             notes += clip_over_range(column.name, values)
-        timed = find_runs(self._name, table, self._time_unit)
+        runs, samples = find_runs(self._name, table, self._time_unit)
         report(1.0)
-        runs, samples = timed.runs, timed.samples
-        notes += timed.notes
         if (missing := np.asarray(np.isnan(samples).any(axis=0))).any():
             if missing.all():
                 raise InputError(f"{self._name} has no row with a value for each channel; choose one with --channels")
@@ -70,11 +68,10 @@ class ForeignFiles:
             )
         channels = system.channels if system else self._channels(columns, samples, notes)
         notes += plausibility_notes(self._name, runs, self._time_unit, channels, samples)
-        return StoredTrace(
+        return StoredTrace.in_memory(
             SourceInfo("file", "imported", self._name, channels),
-            samples.shape[1],
             runs,
-            lambda first, stop: np.ascontiguousarray(samples[:, first:stop]),
+            samples,
             time_unit=self._time_unit,
             discrete=self._time_unit == "steps",
             system=system.name if system else "",

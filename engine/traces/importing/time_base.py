@@ -1,6 +1,6 @@
 """From a column of times to runs of evenly spaced samples, with gaps where time is missing."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -28,26 +28,19 @@ class _Part:
     resampled: bool = False
 
 
-@dataclass
-class Timed:
-    runs: Runs
-    samples: Samples  # still NaN where a cell is blank
-    notes: list[str] = field(default_factory=list)
-
-
-def find_runs(name: str, table: Table, time_unit: str) -> Timed:
+def find_runs(name: str, table: Table, time_unit: str) -> tuple[Runs, Samples]:
+    """The samples are still NaN where a cell is blank. What was assumed is added to the table's notes."""
     if len(table.times) < 2:
         raise InputError(f"{name} holds fewer than two samples")
     if not -_LATEST < table.times.min() <= table.times.max() < _LATEST:
         raise InputError(f"{name} holds times that no instrument could give")
-    notes: list[str] = []
-    table = _one_row_each(_rising(name, table, notes), notes)
-    times = table.times
+    table = _one_row_each(_rising(name, table))
+    times, notes = table.times, table.notes
     restarts = np.flatnonzero(times[1:] < times[:-1]) + 1
     if len(restarts) > min(max(len(times) // _SHORTEST_RUN, 1), _MOST_RESTARTS):
         raise InputError(f"{name}: time keeps running backwards, first at sample {restarts[0] + 1}")
     edges = [0, *restarts.tolist(), len(times)]
-    parts = [_part(name, table, slice(*edge), notes) for edge in pairwise(edges) if edge[1] - edge[0] > 1]
+    parts = [_part(name, table, slice(*edge)) for edge in pairwise(edges) if edge[1] - edge[0] > 1]
     if not parts:
         raise InputError(f"{name}: time runs backwards")
     if len(restarts):
@@ -58,19 +51,19 @@ def find_runs(name: str, table: Table, time_unit: str) -> Timed:
     if jumps := sum(int(part.runs.follows_gap[1:].sum()) for part in parts):
         notes.append(f"the time column jumps {counted(jumps, 'time')}; nothing is counted across a gap")
     samples = parts[0].samples if len(parts) == 1 else np.concatenate([part.samples for part in parts], axis=1)
-    return Timed(_chained(parts), samples, list(dict.fromkeys(notes)))
+    return _chained(parts), samples
 
 
-def _rising(name: str, table: Table, notes: list[str]) -> Table:
+def _rising(name: str, table: Table) -> Table:
     """Falling times may be of a log with the newest row on top, or of a scope that counts down, as Owon's do."""
     times = table.times
     if times[-1] >= times[0] or (times[1:] > times[:-1]).any():
         return table
     if table.numbering > 0:
-        notes.append("the time column falls, but the rows are numbered upward and were taken in that order")
+        table.notes.append("the time column falls, but the rows are numbered upward and were taken in that order")
         return replace(table, times=times[0] + times[-1] - times)
     if table.numbering < 0:
-        notes.append("the newest row comes first, so the rows were read from the last")
+        table.notes.append("the newest row comes first, so the rows were read from the last")
         return replace(table, times=times[::-1], samples=table.samples[:, ::-1])
     raise InputError(
         f"{name}: time keeps running backwards, and nothing tells which end was recorded first; "
@@ -78,7 +71,7 @@ def _rising(name: str, table: Table, notes: list[str]) -> Table:
     )
 
 
-def _one_row_each(table: Table, notes: list[str]) -> Table:
+def _one_row_each(table: Table) -> Table:
     """Rows share a time if they are copies, or a minimum and a maximum. Otherwise the times are only rounded."""
     times, samples = table.times, table.samples
     again = np.flatnonzero(times[1:] == times[:-1]) + 1
@@ -90,9 +83,9 @@ def _one_row_each(table: Table, notes: list[str]) -> Table:
     rises, falls = (after > before).any(axis=1), (after < before).any(axis=1)
     paired = len(again) >= (len(times) - 2) / 2 and (np.diff(again) == 2).all()
     if not (rises | falls).any():
-        notes.append(f"left out {counted(len(again), 'repeated row')}")
+        table.notes.append(f"left out {counted(len(again), 'repeated row')}")
     elif paired and not (rises & falls).any():
-        notes.append("each time has a minimum and a maximum, and their mean was taken")
+        table.notes.append("each time has a minimum and a maximum, and their mean was taken")
         samples = samples.copy()
         samples[:, again - 1] = before / 2 + after / 2
     else:
@@ -113,7 +106,7 @@ def _chained(parts: list[_Part]) -> Runs:
     return Runs(np.concatenate(firsts), np.concatenate(starts), intervals, np.concatenate(gaps))
 
 
-def _part(name: str, table: Table, rows: slice, notes: list[str]) -> _Part:
+def _part(name: str, table: Table, rows: slice) -> _Part:
     """Rows in which time never runs backwards."""
     times, samples = table.times[rows], table.samples[:, rows]
     if times[-1] == times[0]:
@@ -128,7 +121,7 @@ def _part(name: str, table: Table, rows: slice, notes: list[str]) -> _Part:
     steps = np.diff(times)
     if not table.simulated:
         if runs := _behind_rounding(times, steps, table.stated_interval):
-            notes.append("the printed times are rounded; the samples were taken as evenly spaced")
+            table.notes.append("the printed times are rounded; the samples were taken as evenly spaced")
             return _Part(runs, samples)
         if runs := _even_stretches(times, steps, np.asarray(np.isnan(samples).all(axis=0))):
             return _Part(runs, samples)
