@@ -8,19 +8,19 @@ import numpy as np
 
 from engine.arrays import Floats, Samples
 from engine.equations.dynamics import Dynamics, Values
-from engine.equations.equations import Equations
 from engine.equations.history import History, taps
-from engine.equations.templates import Generated, live_kernel
+from engine.equations.lattice import Lattice, lattice_kernel
+from engine.equations.templates import live_kernel
 from engine.equations.writer import STEP
 
 _NO_NOISE = np.empty((0, 2))
 _LARGEST = 1e30  # of a sample
+_ESCAPED = "The solution has grown without bound. Turn the knobs back, and press Reload."
 
 
 class Simulator:
     """The samples do not depend on how `advance` calls are cut. A system with actions of its own extends `act`."""
 
-    notice = ""  # why the picture is not what one expects, such as an escaped orbit
     too_coarse = False  # its step is known to be
 
     def __init__(self, dynamics_at: Callable[[Values], Dynamics], values: Values, seed: int = 0) -> None:
@@ -32,8 +32,12 @@ class Simulator:
         """Model time between samples; `set_values` may change it."""
         return self.dynamics.interval
 
+    @property
+    def notice(self) -> str:
+        """Why the picture is not what one expects."""
+        return _ESCAPED if self.escaped else ""
+
     def _begin(self, dynamics: Dynamics) -> None:
-        self.notice = ""
         self._now: Floats = np.array(dynamics.start, np.float64)
         self._random = np.random.default_rng(self._seed)
         self._history = History(dynamics.step)
@@ -45,14 +49,12 @@ class Simulator:
                 if not self._waits[cell]:
                     self._kick(cell)
 
-    @staticmethod
-    def _kernel_for(equations: Equations) -> Generated:
-        return live_kernel(equations)
-
     def _take(self, dynamics: Dynamics) -> None:
         self.dynamics, self._delays = dynamics, dynamics.delays
-        equations = dynamics.equations
-        self._kernel = self._kernel_for(equations if any(self._delays) else equations.undelayed)
+        equations = dynamics.equations if any(self._delays) else dynamics.equations.undelayed
+        self._kernel = (
+            lattice_kernel(equations.rates.site) if isinstance(equations, Lattice) else live_kernel(equations)
+        )
         self._constants = np.array(self._kernel.constants({**dynamics.constants, STEP: dynamics.step}), np.float64)
         past = {variable: dynamics.before_start(variable) for variable in equations.recorded}
         self._history.fit(dynamics.step, max([dynamics.kept_past, *self._delays]), past)
@@ -66,26 +68,26 @@ class Simulator:
 
     def carry_on(self, dynamics: Dynamics) -> None:
         """Under other equations, too: variables that both have keep their state, and new ones take their start."""
-        before = dict(
-            zip(self.dynamics.equations.variables, zip(self._now, self.dynamics.scales, strict=True), strict=True)
-        )
+        before, now = self.dynamics, self._now
+        places = {variable: place for place, variable in enumerate(before.equations.variables)}
         self._now = np.array(dynamics.start, np.float64)
-        for place, (variable, scale) in enumerate(zip(dynamics.equations.variables, dynamics.scales, strict=True)):
-            if variable in before:
-                value, old_scale = before[variable]
-                self._now[place] = value * (scale / old_scale)
-                self._history.rescale(variable, scale / old_scale)
+        for place, variable in enumerate(dynamics.equations.variables):
+            if variable in places:
+                growth = dynamics.scales[place] / before.scales[places[variable]]
+                self._now[place] = now[places[variable]] * growth
+                self._history.rescale(variable, growth)
         cells = len(dynamics.equations.cells)
         waits = [math.ceil(wait * (self.interval / dynamics.interval)) for wait in self._waits]
         self._waits = [*waits, *[0] * cells][:cells]
         self._take(dynamics)
 
-    def branch(self) -> "Simulator":
-        """A plain simulator that goes on from the present state, and leaves this one as it is."""
+    def branch(self, dynamics: Dynamics) -> "Simulator":
+        """A plain simulator that goes on from the present state under `dynamics`, and leaves this one as it is."""
         branch = Simulator.__new__(Simulator)
         vars(branch).update(vars(self), _now=self._now.copy(), _waits=list(self._waits))
         branch._history = copy.copy(self._history)
         branch._history.rows = self._history.rows.copy()
+        branch.carry_on(dynamics)
         return branch
 
     def advance(self, count: int) -> Samples:
@@ -109,7 +111,6 @@ class Simulator:
                     self._kick(cell)
                 self._waits[cell] = max(wait - run, 0)
         if self.escaped:
-            self.notice = "The solution has grown without bound. Turn the knobs back, and press Reload."
             np.nan_to_num(out.clip(-_LARGEST, _LARGEST, out=out), copy=False)
         return out
 

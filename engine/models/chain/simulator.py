@@ -8,10 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Samples
 from engine.equations.dynamics import Dynamics, Values
-from engine.equations.equations import Equations
-from engine.equations.lattice import Lattice, lattice_kernel
 from engine.equations.simulator import Simulator
-from engine.equations.templates import Generated
 from engine.errors import InputError
 from engine.models.chain.dynamics import chain_dynamics, excitable, probed_cells, two_cells
 from engine.models.chain.pulse_timer import PulseTimer
@@ -37,11 +34,6 @@ class ChainSimulator(Simulator):
     _picture: SpaceTime | None = None
     _scene: ChainScene | None = None
 
-    @staticmethod
-    def _kernel_for(equations: Equations) -> Generated:
-        assert isinstance(equations, Lattice)
-        return lattice_kernel(equations.rates.site)
-
     def _begin(self, dynamics: Dynamics) -> None:
         super()._begin(dynamics)
         self._time_afresh(np.array(dynamics.start))
@@ -53,8 +45,12 @@ class ChainSimulator(Simulator):
         self.timeout = pair_dynamics(two_cells(values)).rough_period
         self.timer = PulseTimer(state[:count], self._probes, self.timeout, values["ends"] == "ring")
         self._scene = None
-        beyond = [f"CH{number}" for number in (1, 2) if values[f"probe_{number}"] > count]
-        self.notice = f"There are only {count} cells, so the last is on {' and '.join(beyond)}." if beyond else ""
+
+    @property
+    def notice(self) -> str:
+        count = int(self._values["cells"])
+        beyond = " and ".join(f"CH{number}" for number in (1, 2) if self._values[f"probe_{number}"] > count)
+        return super().notice or (f"There are only {count} cells, so the last is on {beyond}." if beyond else "")
 
     def set_values(self, values: Values) -> None:
         """Cells that are added are at rest, and a new start is made at once."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from engine.arrays import Samples
 from engine.equations.dynamics import Dynamics, Values
 from engine.equations.equations import Equations
 from engine.equations.simulator import Simulator
@@ -27,15 +26,6 @@ def maps_dynamics(values: Values) -> Dynamics:
 
 
 class MapsSimulator(Simulator):
-    def _begin(self, dynamics: Dynamics) -> None:
-        super()._begin(dynamics)
-        self._explain()
-
-    def advance(self, count: int) -> Samples:
-        out = super().advance(count)
-        self._explain()
-        return out
-
     def set_values(self, values: Values) -> None:
         """An orbit that is lost to infinity, or to a rest that is no longer stable, begins again."""
         before, after = MapNumbers.of(self._values), MapNumbers.of(values)
@@ -45,26 +35,24 @@ class MapsSimulator(Simulator):
         stuck = after.unstable and (apart == 0 or (not before.unstable and apart < _AT_REST))
         if after != before and (lost or stuck):
             self.act("reload")
-        self._explain()
 
     def act(self, name: str, arguments: Sequence[float] = ()) -> None:
         fired = {"kick_1": (_FIRING, 0.0), "kick_2": (0.0, _FIRING)}
         super().act("place" if name in fired else name, fired.get(name, arguments))
-        self._explain()
 
     @property
     def escaped(self) -> bool:
         return bool(abs(self._now[:2]).max() >= ESCAPED)
 
-    def _explain(self) -> None:
+    @property
+    def notice(self) -> str:
         n = MapNumbers.of(self._values)
         if self.escaped and n.d >= n.d_h:
-            self.notice = f"The orbit escaped to infinity. Turn d below d_h = {n.d_h:.4f} to bring it back."
-        elif self.escaped:
-            self.notice = "The orbit escaped to infinity from outside the rectangle Π. Press Reload."
-        elif n.monostable and n.d >= n.d_h:
-            self.notice = f"d is past d_h = {n.d_h:.4f}: the orbit can escape at any step."
-        elif not n.unstable and abs(self._now[:2]).max() < _AT_REST:
-            self.notice = f"At rest. Bursts need d above (1 + α)/2 = {n.d_onset:.4g}."
-        else:
-            self.notice = ""
+            return f"The orbit escaped to infinity. Turn d below d_h = {n.d_h:.4f} to bring it back."
+        if self.escaped:
+            return "The orbit escaped to infinity from outside the rectangle Π. Press Reload."
+        if n.monostable and n.d >= n.d_h:
+            return f"d is past d_h = {n.d_h:.4f}: the orbit can escape at any step."
+        if not n.unstable and abs(self._now[:2]).max() < _AT_REST:
+            return f"At rest. Bursts need d above (1 + α)/2 = {n.d_onset:.4g}."
+        return ""

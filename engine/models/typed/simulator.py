@@ -32,8 +32,8 @@ class TypedSimulator(Simulator):
         self._judge(finding_at(values))
 
     def _judge(self, finding: Finding) -> None:
-        self._finding, self.too_coarse, self.notice = finding, finding.error > TOO_COARSE, ""
-        self._news_left = math.inf  # how much longer the notice stands
+        self._finding, self.too_coarse, self._warning = finding, finding.error > TOO_COARSE, ""
+        self._news_left = math.inf  # how much longer the warning stands
         if not self.too_coarse:
             return
         change = f"by {100 * finding.error:.0f} % of its swing" if finding.error < 1 else "altogether"
@@ -43,7 +43,7 @@ class TypedSimulator(Simulator):
             advice = f"A delay can span only {LONGEST_DELAY:,} steps."
         else:
             advice = "The equations are too stiff or too abrupt here."
-        self.notice = f"The step {finding.step:.3g} is too coarse: halving it changes the orbit {change}. {advice}"
+        self._warning = f"The step {finding.step:.3g} is too coarse: halving it changes the orbit {change}. {advice}"
 
     def set_values(self, values: Values) -> None:
         self._moved |= values != self._values
@@ -63,8 +63,8 @@ class TypedSimulator(Simulator):
         dynamics = stepped(dynamics, finding.step, 1 if self._given_step else finding.substeps)
         self.carry_on(replace(dynamics, rough_period=finding.period))
         self._judge(finding)
-        if finding.step < min(before.step, self._first_step / 2) and not self.notice:  # one halving is no news
-            self.notice = f"The step had become too coarse for these values, so it is now {finding.step:.3g}."
+        if finding.step < min(before.step, self._first_step / 2) and not self._warning:  # one halving is no news
+            self._warning = f"The step had become too coarse for these values, so it is now {finding.step:.3g}."
             self._news_left = _NEWS_PERIODS * finding.period
 
     def _begin(self, dynamics: Dynamics) -> None:
@@ -81,13 +81,13 @@ class TypedSimulator(Simulator):
         if self._news_left < 0:
             self._judge(self._finding)
         self._news_left -= count * self.dynamics.interval
-        warning = self.notice
-        samples = super().advance(count)
+        return super().advance(count)
+
+    @property
+    def notice(self) -> str:
         if self.escaped:
-            self.notice = _ESCAPED
-            if self.too_coarse:
-                self.notice = warning if warning.startswith("The orbit") else f"The orbit has blown up. {warning}"
-        return samples
+            return f"The orbit has blown up. {self._warning}" if self.too_coarse else _ESCAPED
+        return self._warning
 
     @property
     def escaped(self) -> bool:

@@ -113,18 +113,12 @@ def trial(
 
 def _both_runs(origin: Simulator, dynamics: Dynamics, step: float, parts: int, count: int) -> tuple[Floats, Floats]:
     """The same moments at the step and at its half. What has escaped is NaN."""
-    coarse, runs = _branch(origin, stepped(dynamics, step)), []
+    coarse, runs = origin.branch(stepped(dynamics, step)), []
     for _ in range(parts):
-        fine = _branch(coarse, stepped(dynamics, step / 2, 2))
+        fine = coarse.branch(stepped(dynamics, step / 2, 2))
         runs.append([_samples(coarse, count), _samples(fine, count)])
     first, second = np.concatenate(runs, axis=2, dtype=np.float64)
     return first, second
-
-
-def _branch(origin: Simulator, dynamics: Dynamics) -> Simulator:
-    branch = origin.branch()
-    branch.carry_on(dynamics)
-    return branch
 
 
 def _samples(simulator: Simulator, count: int) -> Samples:
