@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import NoReturn
 
 from engine.equations.expression import OPERATIONS, Expr, apply, delayed, name, names_in, number
@@ -39,24 +40,20 @@ def parse(
     """
     if len(text) > LONGEST:
         raise InputError(f"it has {len(text):,} characters, and the most is {LONGEST:,}")
-    parser = _ExpressionParser(text, variables, known, functions, {TIME, *variables, *changing})
+    tokens = [(match[0], match.start()) for match in _TOKEN.finditer(text.replace("−", "-"))] + [("", len(text))]
+    parser = _ExpressionParser(tokens[::-1], variables, known, functions, {TIME, *variables, *changing})
     found = parser.expression(0, 0)
     parser.expect("", "an operator")
     return found
 
 
+@dataclass
 class _ExpressionParser:
-    def __init__(
-        self,
-        text: str,
-        variables: Collection[str],
-        known: Collection[str] | None,
-        functions: Collection[str],
-        changing: set[str],
-    ) -> None:
-        tokens = [(match[0], match.start()) for match in _TOKEN.finditer(text.replace("−", "-"))]
-        self._tokens = [("", len(text)), *reversed(tokens)]
-        self._variables, self._known, self._functions, self._changing = variables, known, functions, changing
+    _tokens: list[tuple[str, int]]  # each with its place in the text; the next is last, and "" is the end
+    _variables: Collection[str]
+    _known: Collection[str] | None
+    _functions: Collection[str]
+    _changing: set[str]
 
     def _refuse(self, why: object, place: int) -> NoReturn:
         raise InputError(f"at character {place + 1}, {why}")

@@ -1,6 +1,5 @@
 """What a system says about itself. Its knobs, `--set`, presets, kernels and exports are all made from this."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -105,7 +104,6 @@ class Action:
     label: str
     help: str
     arguments: int = 0
-    restarts_statistics: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,12 +193,8 @@ class System:
 
     def restarts_statistics(self, event: Event) -> bool:
         """Whether what was counted before `event` no longer describes the system."""
-        if event.kind == "set":
-            entries = map(self.named.get, event.details)
-            return any(not isinstance(entry, Parameter) or entry.role == "component" for entry in entries)
-        if event.kind == "action":
-            return all(action.restarts_statistics for action in self.actions if action.name == event.details["name"])
-        return True
+        entries = map(self.named.get, event.details)
+        return event.kind != "set" or any(not isinstance(x, Parameter) or x.role == "component" for x in entries)
 
     def apply(self, values: Values, changes: Mapping[str, object]) -> Values:
         """New values after `changes` (numbers or texts): parameters first, then derived numbers. All or nothing.
@@ -237,6 +231,6 @@ def _number(name: str, given: object, unit: str) -> float:
             return parse_quantity(given, unit)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e300 or math.isnan(given):
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e300:  # NaN too
         raise InputError(f"{name} must be a finite number, not {given!r}")
     return float(given)

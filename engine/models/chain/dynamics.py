@@ -13,6 +13,7 @@ from engine.models.circuit.pair import CIRCUIT
 
 _CELL = Equations.parse(cell_rates("", "(U_left - 2*U + U_right)/R_c"), 2, [("U", "J")], {"C_": "C", "E1_": "E1"})
 SITE = Site(_CELL.expanded, first={"E1": "E1_1"})
+_lattice = functools.lru_cache(8)(Lattice.of)
 _SPENT = -1.8, 0.3  # (V, W) of a cell that has just fired
 
 
@@ -34,11 +35,6 @@ def excitable(values: Values) -> bool:
     return rest < 0 and rest**2 > 1 - numbers.eps[1]
 
 
-@functools.lru_cache(8)
-def _lattice(count: int, ring: bool) -> Lattice:
-    return Lattice.of(SITE, count, ring)
-
-
 def chain_dynamics(values: Values) -> Dynamics:
     """Every cell starts at the rest that E1 gives. A one-way start has spent cells behind the kicked ones."""
     count, ring, start = int(values["cells"]), values["ends"] == "ring", values["start"]
@@ -54,7 +50,7 @@ def chain_dynamics(values: Values) -> Dynamics:
     transit = count * pair.clock * (math.sqrt(weakness) + 0.08 * weakness)  # roughly, of a pulse
     return replace(
         pair,
-        equations=_lattice(count, ring),
+        equations=_lattice(SITE, count, ring),
         constants={**values, CELLS: count, RING: ring, **dict(zip(PROBES, probed_cells(values), strict=True))},
         start=(*(v * volts for v, _ in states), *(w * amps for _, w in states)),
         scales=(volts,) * count + (amps,) * count,

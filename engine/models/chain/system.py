@@ -9,25 +9,11 @@ from engine.models.chain.simulator import ChainSimulator, time_one_pulse
 from engine.models.chain.spice import netlist
 from engine.models.circuit.cell import CELL
 from engine.models.circuit.numbers import check_pair
-from engine.models.circuit.pair import CIRCUIT
-from engine.models.declaration import Action, Channel, Choice, Derived, Knob, Parameter, System, Values
+from engine.models.circuit.pair import CIRCUIT, borrowed
+from engine.models.declaration import Action, Channel, Choice, Knob, Parameter, System
 from engine.models.sweeping import Recipe, Sweeps, View
 
 _STARTS = {"first": "Start: first", "both": "Start: both ends", "one-way": "Start: one way", "rest": "Start: rest"}
-
-
-def _derived(name: str, system: System) -> Derived:
-    derived = system.entry(name)
-    assert isinstance(derived, Derived)
-
-    def own(values: Values) -> Values:
-        return {key: values.get(key, default) for key, default in system.defaults.items()}
-
-    return replace(
-        derived,
-        read=lambda values: derived.read(own(values)),
-        write=lambda values, wanted: derived.write(own(values), wanted),
-    )
 
 
 def _probe(number: int, cell: float) -> Parameter:
@@ -85,7 +71,7 @@ CHAIN = System(
     title="Chain of cells",
     time_unit="s",
     parameters=_PARAMETERS,
-    derived=(*(_derived(name, CELL) for name in ("alpha", "beta", "eps", "I")), _derived("d", CIRCUIT)),
+    derived=borrowed(two_cells, {"I_2": "I", "E1_2": "E1", "C_1": "C", "C_2": "C"}, "alpha", "beta", "eps", "I_2", "d"),
     knobs=(
         Knob("R_c", "d"),
         Knob("E1_1"),

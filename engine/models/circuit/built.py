@@ -115,7 +115,7 @@ def slow_farads(values: Values) -> float:
     return float(values["C_1"] + STRAY_FARADS + gain**2 / (2 * math.pi * values["GBW"] * values["R2"]))
 
 
-def resting_volts(values: Values, cell: int) -> float:
+def _resting_volts(values: Values, cell: int) -> float:
     """The lowest voltage at which a cell on its own draws no current."""
     return _lowest_balance(tuple(values[{"E1_1": f"E1_{cell}"}.get(name, name)] for name in _STEADY_PARTS))
 
@@ -147,7 +147,7 @@ def built_dynamics(values: Values, cells: int = 2, finer: int = 1) -> Dynamics:
     """With one cell, the master alone. `finer` divides the step, and with it all that is smoothed for its sake."""
     papers, (interval, substeps) = pair_dynamics(values, cells), _timing(values)
     equations, step = built_equations(values["coupling"] if cells == 2 else None), interval / (substeps * finer)
-    past = {f"U{cell}": resting_volts(values, cell) for cell in range(1, cells + 1)}
+    past = {f"U{cell}": _resting_volts(values, cell) for cell in range(1, cells + 1)}
     volts, amps = papers.scales[0], papers.scales[-1]
     start, scales = (*papers.start, *[0.0] * 2 * cells), (*papers.scales, *[amps] * cells, *[volts] * cells)
     if "S" in equations.rates:

@@ -1,7 +1,7 @@
 """The built circuit as a SPICE netlist, part by part, with the names that the schematic gives them."""
 
 from engine.models.circuit.built import ADDER_OHMS, DIODE_OHMS, INVERTER_OHMS, built_dynamics
-from engine.models.circuit.spice import analysis, delay_line, noise_source
+from engine.models.circuit.spice import analysis, cell_lines, delay_line
 from engine.models.declaration import Values
 from engine.units import plain_number
 
@@ -60,9 +60,7 @@ def built_netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2))
         _SUBCIRCUITS,
     ]
     for cell in cells:
-        given = {"cm": values[f"C_{cell}"], "e1": values[f"E1_{cell}"], "u0": volts[cell - 1], "j0": amps[cell - 1]}
-        lines.append(f"X{cell} u{cell} mfhn " + " ".join(f"{key}={plain_number(x)}" for key, x in given.items()))
-        lines += noise_source(values, cell, dynamics.interval)
+        lines += cell_lines(values, cell, volts[cell - 1], amps[cell - 1], dynamics.interval)
     if values["coupling"] != "open":
         lines += [f"* Coupling: {values['coupling']}", f".param rc={plain_number(values['R_c'])}"]
         rests = dynamics.past["U1"], dynamics.past["U2"]

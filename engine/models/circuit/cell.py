@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from engine.models.circuit.model_choice import MODEL, check_circuit, circuit_dynamics, netlist
-from engine.models.circuit.pair import BUILT_PARTS, CIRCUIT
+from engine.models.circuit.pair import BUILT_PARTS, CIRCUIT, borrowed
 from engine.models.circuit.sweeps import CELL_SWEEPS
-from engine.models.declaration import Action, Channel, Derived, Knob, Parameter, System, Values
+from engine.models.declaration import Action, Channel, Knob, Parameter, System, Values
 
 _IN_PAIR = {"E1": "E1_1", "C": "C_1", "V0": "V0_1", "W0": "W0_1"}
-_ALONE = {in_pair: name for name, in_pair in _IN_PAIR.items()}
 
 
 def as_pair(values: Values) -> Values:
@@ -19,19 +18,6 @@ def as_pair(values: Values) -> Values:
 
 def _parameter(name: str) -> Parameter:
     return replace(CIRCUIT.parameter(_IN_PAIR.get(name, name)), name=name)
-
-
-def _derived(name: str, in_pair: str) -> Derived:
-    derived = CIRCUIT.entry(in_pair)
-    assert isinstance(derived, Derived)
-    return replace(
-        derived,
-        name=name,
-        read=lambda values: derived.read(as_pair(values)),
-        write=lambda values, wanted: {
-            _ALONE.get(moved, moved): value for moved, value in derived.write(as_pair(values), wanted).items()
-        },
-    )
 
 
 CELL = System(
@@ -51,7 +37,7 @@ CELL = System(
         replace(_parameter("V0"), label="V"),
         replace(_parameter("W0"), label="W"),
     ),
-    derived=(_derived("alpha", "alpha"), _derived("beta", "beta"), _derived("eps", "eps"), _derived("I", "I_1")),
+    derived=borrowed(as_pair, {"I_1": "I", "E1_1": "E1", "C_1": "C"}, "alpha", "beta", "eps", "I_1"),
     knobs=(Knob("E1", "I"), Knob("C", "eps"), Knob("kick")),
     channels=(Channel("U", "voltage", "V", 0.5), Channel("J", "recovery", "A", 5e-4, recovery=True)),
     actions=(

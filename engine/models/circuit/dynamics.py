@@ -5,7 +5,6 @@ U is the capacitor's voltage, and J the current in both inductors. The papers' V
 
 import functools
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -35,15 +34,14 @@ def cell_rates(cell: str, current: str = "") -> dict[str, str]:
     }
 
 
-def _pair(currents: Mapping[str, str]) -> Equations:
+@functools.cache
+def _equations(coupling: str | None) -> Equations:
+    if not coupling:
+        return Equations.parse(cell_rates("1"), 2, (("U1", "J1"),))
+    currents = COUPLING_CURRENTS[coupling]
     rates = cell_rates("1", currents.get("1", "")) | cell_rates("2", currents.get("2", ""))
     ordered = {variable: rates[variable] for variable in ("U1", "U2", "J1", "J2")}
     return Equations.parse(ordered, 4, (("U1", "J1"), ("U2", "J2")), remembered=("U1", "U2"))
-
-
-@functools.cache
-def _equations(coupling: str | None) -> Equations:
-    return _pair(COUPLING_CURRENTS[coupling]) if coupling else Equations.parse(cell_rates("1"), 2, (("U1", "J1"),))
 
 
 @functools.lru_cache(256)

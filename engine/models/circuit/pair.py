@@ -1,5 +1,6 @@
 """The pair of MFHN circuits, declared in component values."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -177,3 +178,16 @@ CIRCUIT = System(
     netlist=netlist,
     check=check_circuit,
 )
+
+
+def borrowed(as_pair: Callable[[Values], Values], own_names: Mapping[str, str], *names: str) -> tuple[Derived, ...]:
+    """These derived numbers of the pair, for a system of like cells. `own_names` are its words for the pair's."""
+
+    def own(derived: Derived) -> Derived:
+        def write(values: Values, wanted: float) -> Values:
+            return {own_names.get(name, name): x for name, x in derived.write(as_pair(values), wanted).items()}
+
+        name = own_names.get(derived.name, derived.name)
+        return replace(derived, name=name, read=lambda values: derived.read(as_pair(values)), write=write)
+
+    return tuple(own(derived) for derived in _DERIVED if derived.name in names)

@@ -30,10 +30,12 @@ Fdiode u 0 Vsense 1
 def papers_netlist(values: Values, total: float, cells: tuple[int, ...] = (1, 2)) -> list[str]:
     """Nodes u1 and u2 are the master's and the slave's voltages."""
     numbers, parts = PairNumbers.of(values), {**values, "R6": recovery_ohms(values)}
+    gamma, r0 = values["gamma"], values["R0"]
+    starts = {cell: (values[f"V0_{cell}"] / gamma, values[f"W0_{cell}"] / (gamma * r0)) for cell in cells}
     return [
         ".param " + " ".join(f"{key.lower()}={plain_number(parts[key])}" for key in ("R0", "gamma", "R6", "L1", "L2")),
         _SUBCIRCUIT,
-        *(line for cell in cells for line in _cell(values, numbers, cell)),
+        *(line for cell in cells for line in cell_lines(values, cell, *starts[cell], numbers.interval)),
         *_coupling(values, numbers),
         *analysis(numbers.interval, total, _STEP_SHARE * numbers.step, cells, "1e-6"),
     ]
@@ -47,21 +49,13 @@ def analysis(interval: float, total: float, step: float, cells: tuple[int, ...],
     ]
 
 
-def _cell(values: Values, numbers: PairNumbers, cell: int) -> list[str]:
-    farads, gamma = values[f"C_{cell}"], values["gamma"]
-    given = {
-        "cm": farads,
-        "e1": values[f"E1_{cell}"],
-        "u0": values[f"V0_{cell}"] / gamma,
-        "j0": values[f"W0_{cell}"] / (gamma * values["R0"]),
-    }
-    line = f"X{cell} u{cell} mfhn " + " ".join(f"{key}={plain_number(value)}" for key, value in given.items())
-    return [line, *noise_source(values, cell, numbers.interval)]
-
-
-def noise_source(values: Values, cell: int, interval: float) -> list[str]:
-    amps = values["noise"] * math.sqrt(values[f"C_{cell}"] / (interval * values["R0"]))
-    return [f"Inoise{cell} 0 u{cell} DC 0 TRNOISE({plain_number(amps)} {plain_number(interval)} 0 0)"] if amps else []
+def cell_lines(values: Values, cell: int, volts: float, amps: float, interval: float) -> list[str]:
+    """A cell that starts at these U and J, and its noise, which is drawn once an `interval`."""
+    given = {"cm": values[f"C_{cell}"], "e1": values[f"E1_{cell}"], "u0": volts, "j0": amps}
+    lines = [f"X{cell} u{cell} mfhn " + " ".join(f"{key}={plain_number(value)}" for key, value in given.items())]
+    if noise := values["noise"] * math.sqrt(values[f"C_{cell}"] / (interval * values["R0"])):
+        lines.append(f"Inoise{cell} 0 u{cell} DC 0 TRNOISE({plain_number(noise)} {plain_number(interval)} 0 0)")
+    return lines
 
 
 def _coupling(values: Values, numbers: PairNumbers) -> list[str]:

@@ -21,7 +21,7 @@ class DensityGrid:
 
     width: float
     height: float
-    shape: tuple[int, int] = (256, 96)
+    shape: tuple[int, int]
 
     @classmethod
     def on_attractor(cls, numbers: MapNumbers, shape: tuple[int, int] = (256, 96)) -> Self:
@@ -74,7 +74,6 @@ def ulam_density(numbers: MapNumbers, grid: DensityGrid) -> Density:
         shares = matrix @ shares
     used = np.flatnonzero(shares)
     matrix, part = matrix[used][:, used], shares[used]
-    converged = False
     for _ in range(_MOST_STEPS):
         change = matrix @ part - part
         part += change / 2  # half steps damp the swing from one cell to the other, which has an eigenvalue near −1

@@ -17,7 +17,7 @@ from engine.models import sweeping
 from engine.models.declaration import Action, Channel, Knob, Parameter, System
 from engine.models.sweeping import Sweeps
 from engine.models.typed.simulator import TypedSimulator
-from engine.models.typed.tables import FARTHEST, Declared, Range, read_tables
+from engine.models.typed.tables import FARTHEST, Declared, read_tables
 from engine.models.typed.trial import LONGEST_DELAY, Finding, first_guess, least_step, stepped, trial
 
 NAME, TITLE, DEFAULT_PRESET = "equations", "Typed equations", "van-der-pol"
@@ -87,16 +87,6 @@ class _Model:
                 )
 
 
-def _parameter(given: Range) -> Parameter:
-    name, low, high, bare = given
-    travel = None if bare is None else (min(2 * bare, 0), max(2 * bare, 0)) if bare else (-1.0, 1.0)
-    usual = (low + high) / 2 if bare is None else bare
-    wide = low > 0 and high >= 100 * low
-    return Parameter(
-        name, name, "", usual, low, high, "A parameter of the equations", "log" if wide else "linear", travel
-    )
-
-
 def _system(declared: Declared) -> System:
     model = _Model(declared)
     variables, cells = [name for name, _ in declared.rates], len(model.equations.cells)
@@ -109,9 +99,9 @@ def _system(declared: Declared) -> System:
         name=NAME,
         title=TITLE,
         time_unit="",
-        parameters=(*map(_parameter, declared.parameters), *starts),
+        parameters=(*declared.parameters, *starts),
         derived=(),
-        knobs=tuple(Knob(each.name) for each in sorted(declared.parameters, key=lambda each: each.bare is not None)),
+        knobs=tuple(Knob(each.name) for each in sorted(declared.parameters, key=lambda each: each.travel is not None)),
         channels=tuple(
             Channel(x, x, "", cell=place % cells, recovery=place >= cells, any_shape=True)
             for place, x in enumerate(variables[: model.equations.channels])

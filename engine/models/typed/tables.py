@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.equations.equations import Equations
 from engine.equations.expression import OPERATIONS, Expr, names_in, walk
@@ -15,6 +15,7 @@ MOST_CHANNELS = 4
 FARTHEST = 1e15  # of a parameter or an initial value
 _MOST = {"parameters": 40, "definitions": 40, "equations": 16}
 _AUTOMATIC = "auto"
+_HELP = "A parameter of the equations"
 _LONGEST_NAME = 24
 _MOST_OPERATIONS = 250  # the compiler's time grows faster than their number
 _MOST_DELAYED = 8
@@ -22,18 +23,11 @@ _FUNCTIONS = tuple(each for each in FUNCTIONS if each not in ("where", "quicklog
 _RESERVED = {TIME: "the time", "time": "the time", "pi": "a constant", **dict.fromkeys(_FUNCTIONS, "a function")}
 
 
-class Range(NamedTuple):
-    name: str
-    low: float
-    high: float
-    bare: float | None = None  # a bare number has no limits, and its knob turns around it
-
-
 @dataclass(frozen=True)
 class Declared:
     """All that makes one system differ from another. The values of parameters with a range are no part of it."""
 
-    parameters: tuple[Range, ...]
+    parameters: tuple[Parameter, ...]  # a bare number has no limits, and a `travel` around it instead
     definitions: tuple[tuple[str, str], ...]
     rates: tuple[tuple[str, str], ...]
     step: float | None
@@ -41,11 +35,9 @@ class Declared:
 
     def tables(self, values: Values) -> dict[str, dict[str, Any]]:
         """What `read_tables` reads back."""
+        ranges = {p.name: {"value": float(values[p.name]), "min": p.low, "max": p.high} for p in self.parameters}
         return {
-            "parameters": {
-                name: {"value": float(values[name]), "min": low, "max": high} if bare is None else float(values[name])
-                for name, low, high, bare in self.parameters
-            },
+            "parameters": {p.name: ranges[p.name]["value"] if p.travel else ranges[p.name] for p in self.parameters},
             "definitions": dict(self.definitions),
             "equations": dict(self.rates),
             "run": {"step": self.step or _AUTOMATIC, "cells": self.cells or _AUTOMATIC},
@@ -112,11 +104,10 @@ def read_tables(document: Mapping[str, Any]) -> tuple[Declared, dict[str, float]
     if not tables["equations"]:
         raise InputError('[equations] is missing: give the derivative of each variable there, as in x = "-x"')
     _check_names(tables)
-    ranges, values = [], {}
+    parameters, values = {}, {}
     for name, given in tables["parameters"].items():
         with _at("parameters", name):
-            found, values[name] = _parameter(name, given)
-        ranges.append(found)
+            parameters[name], values[name] = _parameter(name, given)
     rates = _texts("equations", tables)
     run = {key: given for key, given in tables["run"].items() if given != _AUTOMATIC}
     with _at("run", "step"):
@@ -125,7 +116,7 @@ def read_tables(document: Mapping[str, Any]) -> tuple[Declared, dict[str, float]
         cells = run.get("cells")
         if cells is not None and (type(cells) is not int or not 1 <= cells <= min(len(rates), 2)):
             raise InputError("it must be 1, or 2 if the first two variables are two cells' voltages")
-    return Declared(tuple(ranges), _texts("definitions", tables), rates, step, cells), values
+    return Declared(tuple(parameters.values()), _texts("definitions", tables), rates, step, cells), values
 
 
 def _check_names(tables: Mapping[str, Mapping[str, Any]]) -> None:
@@ -146,10 +137,11 @@ def _number(name: str, given: object, low: float = -FARTHEST, high: float = FART
     return Parameter(name, name, "", 0, low, high, "").parse(given)
 
 
-def _parameter(name: str, given: object) -> tuple[Range, float]:
+def _parameter(name: str, given: object) -> tuple[Parameter, float]:
     if not isinstance(given, dict):
         value = _number("its value", given)
-        return Range(name, -FARTHEST, FARTHEST, value), value
+        travel = (min(2 * value, 0), max(2 * value, 0)) if value else (-1.0, 1.0)
+        return Parameter(name, name, "", value, -FARTHEST, FARTHEST, _HELP, travel=travel), value
     for key in given:
         if key not in ("value", "min", "max"):
             raise unknown_name("key", key, ("value", "min", "max"))
@@ -160,7 +152,9 @@ def _parameter(name: str, given: object) -> tuple[Range, float]:
     low, high = _number("min", given["min"]), _number("max", given["max"])
     if not high - low > 1e-9 * max(abs(low), abs(high), 1 / FARTHEST):
         raise InputError("min must be less than max")
-    return Range(name, low, high), _number("value", given["value"], low, high)
+    wide = low > 0 and high >= 100 * low
+    parameter = Parameter(name, name, "", (low + high) / 2, low, high, _HELP, "log" if wide else "linear")
+    return parameter, _number("value", given["value"], low, high)
 
 
 def _texts(table: str, tables: Mapping[str, Mapping[str, Any]]) -> tuple[tuple[str, str], ...]:
