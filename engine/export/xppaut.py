@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 from engine.acquisition.settings import Setup
 from engine.equations.dynamics import Dynamics
@@ -59,28 +60,25 @@ def _safe_names(names: Sequence[str]) -> dict[str, str]:
 
 def _model(dynamics: Dynamics, names: Mapping[str, str]) -> Iterator[str]:
     equations = dynamics.equations
-    absent = {term for term, delay in zip(equations.delayed_terms, dynamics.delays, strict=True) if not delay}
     rates = {variable: rate for variable, rate in equations.rates.items() if variable != TIME}
     used = names_in([*rates.values(), *equations.definitions.values()])
     yield from (f"par {names[x]}={plain_number(dynamics.constants[x])}" for x in used if x in dynamics.constants)
     texts = _texts([*rates.values(), *equations.definitions.values()], names, dynamics)
     yield from (f"{names[name]}={texts[definition]}" for name, definition in equations.definitions.items())
-    noisy = {
-        cell[0]: (number, size)
-        for number, (cell, size) in enumerate(zip(equations.cells, dynamics.noise, strict=False), 1)
-        if size
-    }
-    yield from (f"wiener xi{number}" for number, _ in noisy.values())
+    noises: dict[str, str] = {}
+    for number, (cell, size) in enumerate(zip(equations.cells, dynamics.noise, strict=False), 1):
+        if size:
+            noises[cell[0]] = f"+xi{number}*{plain_number(size)}"
+            yield f"wiener xi{number}"
     for variable, rate in rates.items():
-        noise = "+xi{}*{:.12g}".format(*noisy[variable]) if variable in noisy else ""
-        yield names[variable] + ("(t+1)=" if equations.discrete else "'=") + texts[rate] + noise
+        yield names[variable] + ("(t+1)=" if equations.discrete else "'=") + texts[rate] + noises.get(variable, "")
     start = dict(zip(equations.variables, dynamics.start, strict=True))
     for (voltage, *_), time in zip(equations.cells, dynamics.kick_times, strict=False):
         if time == 0:
             start[voltage] += dynamics.kick
         elif time:
             yield f"global 1 t-{plain_number(time)} {{{names[voltage]}={names[voltage]}+{plain_number(dynamics.kick)}}}"
-    for variable in dict.fromkeys(term.value for term in equations.delayed_terms if term not in absent):
+    for variable in dict.fromkeys(term.value for term in compress(equations.delayed_terms, dynamics.delays)):
         yield f"# Before the start:\n{names[variable]}(0)={plain_number(dynamics.before_start(variable))}"
     yield from (f"init {names[variable]}={plain_number(start[variable])}" for variable in rates)
 

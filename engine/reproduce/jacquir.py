@@ -1,6 +1,7 @@
 """One cell's domains and Poincaré map, and the coupling experiments with a resting and a firing master."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.models.circuit.pair import CIRCUIT
 from engine.reproduce.pair_runs import boundary, circuit, clock, observe, response, samples
@@ -80,23 +81,17 @@ def _staircase() -> Iterator[Result]:
     values = circuit(_STAIRCASE, {"eps": 0.002})
     period = observe(values, 3e3, 1e4).trains[0].period / clock(values)
     yield Result("Master period at ε = 0.002, in R0·C", period, 1301.2, 0.1, preset="staircase", changes={"eps": 0.002})
-    for eps, (period, steps) in _STEPS.items():
-        for d, reference in steps.items():
-            found, changes = _response_at(eps, d, period), {"eps": eps, "d": d}
-            yield Result(f"Response at ε = {eps}, d = {d}", found, reference, preset="staircase", changes=changes)
-    yield Result(
-        "Response at ε = 0.002, d = 0.0535 (Fig. 8)",
-        _response_at(0.002, 0.0535, 1300),
-        "1:1",
-        printed="chaos",
-        why="The chaos was measured on the built circuit. The equations lock 1:1 from d = 0.018.",
-        preset="staircase",
-        changes={"eps": 0.002, "d": 0.0535},
-    )
+    for eps, (_, steps) in _STEPS.items():
+        yield from (_response_row(eps, d, reference) for d, reference in steps.items())
+    measured = _response_row(0.002, 0.0535, "1:1")
+    why = "The chaos was measured on the built circuit. The equations lock 1:1 from d = 0.018."
+    yield replace(measured, result=f"{measured.result} (Fig. 8)", printed="chaos", why=why)
 
 
-def _response_at(eps: float, d: float, period: float) -> str:
-    return response(observe(circuit(_STAIRCASE, {"eps": eps, "d": d}), 20 * period, 60 * period))
+def _response_row(eps: float, d: float, reference: str) -> Result:
+    changes, period = {"eps": eps, "d": d}, _STEPS[eps][0]
+    found = response(observe(circuit(_STAIRCASE, changes), 20 * period, 60 * period))
+    return Result(f"Response at ε = {eps}, d = {d}", found, reference, preset="staircase", changes=changes)
 
 
 def _broad_intervals() -> Iterator[Result]:

@@ -1,20 +1,21 @@
 """The master and slave: the built circuit, and the six regimes of the paper's Fig. 8."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from engine.analysis.statistics import Statistics
 from engine.models.circuit.pair import CIRCUIT
+from engine.models.declaration import Values
 from engine.reproduce.pair_runs import boundary, circuit, clock, observe, response, samples
 from engine.reproduce.row import Check, Result
 from engine.theory.cell_kernel import Cell
 from engine.theory.cells import cells_of
 from engine.theory.domains import cycle_edge, domain_of
-from engine.theory.lyapunov import Exponent, largest_exponent
+from engine.theory.lyapunov import largest_exponent
 from engine.theory.response_curve import response_curve
 
 _FIGURE_8 = {"alpha": 0.5, "beta": 2.0, "eps": 0.441, "I_1": 0.218, "I_2": 0.21}
@@ -86,18 +87,15 @@ def _components() -> Iterator[Result]:
     )
 
 
-def _regime(seen: Statistics, exponent: Exponent) -> str:
-    return "chaos" if exponent.chaotic else response(seen)
-
-
-def _case_rows(at: str, case: _Case, seen: Statistics, exponent: Exponent) -> Iterator[Result]:
-    yield Result(f"Response at {at}", _regime(seen, exponent), case.regime)
+def _case_rows(row: Callable[..., Result], at: str, case: _Case, values: Values, seen: Statistics) -> Iterator[Result]:
+    exponent = largest_exponent(CIRCUIT, values)
+    yield row(f"Response at {at}", "chaos" if exponent.chaotic else response(seen), case.regime)
     if case.phase is not None:
-        yield Result(f"φ at {at}", _last_phase(seen), case.phase, _PHASE_TOLERANCE)
+        yield row(f"φ at {at}", _last_phase(seen), case.phase, _PHASE_TOLERANCE)
     if case.ratio is not None:
         tolerance = 0.003 if case.ratio > 0.99 else _RATIO_TOLERANCE
-        yield Result(f"Slave spikes per master spike at {at}", seen.ratio, case.ratio, tolerance)
-    yield Result(f"Lyapunov exponent at {at}", exponent.value, case.exponent, case.exponent_tolerance)
+        yield row(f"Slave spikes per master spike at {at}", seen.ratio, case.ratio, tolerance)
+    yield row(f"Lyapunov exponent at {at}", exponent.value, case.exponent, case.exponent_tolerance)
 
 
 def _last_phase(seen: Statistics) -> float:
@@ -108,17 +106,14 @@ def _last_phase(seen: Statistics) -> float:
 def _built_circuit() -> Iterator[Result]:
     for kilohms, case in _BUILT.items():
         changes = {"R_c": kilohms * 1e3}
-        values = circuit(changes)
+        row, values = partial(Result, preset="circuit", changes=changes), circuit(changes)
         seen = observe(values, _SETTLE, _LONG if case.ratio else _SHORT)
-        rows = list(_case_rows(f"{kilohms} kΩ", case, seen, largest_exponent(CIRCUIT, values)))
+        yield from _case_rows(row, f"{kilohms} kΩ", case, values, seen)
         if kilohms == 47:
             shares = np.bincount(seen.symbols, minlength=4) / len(seen.symbols)
             for digit, reference in enumerate((0.51, 0.23, 0.23, 0.02)):
-                rows.append(
-                    Result(f"P(z = {digit}) at 47 kΩ", float(shares[digit]), reference, 0.02 if digit < 3 else 0.01)
-                )
-            rows.append(Result("P(0 → 0) at 47 kΩ", float(seen.pairs[0, 0] / seen.pairs[0].sum()), 0.47, 0.03))
-        yield from (replace(row, preset="circuit", changes=changes) for row in rows)
+                yield row(f"P(z = {digit}) at 47 kΩ", float(shares[digit]), reference, 0.02 if digit < 3 else 0.01)
+            yield row("P(0 → 0) at 47 kΩ", float(seen.pairs[0, 0] / seen.pairs[0].sum()), 0.47, 0.03)
     weak = response(observe(circuit({"R_c": 56e3}), _SETTLE, _SHORT))
     yield Result("Response at 56 kΩ", weak, "silent", preset="circuit", changes={"R_c": 56e3})
     delayed = {"R_c": 30e3, "tau_1": 7e-6}
@@ -153,42 +148,34 @@ def _printed_couplings() -> Iterator[Result]:
 
 def _landmarks() -> Iterator[Result]:
     values = circuit(_FIGURE_8, {"d": 0.1})
-    seen = _at(0.1)
-    yield Result("Master period, in R0·C", seen.trains[0].period / clock(values), 33.092935, 1e-4, preset="lock-1-1")
-    yield Result(
-        "Onset I* of the master's cycle", cycle_edge(Cell(0.5, 2.0, 0.441, 0.0)), 0.21792, 1e-5, preset="lock-1-1"
-    )
-    yield Result("φ at d = 0.1", _last_phase(seen), 0.146187, _PHASE_TOLERANCE, preset="lock-1-1", changes={"d": 0.1})
+    row, seen = partial(Result, preset="lock-1-1"), _at(0.1)
+    yield row("Master period, in R0·C", seen.trains[0].period / clock(values), 33.092935, 1e-4)
+    yield row("Onset I* of the master's cycle", cycle_edge(Cell(0.5, 2.0, 0.441, 0.0)), 0.21792, 1e-5)
+    yield row("φ at d = 0.1", _last_phase(seen), 0.146187, _PHASE_TOLERANCE, changes={"d": 0.1})
+    row = partial(Result, preset="intermittency")
     end = boundary(lambda d: not _at(d, 3e4).symbols.any(), 0.0705, 0.0725, 2e-6)
-    yield Result("d at which 1:1 ends", end, 0.07101, 1e-5, preset="intermittency")
+    yield row("d at which 1:1 ends", end, 0.07101, 1e-5)
     between = "0.0716 to 0.07183"  # the paper has 1:1 at the latter, and has lost it at the former
     found = between if 0.0716 < end < 0.07183 else "below 0.0716" if end <= 0.0716 else "above 0.07183"
-    yield Result(
-        "Range of d in which it ends", found, "below 0.0716", printed=between, why=_MOVED, preset="intermittency"
-    )
+    yield row("Range of d in which it ends", found, "below 0.0716", printed=between, why=_MOVED)
     yield Result("Response at d = 0.0647", response(_at(0.0647)), "silent", preset="rare-spikes", changes={"d": 0.0647})
 
 
 def _regime_rows(preset: str, d: float) -> Iterator[Result]:
     case, values = _REGIMES[preset, d], circuit(_FIGURE_8, {"d": d})
-    seen = _at(d, _LONG if case.ratio else _SHORT)
-    rows = list(_case_rows(f"d = {d:.5f}", case, seen, largest_exponent(CIRCUIT, values)))
+    row, seen = partial(Result, preset=preset), _at(d, _LONG if case.ratio else _SHORT)
+    yield from _case_rows(row, f"d = {d:.5f}", case, values, seen)
     if preset == "rare-spikes":
-        rows.append(Result("Highest digit", "beyond 20" if seen.symbols.max() > 20 else "20 or less", "beyond 20"))
+        yield row("Highest digit", "beyond 20" if seen.symbols.max() > 20 else "20 or less", "beyond 20")
     if case.phase is not None:
         # A multiplier is the exponent's growth over one turn of the locking, which takes z + 1 master periods.
         reference = math.exp(case.exponent * 33.092935 * math.ceil(case.phase))
         point = response_curve(values).fixed_points[0]
-        rows.append(Result("Stable fixed point of Π(φ)", point.phase, case.phase, _PHASE_TOLERANCE))
-        rows.append(
-            Result("Size of its multiplier, against exp(λ·time)", abs(point.multiplier), round(reference, 3), 0.01)
-        )
+        yield row("Stable fixed point of Π(φ)", point.phase, case.phase, _PHASE_TOLERANCE)
+        yield row("Size of its multiplier, against exp(λ·time)", abs(point.multiplier), round(reference, 3), 0.01)
     if preset == "period-doubling":
         multiplier = response_curve(values).fixed_points[0].multiplier
-        rows.append(
-            Result("Multiplier of the 2:1 fixed point", "below −1" if multiplier < -1 else "above −1", "below −1")
-        )
-    yield from (replace(row, preset=preset) for row in rows)
+        yield row("Multiplier of the 2:1 fixed point", "below −1" if multiplier < -1 else "above −1", "below −1")
 
 
 CHECKS = (

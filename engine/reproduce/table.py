@@ -4,7 +4,7 @@ import math
 import os
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -112,20 +112,15 @@ def run_check(check: Check) -> PaperSection:
     return PaperSection(check.paper, check.title, tuple(rows))
 
 
-def _sections(checks: Sequence[Check]) -> Iterator[PaperSection]:
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        yield from pool.map(run_check, checks)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def reproduce(progress: Callable[[int, int, str], None] | None = None, checks: Sequence[Check] = CHECKS) -> ResultTable:
     """`progress` hears how many checks are done, out of how many, and the name of the latest."""
     tell = progress or (lambda *_: None)
     tell(0, len(checks), "Compiling")
-    sections = []
-    for section in _sections(checks):
-        sections.append(section)
-        tell(len(sections), len(checks), section.heading)
+    sections, pool = [], ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for section in pool.map(run_check, checks):
+            sections.append(section)
+            tell(len(sections), len(checks), section.heading)
+    finally:
+        pool.shutdown(cancel_futures=True)
     return ResultTable(tuple(sections))

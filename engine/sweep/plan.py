@@ -50,7 +50,8 @@ class SweepPlan:
         periods = usual_periods(system, axes) if periods is None else periods
         plan = cls(system, first, tuple(axes), periods, extra, carry, setup.seed, setup.thresholds)
         plan._check_size()
-        plan._check_knobs()
+        if len(axes) == 2 and set(system.components_of(axes[0].name)) & set(system.components_of(axes[1].name)):
+            raise InputError(f"{axes[0].name} and {axes[1].name} move the same component")
         return plan
 
     def _check_size(self) -> None:
@@ -63,12 +64,6 @@ class SweepPlan:
         samples = max(each.rough_period / each.interval for each in map(self.system.outline, self.corners()))
         if self.total * (self.settling + self.periods) * samples > _MOST_SAMPLES_IN_ALL:
             raise InputError(f"{self.total:,} points of {self.periods:,} {word} would take hours: ask for fewer")
-
-    def _check_knobs(self) -> None:
-        if len(self.axes) == 2:
-            across, up = (axis.name for axis in self.axes)
-            if set(self.system.components_of(across)) & set(self.system.components_of(up)):
-                raise InputError(f"{across} and {up} move the same component")
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 
 import numpy as np
 
@@ -13,10 +14,6 @@ from engine.sweep.diagram import Diagram
 from engine.sweep.plan import SweepPlan
 
 _REPORT_SECONDS = 0.1
-
-
-class _Cancelled(Exception):
-    """Unwinds a worker."""
 
 
 def usable_cores() -> int:
@@ -73,7 +70,7 @@ class SweepRun:
 
     def _check(self) -> None:
         if self.cancelled:
-            raise _Cancelled
+            raise CancelledError
 
     def _next_task(self) -> tuple[int, Sequence[int]] | None:
         with self._lock:
@@ -91,7 +88,7 @@ class SweepRun:
                 for index, point in zip(indices, self._measure(self.diagram.plan, indices, self._check), strict=True):
                     self._check()
                     self.diagram.put(branch, index, point)
-        except _Cancelled:
+        except CancelledError:
             pass
         except Exception as error:  # noqa: BLE001  (whoever waits or watches gets it)
             self.error = error

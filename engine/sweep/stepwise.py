@@ -98,10 +98,6 @@ def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -
         trains = probe.measure(values).trains
         return [] if probe.resting else [train.times for train in trains]
 
-    def cancelled() -> bool:
-        check()
-        return False
-
     for index in points:
         values = plan.values_at(index)
         if plan.extra == "cycles" and sweeps.cycles:
@@ -127,6 +123,6 @@ def measure(plan: SweepPlan, points: Sequence[int], check: Callable[[], None]) -
         if plan.extra == "swing":
             point = point.with_numbers(lowest=probe.lowest, highest=probe.highest)
         elif plan.extra == "exponent":
-            exponent = largest_exponent(plan.system, values, probe.simulator.state, cancelled)
+            exponent = largest_exponent(plan.system, values, probe.simulator.state, check)
             point = point.with_numbers(lyapunov=exponent.value)
         yield point

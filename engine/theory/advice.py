@@ -12,7 +12,7 @@ from engine.models.circuit.numbers import recovery_ohms
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System, Values
 from engine.theory.built_cell import alone, built_cycle, built_fixed_points, firing_bias
-from engine.theory.cell_kernel import Cell, Point
+from engine.theory.cell_kernel import Point
 from engine.theory.cells import cells_of
 from engine.theory.cycle import cycle_from, limit_cycle
 from engine.theory.domains import Domain, domain_of
@@ -45,8 +45,10 @@ def _explain_alone(pair: Values, who: str, kick: str) -> str:
     if cell.eps >= 1:
         return f"{who} cannot oscillate with ε = {cell.eps:.3g}: turn C down until ε is well below 1."
     domain = domain_of(cell)
-    if domain is Domain.BISTABLE and (buttons := _starters(cell, pair, kick)):
-        return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
+    if domain is Domain.BISTABLE:
+        rest = next(point for point in fixed_points(cell) if point.stable)
+        if buttons := [button for button, start in _starts(rest, pair, kick).items() if cycle_from(cell, start)]:
+            return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
     if domain in (Domain.OSCILLATING_THREE_POINTS, Domain.OSCILLATING_ONE_POINT):
         cycle = limit_cycle(cell)
         spikes = cycle is not None and float(cycle.sampled()[:, 0].min()) < cycle.peak[0] - _SPIKE_SWING
@@ -87,11 +89,6 @@ def _starts(rest: FixedPoint, pair: Values, kick: str) -> dict[str, Point]:
     return {kick: (kicked, rest.w), "Reload": (pair["V0_1"], pair["W0_1"])}
 
 
-def _starters(cell: Cell, pair: Values, kick: str) -> list[str]:
-    rest = next(point for point in fixed_points(cell) if point.stable)
-    return [button for button, start in _starts(rest, pair, kick).items() if cycle_from(cell, start)]
-
-
 def _bias_volts(pair: Values, bias: float, rounded: Callable[[float], int]) -> str:
     volts = bias * recovery_ohms(pair) / (pair["gamma"] * pair["R0"])
     return format_quantity(rounded(volts * 1e3) / 1e3, "V", trim=True)
@@ -108,10 +105,9 @@ def _sustains(pair: Values, action: str) -> bool:
     """Whether the master still fires long after `action` is done to the resting pair."""
     cells = cells_of(pair)
     rests = [(built_fixed_points(alone(pair, k)) if is_built(pair) else fixed_points(cells[k]))[0] for k in (0, 1)]
-    start = (
-        {"V0_1": rests[0].v, "W0_1": rests[0].w, "V0_2": rests[1].v, "W0_2": rests[1].w} if action != "reload" else {}
-    )
-    simulator = CIRCUIT.simulator({**pair, **start, "noise": 0.0})
+    if action != "reload":
+        pair = {**pair, "V0_1": rests[0].v, "W0_1": rests[0].w, "V0_2": rests[1].v, "W0_2": rests[1].w}
+    simulator = CIRCUIT.simulator({**pair, "noise": 0.0})
     round_trip = pair["tau_1"] + pair["tau_2"] + 40 * pair["R0"] * pair["C_1"] * max(1, 0.2 / cells[0].eps)
     count = min(math.ceil(10 * round_trip / simulator.interval), _LONGEST_TRIAL)
     simulator.advance(count)

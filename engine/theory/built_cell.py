@@ -14,9 +14,9 @@ from engine.errors import InputError
 from engine.models.circuit.built import built_dynamics, built_equations, steady_currents
 from engine.models.circuit.numbers import recovery_ohms
 from engine.models.declaration import Values
+from engine.theory.cycle import OUTSIDE
 from engine.theory.fixed_points import FixedPoint, classified
 
-OUTSIDE = (3.0, -1.0)  # (V, W), beyond any cycle
 _REACH, _POINTS = 5.0, 2001  # V, searched for fixed points
 _TURNS = 16  # rough periods, in the second half of which a cycle must repeat
 _MOST_STEPS = 6_000_000

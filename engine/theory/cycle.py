@@ -12,7 +12,7 @@ from engine.theory.fixed_points import fixed_points, saddle_among
 
 MOST_STEPS = 20_000_000  # dozens of turns at the least ε
 _LEAST_EPS = 1e-4
-_OUTSIDE = (3.0, -1.0)
+OUTSIDE = (3.0, -1.0)  # (V, W), beyond any cycle
 _NUDGE = 1e-3
 
 
@@ -35,9 +35,10 @@ def check_pace(cell: Cell) -> None:
         raise InputError(f"ε = {cell.eps:.2g} is too slow for the theory to follow; the least is {_LEAST_EPS:g}")
 
 
-def cycle_from(cell: Cell, start: Point) -> LimitCycle | None:
-    """The cycle that `start` leads to, or None if it leads to rest."""
-    return _settled(cell, start, cell.step, -math.inf)
+def cycle_from(cell: Cell, start: Point, coarseness: float = 1.0, trap: float = -math.inf) -> LimitCycle | None:
+    """The cycle that `start` leads to, or None if it leads to rest, as a peak below `trap` is taken to."""
+    period, v, w = settle(cell, start, cell.step * coarseness, MOST_STEPS, trap)
+    return LimitCycle(cell, period, (v, w)) if period else None
 
 
 def limit_cycle(cell: Cell, coarseness: float = 1.0) -> LimitCycle | None:
@@ -50,12 +51,4 @@ def limit_cycle(cell: Cell, coarseness: float = 1.0) -> LimitCycle | None:
     # A trajectory from outside that peaks between a stable rest point and the saddle is inside any large cycle.
     trap = saddle.v if saddle and points[0].stable else -math.inf
     sources = [(point.v + _NUDGE, point.w) for point in points if point.kind.startswith("unstable")]
-    for start in (_OUTSIDE, *sources):
-        if cycle := _settled(cell, start, cell.step * coarseness, trap):
-            return cycle
-    return None
-
-
-def _settled(cell: Cell, start: Point, step: float, trap: float) -> LimitCycle | None:
-    period, v, w = settle(cell, start, step, MOST_STEPS, trap)
-    return LimitCycle(cell, period, (v, w)) if period else None
+    return next(filter(None, (cycle_from(cell, start, coarseness, trap) for start in (OUTSIDE, *sources))), None)

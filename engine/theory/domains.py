@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.theory.cell_kernel import Cell
 from engine.theory.cycle import limit_cycle
-from engine.theory.fixed_points import FixedPoint, bias_at, fixed_points, resting_range
+from engine.theory.fixed_points import FixedPoint, fixed_points, resting_range
 
 # Values of ε at which the cycle's edges are found. They bend fastest towards 1, beyond which nothing oscillates.
 _ROWS = np.concatenate([np.geomspace(1e-3, 0.1, 5)[:-1], np.geomspace(0.1, 0.5, 9)[:-1], np.linspace(0.5, 0.99, 20)])
@@ -46,17 +46,14 @@ def _classify(cycle: object, low_rest: object, high_rest: object, three_points: 
     """Takes truth values, or arrays of them."""
     cycles, low, high, three = (np.asarray(x, bool) for x in (cycle, low_rest, high_rest, three_points))
     rests = low | high
-    return np.select(
-        [~rests & three, ~rests, cycles, low & high, high],
-        [
-            Domain.OSCILLATING_THREE_POINTS,
-            Domain.OSCILLATING_ONE_POINT,
-            Domain.BISTABLE,
-            Domain.TWO_RESTS,
-            Domain.HELD_HIGH,
-        ],
-        Domain.EXCITABLE,
-    )
+    first_that_holds = {
+        Domain.OSCILLATING_THREE_POINTS: ~rests & three,
+        Domain.OSCILLATING_ONE_POINT: ~rests,
+        Domain.BISTABLE: cycles,
+        Domain.TWO_RESTS: low & high,
+        Domain.HELD_HIGH: high,
+    }
+    return np.select(list(first_that_holds.values()), list(first_that_holds), Domain.EXCITABLE)
 
 
 def domain_of(cell: Cell) -> Domain:
@@ -75,15 +72,11 @@ def cycle_edge(cell: Cell, side: int = -1, resolution: float = 1e-6) -> float:
         return limit_cycle(cell._replace(bias=bias), coarseness=2) is not None
 
     low, high = resting_range(cell)
-    if low < high:
-        inside = (low + high) / 2  # nothing is stable here, so a cycle must be
-    else:
+    inside = edge = low if side < 0 else high  # between the two nothing is stable, so a cycle must be
+    if low >= high:
         inside = next((bias for bias in np.linspace(high, min(high, 0), 9)[1:-1].tolist() if cycles(bias)), math.nan)
     if math.isnan(inside):
         return math.nan
-    edge = low if side < 0 else high
-    if low < high:
-        inside = edge
     outside = side * max(side * edge, side * inside) + side * 0.02
     while cycles(outside):
         inside, outside = outside, outside + 2 * (outside - inside)
@@ -104,10 +97,8 @@ class DomainEdges:
     cycle_to: Floats
 
     def three_point_range(self) -> tuple[float, float]:
-        """The saddle exists between these values of I."""
-        cell = Cell(self.alpha, self.beta, 0.0, 0.0)
-        left, right = (math.sqrt(max(1 - slope, 0)) for slope in (self.alpha, self.beta))
-        return bias_at(cell, right), bias_at(cell, -left)
+        """The saddle exists between these values of I. With a fast recovery, rests last until they meet it."""
+        return resting_range(Cell(self.alpha, self.beta, math.inf, 0.0))[::-1]
 
     def edges(self, eps: Floats) -> Floats:
         """At each ε, the I where the cycle begins and ends (interpolated), and the two of `resting_range`."""

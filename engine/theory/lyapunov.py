@@ -35,13 +35,13 @@ class Exponent:
 
 
 def largest_exponent(
-    system: System, values: Values, state: Floats | None = None, cancelled: Callable[[], bool] = lambda: False
+    system: System, values: Values, state: Floats | None = None, cancelled: Callable[[], object] = lambda: False
 ) -> Exponent:
     """Of the attractor that `state` leads to, or else the initial conditions, under the system's noise.
 
     With one-way coupling it is the slave's conditional exponent. This runs kernels: not for the GUI thread.
     """
-    simulator = system.simulator(values, 0)
+    simulator = system.simulator(values)
     if state is not None:
         simulator.state = state
     dynamics, unit = simulator.dynamics, system.exponent_unit
