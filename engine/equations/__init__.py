@@ -1,3 +1,1 @@
 """From equations as text to compiled kernels. Nothing here knows any one system."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Models, tables and sound for other programs."""
-
-__all__: list[str] = []

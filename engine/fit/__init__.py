@@ -1,3 +1,1 @@
 """The twin: fitting a model to two voltages, and comparing the two."""
-
-__all__: list[str] = []

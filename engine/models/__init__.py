@@ -1,3 +1,1 @@
 """The systems: each declares its knobs and channels, and simulates itself."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Parameters in, curves out."""
-
-__all__: list[str] = []

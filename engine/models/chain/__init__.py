@@ -1,3 +1,1 @@
 """A chain of MFHN cells."""
-
-__all__: list[str] = []

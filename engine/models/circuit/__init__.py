@@ -1,3 +1,1 @@
 """The MFHN circuit, as a pair and as one cell."""
-
-__all__: list[str] = []

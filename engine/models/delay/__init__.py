@@ -1,3 +1,1 @@
 """The delay-coupled FitzHugh-Nagumo pair."""
-
-__all__: list[str] = []

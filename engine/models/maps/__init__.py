@@ -1,3 +1,1 @@
 """The coupled maps."""
-
-__all__: list[str] = []

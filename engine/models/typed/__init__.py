@@ -1,3 +1,1 @@
 """Systems whose equations a preset gives."""
-
-__all__: list[str] = []
