@@ -37,7 +37,7 @@ CELL = System(
         replace(_parameter("V0"), label="V"),
         replace(_parameter("W0"), label="W"),
     ),
-    derived=borrowed(as_pair, {"I_1": "I", "E1_1": "E1", "C_1": "C"}, "alpha", "beta", "eps", "I_1"),
+    derived=borrowed(as_pair, {"I_1": "I", "E1_1": "E1", "C_1": "C", "C_2": "C"}, "alpha", "beta", "eps", "I_1"),
     knobs=(Knob("E1", "I"), Knob("C", "eps"), Knob("kick")),
     channels=(Channel("U", "voltage", "V", 0.5), Channel("J", "recovery", "A", 5e-4, recovery=True)),
     actions=(

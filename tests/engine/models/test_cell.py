@@ -18,6 +18,7 @@ def test_dimensionless_numbers_move_only_the_cells_own_components():
     wanted = {"alpha": 0.506, "beta": 1.97, "eps": 0.05, "I": 0.17}
     values = CELL.apply(CELL.defaults, wanted)
     assert set(values) == set(CELL.defaults)
+    assert CELL.components_of("eps") == ("C",)
     assert {name: CELL.read(values, name) for name in wanted} == pytest.approx(wanted)
 
 
