@@ -1,6 +1,9 @@
 """Where each cell stands in the (I, ε) plane once the master's voltage is counted (Jacquir, eq. 4)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
 
 from engine.models.declaration import Values
 from engine.theory.cell_kernel import Cell
@@ -22,20 +25,21 @@ class OperatingPoint:
         return self.swing[0] == self.swing[1]
 
 
+@lru_cache(maxsize=8)  # most knobs leave the master as it is
+def voltage_range(cell: Cell, *, silent: bool) -> tuple[float, float, float]:
+    """The least, mean and greatest V of a cell alone. `silent` decides only if it could either rest or fire."""
+    cycle, points = limit_cycle(cell), fixed_points(cell)
+    rest = next((point for point in points if point.stable), None)
+    v = cycle.sampled()[:-1, 0] if cycle and not (rest and silent) else np.array([(rest or points[0]).v])
+    return float(v.min()), float(v.mean()), float(v.max())
+
+
 def operating_points(pair: Values, master_silent: bool) -> tuple[OperatingPoint, OperatingPoint]:
-    """`master_silent` decides only for a master that could either rest or fire."""
     master, slave = papers_cells(pair)
-    drive, cycle = one_way_drive(pair), limit_cycle(master)
-    rest = next((point for point in fixed_points(master) if point.stable), None)
-    if cycle and not (rest and master_silent):
-        shifts = drive * cycle.sampled()[:-1, 0]
-        shift, swing = float(shifts.mean()), (float(shifts.min()), float(shifts.max()))
-    else:
-        shift = drive * (rest or fixed_points(master)[0]).v
-        swing = shift, shift
+    least, shift, most = sorted(one_way_drive(pair) * v for v in voltage_range(master, silent=master_silent))
     return (
         OperatingPoint(master, 0.0, (0.0, 0.0), domain_of(master)),
-        OperatingPoint(slave, shift, swing, domain_of(slave._replace(bias=slave.bias + shift))),
+        OperatingPoint(slave, shift, (least, most), domain_of(slave._replace(bias=slave.bias + shift))),
     )
 
 

@@ -17,11 +17,11 @@ _MOST_SAMPLES = 20_000
 
 def _moved(steps: Floats) -> Bools:
     """For the points at the ends of these steps: whether one has come a spacing further. The last always has."""
-    return np.append(np.diff(np.cumsum(steps) // _SPACING, prepend=-1) > 0, True)
+    return np.append(np.diff(np.floor(np.cumsum(steps) / _SPACING), prepend=-1) > 0, True)
 
 
 def _steps(rows: Floats) -> Floats:
-    steps: Floats = np.linalg.norm(np.diff(rows, axis=0), axis=1)
+    steps: Floats = np.sqrt(np.diff(rows[:, 0]) ** 2 + np.diff(rows[:, 1]) ** 2)
     return steps
 
 
@@ -38,7 +38,7 @@ def trail(tail: Block | None, channels: Sequence[Channel], cell: int, pair: Valu
     scale = np.array([pair["gamma"], pair["gamma"] * pair["R0"]])
     rows = tail.samples[[rows_of[False], rows_of[True]], -_MOST_SAMPLES:].T * scale
     steps = _steps(rows)
-    beside = np.pad(steps, 1, "edge")
+    beside = np.concatenate([steps[:1], steps, steps[-1:]])
     jumps = np.append(steps > 2 * np.minimum(beside[:-2], beside[2:]) + 2 * _SPACING, False)
     kept = _moved(steps) | jumps | np.roll(jumps, 1)
     path: Floats = np.insert(rows[kept], np.flatnonzero(jumps[kept]) + 1, math.nan, axis=0)

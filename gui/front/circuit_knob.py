@@ -62,7 +62,7 @@ class CircuitKnob(RotaryKnob):
             self.desk.set({name: values[name] * value / self.value for name in self._components}, gesture=True)
         else:
             self.desk.set(self._holding_sum(value), gesture=True)
-        self.mirror()
+        self.value = self._system.read(self.desk.values, self._name)  # the next move may come before the next frame
 
     def _holding_sum(self, value: float) -> dict[str, float]:
         if (other := self._partner(self._name)) is None:

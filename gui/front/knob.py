@@ -1,11 +1,13 @@
 """A drawn rotary knob with its value, and a dimensionless value below."""
 
+import functools
 import math
 
 from PyQt6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import (
     QEnterEvent,
     QFocusEvent,
+    QImage,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -20,6 +22,7 @@ from gui.state.desk import Desk
 from gui.widgets.buttons import describe
 from gui.widgets.lettering import draw_fitted
 from gui.widgets.scales import Scale
+from gui.widgets.theme import Theme
 
 _TRAVEL_DEGREES = 270
 _START_DEGREES = 225
@@ -27,6 +30,23 @@ _DRAG_PIXELS = {"linear": 3, "log": 3, "1-2-5": 18}  # for one notch
 _WHEEL_NOTCH = 120
 _ARROWS: dict[int, int] = {Qt.Key.Key_Up: 1, Qt.Key.Key_Right: 1, Qt.Key.Key_Down: -1, Qt.Key.Key_Left: -1}
 _HOW = "Drag, scroll or use the arrow keys; Shift is fine. Click a number to type. Double-click for the preset's value."
+
+
+@functools.lru_cache(16)  # a gradient is slow to paint
+def _cap(theme: Theme, radius: float, density: float) -> QImage:
+    side, centre = math.ceil(2 * (radius + 1) * density), QPointF(radius + 1, radius + 1)
+    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(density)
+    image.fill(0)
+    shine = QRadialGradient(centre - QPointF(radius * 0.3, radius * 0.5), radius * 1.7)
+    shine.setColorAt(0, theme.color("raised").lighter(165))
+    shine.setColorAt(1, theme.color("raised").darker(135))
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(shine)
+        painter.setPen(QPen(theme.color("raised").darker(200), 1))
+        painter.drawEllipse(centre, radius, radius)
+    return image
 
 
 class RotaryKnob(QWidget):
@@ -117,12 +137,8 @@ class RotaryKnob(QWidget):
             angles = (_START_DEGREES - start * _TRAVEL_DEGREES, (start - end) * _TRAVEL_DEGREES)
             painter.drawArc(track, round(16 * angles[0]), round(16 * angles[1]))
         centre, radius = dial.center(), track.width() / 2 - thickness * 1.25
-        shine = QRadialGradient(centre - QPointF(radius * 0.3, radius * 0.5), radius * 1.7)
-        shine.setColorAt(0, theme.color("raised").lighter(165))
-        shine.setColorAt(1, theme.color("raised").darker(135))
-        painter.setBrush(shine)
-        painter.setPen(QPen(theme.color("raised").darker(200), 1))
-        painter.drawEllipse(centre, radius, radius)
+        cap = _cap(theme, radius, self.devicePixelRatioF())
+        painter.drawImage(centre - QPointF(radius + 1, radius + 1), cap)
         angle = math.radians(_START_DEGREES - fraction * _TRAVEL_DEGREES)
         way = QPointF(math.cos(angle), -math.sin(angle)) * radius
         painter.setPen(QPen(theme.color("text"), thickness * 0.75, cap=Qt.PenCapStyle.RoundCap))

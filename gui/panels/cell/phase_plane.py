@@ -68,8 +68,6 @@ class PhasePlanePanel(TheoryPlot):
             "cycle": self.curve("good", 6, opacity=0.4),
         }
         self.ghost = self.curve("ch1", 2)
-        for still in (self._field, *self._curves.values()):  # smoothed lines are slow, and these seldom change
-            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         cells = range(1 if self._alone else 2)
         self.trails = [self.curve(f"ch{cell + 1}", 2 if self._alone else 1) for cell in cells]
         self.points = {kind: self.mark(kind, name="") for kind in ("stable", "unstable", "saddle")}
@@ -77,6 +75,8 @@ class PhasePlanePanel(TheoryPlot):
         self._rest_name = self.text("text", "rest", anchor=(0.5, 1.6))
         self._rest_name.textItem.document().setDocumentMargin(1)
         self._landing = self.mark("start", name="")
+        for still in (self._field, *self._curves.values(), *self.points.values(), self._landing):  # slow to paint
+            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self._cross = self.mark("aim", "accent", name="")
         self._cross_at = np.array([-0.5, -0.7])
         for name, head in zip(("the cell now",) if self._alone else ("master", "slave"), self._heads, strict=True):
