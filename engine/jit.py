@@ -4,7 +4,9 @@ numba notices edits only in a kernel's own file, so a kernel calls only `inlined
 """
 
 import functools
+import importlib
 import logging
+import sys
 import threading
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -25,6 +27,19 @@ _allowed.set()
 # Fused multiply-add only: full fast-math would drop NaN checks and let results depend on where a loop is cut.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 _NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # a sixth of the compile time
+
+
+def _spare_blas() -> None:
+    """numba would load SciPy's BLAS at its first call, which takes 0.3 s, only to speed up a jitted `np.correlate`."""
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]  # makes importing it fail
+        with suppress(ImportError):
+            importlib.import_module("numba.np.arraymath")
+        del sys.modules[blas]
+
+
+_spare_blas()
 
 
 class _Compilations(event.Listener):  # type: ignore[misc]

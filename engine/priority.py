@@ -7,7 +7,8 @@ import sys
 import threading
 
 _log = logging.getLogger(__name__)
-_WINDOWS_LOWEST, _MACOS_UTILITY, _NICEST = -2, 0x11, 19
+_WINDOWS_LOWEST, _MACOS_UTILITY = -2, 0x11
+_NICE = 10  # at 19, other busy programs stall the thread while it holds the GIL, and the window with it
 
 
 def lower_thread_priority() -> None:
@@ -19,6 +20,6 @@ def lower_thread_priority() -> None:
         elif sys.platform == "darwin":
             ctypes.CDLL(None).pthread_set_qos_class_self_np(_MACOS_UTILITY, 0)
         elif sys.platform == "linux":
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICEST)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), max(_NICE, os.nice(0)))
     except (OSError, AttributeError) as error:
         _log.info("a thread keeps its priority: %s", error)

@@ -81,8 +81,7 @@ def _cycles(plan: SweepPlan, values: Sequence[Values], check: Callable[[], None]
             trains = batch.spikes(lane, 0)
             firing = any(len(train) and train[-1] > durations[lane] - 2 * each.rough_period for train in trains)
             spikes[lane].append(trains if firing else ())
-    for each, found in zip(values, spikes, strict=True):
-        yield Point(cycles.numbers(each, found))
+    yield from map(Point, map(cycles.numbers, values, spikes))
 
 
 def _aligned(count: int, dtype: Any) -> Any:
