@@ -4,6 +4,8 @@ import sys
 
 try:
     import argparse
+    import atexit
+    import gc
     import json
     import re
     import signal
@@ -48,6 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with console.plain_interrupts():
             try:
                 command = words.pop(0) if words and words[0] in _SUMMARIES else ""
+                if command and argv is None:  # the process is ours, and looking through numba's objects costs 0.4 s
+                    gc.set_threshold(100_000)
+                    atexit.register(gc.freeze)
                 arguments = _parser(command).parse_intermixed_args(words)
                 return int(arguments.run(arguments) or 0)
             finally:
