@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from engine.equations.equations import Equations
 from engine.equations.expression import ONE, ZERO, Expr, Formulas, derivative, local, name, substitute, walk
 from engine.equations.modules import load
-from engine.equations.writer import STEP, CodeWriter, State, block, locals_for, rk4
+from engine.equations.writer import STEP, CodeWriter, Stage, State, block, locals_for, rk4
 
 
 class DrivenCell(NamedTuple):
@@ -54,9 +54,11 @@ def driven_cell(equations: Equations, cell: int) -> DrivenCell:
     def inputs_at(moment: int) -> list[str]:
         return [f"m[{first_input + 3 * k + moment}]" for k in range(len(inputs))]
 
-    def move(label: str, share: float, base: State, at: State, moment: int) -> State:
-        writer.lines.append(f"change = changes({', '.join(['m', *at, *inputs_at(moment)])})")
-        return writer.assign(label, [f"{start} + {share} * change[{k}]" for k, start in enumerate(base)])
+    def move(stage: Stage) -> State:
+        at = [f"{stage.source}{k}" for k in range(count)]
+        writer.lines.append(f"change = changes({', '.join(['m', *at, *inputs_at(stage.moment)])})")
+        bases = [f"{base} + {stage.kept} * {at[k]}" if stage.kept else base for k, base in enumerate(stage.base)]
+        return writer.assign(stage.label, [f"{base} + {stage.share} * change[{k}]" for k, base in enumerate(bases)])
 
     writer.assign("x", [f"m[{1 + k}]" for k in range(count)])
     writer.lines += [f"m[{1 + k}] = {held}" for k, held in enumerate(rk4(state, move))]

@@ -9,7 +9,7 @@ from engine.equations.equations import Equations, displacement
 from engine.equations.expression import Expr, Formulas, apply, derivative, local, name, names_in, substitute
 from engine.equations.modules import load
 from engine.equations.templates import Generated
-from engine.equations.writer import CodeWriter, State, block, rk4
+from engine.equations.writer import CodeWriter, Stage, State, block, rk4
 
 MOST_CELLS = 256
 CELLS, RING, PROBES = "·cells", "·ring", ("·probe 1", "·probe 2")  # among the constants; probes count from 1
@@ -91,24 +91,20 @@ def lattice_kernel(site: Site) -> Generated:
         stage = _STAGES.index(label) if label in _STAGES else 0
         return f"m[uint64({(stage * len(places) + place) * _ROW + 1} + {cell})]"
 
-    stage = "x"
-
-    def move(label: str, share: float, base: State, _at: State, _moment: int) -> State:
-        nonlocal stage
+    def move(stage: Stage) -> State:
         meanings = {name(key): apply("where", local("k"), name(key), name(own)) for key, own in site.first.items()}
         for place, variable in enumerate(site.rates):
             for side, offset in _SIDES.items():
                 meanings[name(variable + side)] = local(f"u{place}{side}")
-                if variable + side in used:
-                    writer.lines.append(f"u{place}{side} = {held(stage, place, f'k + {offset}')}")
+                if variable + side in used or not side:
+                    writer.lines.append(f"u{place}{side} = {held(stage.source, place, f'k + {offset}')}")
             if f"{variable}_left" in used or f"{variable}_right" in used:
-                loops.append(f"{held(stage, place, '-1')} = {held(stage, place, 'before')}")
-                loops.append(f"{held(stage, place, 'cells')} = {held(stage, place, 'beyond')}")
-        moved = writer.assign("v", writer.move(list(site.rates.values()), share, base, meanings))
-        writer.lines += [f"{held(label, place)} = {moved[place]}" for place in places]
+                loops.append(f"{held(stage.source, place, '-1')} = {held(stage.source, place, 'before')}")
+                loops.append(f"{held(stage.source, place, 'cells')} = {held(stage.source, place, 'beyond')}")
+        moved = writer.assign("v", writer.move(site.rates, stage, meanings))
+        writer.lines += [f"{held(stage.label, place)} = {moved[place]}" for place in places]
         loops.extend(["for k in range(cells):", f"    {writer.take_lines(4)}"])
-        stage = label
-        return [held(label, place) for place in places]
+        return [held(stage.label, place) for place in places]
 
     rk4([held("x", place) for place in places], move)
     layout = ", ".join(f"int({writer.text(name(each))})" for each in (CELLS, RING, *PROBES))

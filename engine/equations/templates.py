@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from engine.equations.equations import Equations
 from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, Formulas, apply, local, substitute, walk
 from engine.equations.modules import load
-from engine.equations.writer import END, MIDDLE, START, STEP, CodeWriter, State, block, locals_for, rk4
+from engine.equations.writer import END, MIDDLE, START, STEP, CodeWriter, Stage, State, block, locals_for, rk4
 
 ESCAPED = 1000.0  # a map's orbit that gets so far stays there
 # The lanes' memory is rows with a number for each lane. Each of the first two cells has its voltage before the step,
@@ -38,14 +38,12 @@ def _write_step(writer: CodeWriter, equations: Equations, places: Sequence[int],
 
     The lines `begun` follow the first stage. They can use ka0, ka1…, which lie half a step along the slope.
     """
-    count, rates = len(equations.variables), [equations.expanded[equations.variables[place]] for place in places]
-    stage = "x"
+    rates = {x: equations.expanded[x] for place, x in enumerate(equations.variables) if place in places}
 
-    def move(label: str, share: float, base: State, _at: State, moment: int) -> State:
-        nonlocal stage
-        at, stage = [f"{stage}{place}" for place in range(count)], label
-        moved = writer.assign(label, writer.move(rates, share, base, _meanings(equations, at, moment)), places)
-        writer.lines += begun if moment == START else []
+    def move(stage: Stage) -> State:
+        at = [f"{stage.source}{place}" for place in range(len(equations.variables))]
+        moved = writer.assign(stage.label, writer.move(rates, stage, _meanings(equations, at, stage.moment)), places)
+        writer.lines += begun if stage.moment == START else []
         return moved
 
     return rk4([f"x{place}" for place in places], move)

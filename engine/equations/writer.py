@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from engine.equations.expression import ONE, OPERATIONS, ZERO, Expr, apply, local, name, number, substitute, walk
 
@@ -10,19 +11,29 @@ START, MIDDLE, END = range(3)  # of a step
 
 State = Sequence[str]  # the names that hold each variable in generated code
 Polynomial = dict[tuple[str, ...], Expr]  # from a product of locals to its constant coefficient
-# move(label, share, base, at, moment) writes base + share·step·rates(at), and returns the names that hold it.
-Move = Callable[[str, float, State, State, int], State]
+
 
 _HIGHEST_POWER = 6  # that is multiplied out
 
 
-def rk4(start: State, move: Move) -> State:
+class Stage(NamedTuple):
+    """It leads to base + kept·x + share·step·rates(x), where x is the point that the stage before led to."""
+
+    label: str
+    source: str  # the label of that stage
+    moment: int
+    share: float
+    base: State
+    kept: float = 0.0
+
+
+def rk4(start: State, move: Callable[[Stage], State]) -> State:
     """The classical method. Its slopes are never held: the last stage blends the points that they led to."""
-    a = move("ka", 1 / 2, start, start, START)
-    b = move("kb", 1 / 2, start, a, MIDDLE)
-    c = move("kc", 1, start, b, MIDDLE)
-    blend = [f"({p} - {s} + {r} + 2 * {q}) * (1 / 3)" for s, p, q, r in zip(start, a, b, c, strict=True)]
-    return move("kd", 1 / 6, blend, c, END)
+    a = move(Stage("ka", "x", START, 1 / 2, start))
+    b = move(Stage("kb", "ka", MIDDLE, 1 / 2, start))
+    move(Stage("kc", "kb", MIDDLE, 1, start))
+    blend = [f"({p} - {s} + 2 * {q}) * (1 / 3)" for s, p, q in zip(start, a, b, strict=True)]
+    return move(Stage("kd", "kc", END, 1 / 6, blend, kept=1 / 3))
 
 
 class CodeWriter:
@@ -40,11 +51,11 @@ class CodeWriter:
         self._polynomials: dict[Expr, Polynomial] = {}
         self._named: dict[str, str] = {}
 
-    def move(self, rates: Sequence[Expr], share: float, base: State, meanings: Mapping[Expr, Expr]) -> list[str]:
-        """The text of base + share·step·rate for each rate. `meanings` puts locals in place of the variables."""
-        weight = number(share) * name(STEP)
-        moves = (self._summands(self._polynomial(weight * substitute(rate, meanings))) for rate in rates)
-        return [" + ".join([start, *summands]) for start, summands in zip(base, moves, strict=True)]
+    def move(self, rates: Mapping[str, Expr], stage: Stage, meanings: Mapping[Expr, Expr]) -> list[str]:
+        """The text of where the stage takes each variable. `meanings` puts locals in place of the variables."""
+        changes = (number(stage.share) * name(STEP) * rate + number(stage.kept) * name(x) for x, rate in rates.items())
+        moves = (self._summands(self._polynomial(substitute(change, meanings))) for change in changes)
+        return [" + ".join([start, *summands]) for start, summands in zip(stage.base, moves, strict=True)]
 
     def text(self, expression: Expr) -> str:
         return " + ".join(self._summands(self._polynomial(expression))) or "0.0"
