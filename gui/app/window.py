@@ -38,7 +38,7 @@ _FEATURES = (
     results.install,
 )
 _FRAME_MS = 16
-_IDLE_MS = 200
+_IDLE_MS = 300
 _IDLE_AFTER_FRAMES = 30
 _SMALLEST = 960, 560
 _NARROW = 1200  # below this width the menus fold into one button, and the controls move closer

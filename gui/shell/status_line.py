@@ -15,6 +15,7 @@ from gui.widgets.key_names import with_native_keys
 from gui.widgets.lettering import subscripted
 
 _SHOWN_SECONDS = {"text": 6.0, "bad": 15.0}
+_LETTERS_PER_SECOND = 12  # a long message stays longer
 
 
 class StatusLine(QLabel):
@@ -41,7 +42,8 @@ class StatusLine(QLabel):
         self._refresh()
 
     def _say(self, text: str, role: str) -> None:
-        self._said, self._said_until = (" ".join(text.split()), role), time.monotonic() + _SHOWN_SECONDS[role]
+        self._said = " ".join(text.split()), role
+        self._said_until = time.monotonic() + max(_SHOWN_SECONDS[role], len(text) / _LETTERS_PER_SECOND)
         self._refusal = False
         self._refresh()
 
