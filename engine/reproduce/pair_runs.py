@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from engine.analysis.spike_analyser import SpikeAnalyser
 from engine.analysis.statistics import Statistics
 from engine.arrays import Samples
+from engine.bisection import narrowed
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
 from engine.stream import Block
@@ -53,9 +54,4 @@ def response(seen: Statistics) -> str:
 
 def boundary(beyond: Callable[[float], bool], low: float, high: float, resolution: float) -> float:
     """Where `beyond` turns true, by bisection. NaN unless it is false at `low` and true at `high`."""
-    if beyond(low) or not beyond(high):
-        return math.nan
-    while high - low > resolution:
-        middle = (low + high) / 2
-        low, high = (low, middle) if beyond(middle) else (middle, high)
-    return (low + high) / 2
+    return math.nan if beyond(low) or not beyond(high) else sum(narrowed(beyond, low, high, resolution)) / 2

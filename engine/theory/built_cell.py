@@ -5,10 +5,12 @@ Functions here take the values of a pair, and speak of its master. They run kern
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.bisection import narrowed
 from engine.equations.simulator import Simulator
 from engine.errors import InputError
 from engine.models.circuit.built import built_dynamics, built_equations, steady_currents
@@ -55,18 +57,11 @@ def built_fixed_points(values: Values) -> tuple[FixedPoint, ...]:
 
 def firing_bias(values: Values) -> float:
     """The E1 at which the lowest rest stops being stable. NaN if it is stable all the way up to U = 0."""
-    low, high = -_REACH, 0.0
-    for volts in np.linspace(-2, 0, 21).tolist():
-        if not _linearised(values, volts).stable:
-            high = volts
-            break
-        low = volts
-    else:
-        return math.nan
-    for _ in range(12):
-        middle = (low + high) / 2
-        low, high = (middle, high) if _linearised(values, middle).stable else (low, middle)
-    return float(values["E1_1"] + recovery_ohms(values) * np.sum(steady_currents(values, 1, np.array(high))))
+    for low, high in pairwise([-_REACH, *np.linspace(-2, 0, 21).tolist()]):
+        if not _linearised(values, high).stable:
+            _, volts = narrowed(lambda volts: not _linearised(values, volts).stable, low, high, (high - low) / 4000)
+            return float(values["E1_1"] + recovery_ohms(values) * np.sum(steady_currents(values, 1, np.array(volts))))
+    return math.nan
 
 
 def started(values: Values, start: tuple[float, float], finer: int = 1) -> Simulator:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.theory.domains import Domain, domain_edges
+from engine.theory.domains import Domain, domain_grid
 from engine.theory.fixed_points import resting_range
 from engine.theory.operating_points import OperatingPoint
 
@@ -34,13 +34,10 @@ def frame_for(points: Sequence[OperatingPoint]) -> Frame:
 
 
 def domain_picture(alpha: float, beta: float, frame: Frame) -> DomainPicture:
-    found = domain_edges(alpha, beta, *frame[1:])
     bias = frame[0] + (np.arange(_COLUMNS) + 0.5) * (frame[1] - frame[0]) / _COLUMNS
     eps = (np.arange(_ROWS) + 0.5) * frame[2] / _ROWS
-    domains = found.domains(bias, eps)
-    edges = found.edges(eps)
-    fold = np.where(edges[2] < edges[3], found.three_point_range()[1], math.nan)
-    curves = [np.column_stack([np.append(edge, math.nan), np.append(eps, math.nan)]) for edge in (*edges, fold)]
+    domains, edges = domain_grid(alpha, beta, bias, eps, *frame[1:])
+    curves = [np.column_stack([np.append(edge, math.nan), np.append(eps, math.nan)]) for edge in edges]
     return DomainPicture(frame, domains, np.vstack(curves), _places(domains, bias, eps))
 
 

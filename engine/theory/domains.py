@@ -1,13 +1,13 @@
 """What one cell does across the (I, ε) plane (Jacquir, Fig. 2)."""
 
 import math
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.bisection import narrowed
 from engine.theory.cell_kernel import Cell
 from engine.theory.cycle import limit_cycle
 from engine.theory.fixed_points import FixedPoint, fixed_points, resting_range
@@ -80,36 +80,7 @@ def cycle_edge(cell: Cell, side: int = -1, resolution: float = 1e-6) -> float:
     outside = side * max(side * edge, side * inside) + side * 0.02
     while cycles(outside):
         inside, outside = outside, outside + 2 * (outside - inside)
-    while abs(outside - inside) > resolution:
-        middle = (inside + outside) / 2
-        inside, outside = (middle, outside) if cycles(middle) else (inside, middle)
-    return (inside + outside) / 2
-
-
-@dataclass(frozen=True)
-class DomainEdges:
-    """The edges in I at each ε of `eps`."""
-
-    alpha: float
-    beta: float
-    eps: Floats
-    cycle_from: Floats
-    cycle_to: Floats
-
-    def three_point_range(self) -> tuple[float, float]:
-        """The saddle exists between these values of I. With a fast recovery, rests last until they meet it."""
-        return resting_range(Cell(self.alpha, self.beta, math.inf, 0.0))[::-1]
-
-    def edges(self, eps: Floats) -> Floats:
-        """At each ε, the I where the cycle begins and ends (interpolated), and the two of `resting_range`."""
-        cycle = [np.interp(eps, self.eps, edge, right=math.nan) for edge in (self.cycle_from, self.cycle_to)]
-        return np.vstack([cycle, np.transpose([resting_range(Cell(self.alpha, self.beta, each, 0.0)) for each in eps])])
-
-    def domains(self, bias: Floats, eps: Floats) -> Ints:
-        """A Domain for each ε (rows) and I (columns)."""
-        first, last, low, high = self.edges(eps)[..., None]
-        least, most = self.three_point_range()
-        return _classify((first < bias) & (bias < last), bias < low, bias > high, (least < bias) & (bias < most))
+    return sum(narrowed(cycles, outside, inside, resolution)) / 2
 
 
 @lru_cache(maxsize=1024)
@@ -117,11 +88,22 @@ def _drawn_edge(cell: Cell, side: int) -> float:
     return cycle_edge(cell, side, resolution=1e-4)
 
 
-def domain_edges(alpha: float, beta: float, most_bias: float = math.inf, most_eps: float = 1.0) -> DomainEdges:
-    """True up to `most_bias` and `most_eps`; what lies beyond is not worked out."""
-    eps = _ROWS[: np.searchsorted(_ROWS, most_eps) + 1]
-    cells = [Cell(alpha, beta, each, 0.0) for each in eps.tolist()]
+def domain_grid(
+    alpha: float, beta: float, bias: Floats, eps: Floats, most_bias: float = math.inf, most_eps: float = 1.0
+) -> tuple[Ints, Floats]:
+    """A Domain for each ε (rows) and I (columns). True up to `most_bias` and `most_eps`; no more is worked out.
+
+    Also the edges' I at each ε: where the cycle begins and ends (interpolated), the two of `resting_range`, the fold.
+    """
+    rows = _ROWS[: np.searchsorted(_ROWS, most_eps) + 1]
+    cells = [Cell(alpha, beta, each, 0.0) for each in rows.tolist()]
     highs = [resting_range(cell)[1] for cell in cells]
     # The cycle lasts at least until the high rest turns stable, so its end is out of sight if that is.
-    last = highs if min(highs) > most_bias else [_drawn_edge(cell, 1) for cell in cells]
-    return DomainEdges(alpha, beta, eps, np.array([_drawn_edge(cell, -1) for cell in cells]), np.array(last))
+    ends = highs if min(highs) > most_bias else [_drawn_edge(cell, 1) for cell in cells]
+    onsets = [_drawn_edge(cell, -1) for cell in cells]
+    first, last = (np.interp(eps, rows, edge, right=math.nan)[:, None] for edge in (onsets, ends))
+    low, high = np.transpose([resting_range(Cell(alpha, beta, each, 0.0)) for each in eps])[..., None]
+    # The saddle exists between these values of I. With a fast recovery, rests last until they meet it.
+    most, least = resting_range(Cell(alpha, beta, math.inf, 0.0))
+    domains = _classify((first < bias) & (bias < last), bias < low, bias > high, (least < bias) & (bias < most))
+    return domains, np.hstack([first, last, low, high, np.where(low < high, most, math.nan)]).T

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.bisection import narrowed
 from engine.errors import InputError
 from engine.theory.cell_kernel import Cell, first_return
 from engine.theory.cycle import MOST_STEPS, check_pace
@@ -36,11 +37,7 @@ class PoincareSection:
 
     def threshold(self) -> float:
         """The least x that fires: where the saddle's separatrix cuts the half-line, or else V first reaches 0."""
-        quiet, fires = 0.0, self._firing - self.rest.v
-        while fires - quiet > 1e-9:
-            middle = (quiet + fires) / 2
-            quiet, fires = (quiet, middle) if self._excursion(middle)[1] > self._firing else (middle, fires)
-        return fires
+        return narrowed(lambda x: self._excursion(x)[1] > self._firing, 0.0, self._firing - self.rest.v, 1e-9)[1]
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ import math
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from engine.analysis.statistics import Train
 from engine.arrays import Floats
+from engine.bisection import narrowed
 from engine.models.declaration import Values
 from engine.models.delay.dynamics import EQUATIONS, DelaySimulator, delay_dynamics, sampling
 
@@ -23,7 +25,7 @@ _EVEN = 0.02  # of the period: how far intervals may differ in an evenly spaced 
 _EARLY = 0.01  # of τ₁ + τ₂: a peak moves on its spike while a cycle settles, so a trip can seem this much too short
 _AVERAGED_TRIPS = 8
 _SUSTAINED_TRIPS = 60
-_COUPLINGS_TRIED = np.arange(1, 31) * 0.05  # to the end of the knob
+_COUPLINGS_TRIED = np.arange(31) * 0.05  # from none, which sustains nothing, to the end of the knob
 _PRECISION = 0.002  # of the least C
 _MOST_STEPS_PER_TRIP = 65_000  # beyond this a search for the least C takes many seconds
 
@@ -125,17 +127,10 @@ def least_coupling(
         cycle = settled_cycle({**values, "C": coupling, "start": start}, _SUSTAINED_TRIPS)
         return cycle.pulses == (1 if start == "long" else 2)
 
-    low = 0.0
-    for high in map(float, _COUPLINGS_TRIED):
+    for low, high in pairwise(_COUPLINGS_TRIED.tolist()):
         if sustains(high):
-            break
-        low = high
-    else:
-        return math.inf
-    while high - low > _PRECISION:
-        middle = (low + high) / 2
-        low, high = (low, middle) if sustains(middle) else (middle, high)
-    return high
+            return narrowed(sustains, low, high, _PRECISION)[1]
+    return math.inf
 
 
 def nullcline(x: Floats) -> Floats:

@@ -14,7 +14,7 @@ from engine.theory.cell_kernel import Cell
 from engine.theory.cells import cells_of
 from engine.theory.cycle import limit_cycle
 from engine.theory.domain_picture import domain_picture, frame_for
-from engine.theory.domains import Domain, cycle_edge, domain_edges, domain_of
+from engine.theory.domains import Domain, cycle_edge, domain_grid, domain_of
 from engine.theory.fixed_points import fixed_points, fold_bias, hopf_bias, resting_range
 from engine.theory.operating_points import capacitors_for, operating_points
 from engine.theory.poincare import PoincareSection, linear_stand_in, poincare_map
@@ -78,14 +78,14 @@ def test_domain_edges(eps, onset, hopf):
     assert edges == pytest.approx((onset, hopf, 0.23570), abs=1e-4)
     for below, edge in enumerate((onset, hopf, 0.23570), start=1):
         assert (domain_of(usual(eps, edge - 1e-4)), domain_of(usual(eps, edge + 1e-4))) == (below, below + 1)
-    assert domain_edges(0.5, 2.0).edges(np.array([eps]))[0, 0] == pytest.approx(onset, abs=2e-4)
+    assert domain_grid(0.5, 2.0, np.zeros(1), np.array([eps]))[1][0, 0] == pytest.approx(onset, abs=2e-4)
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.5, 2.0), (0.3, 0.8), (1.2, 1.5)])
 def test_the_map_agrees_with_cells_classified_one_by_one(alpha, beta):
     bias, eps = np.linspace(-0.31, 1.4, 24), np.array([0.013, 0.15, 0.42, 0.7, 0.93, 1.3])
     direct = [[domain_of(Cell(alpha, beta, e, b)) for b in bias.tolist()] for e in eps.tolist()]
-    np.testing.assert_array_equal(domain_edges(alpha, beta).domains(bias, eps), direct)
+    np.testing.assert_array_equal(domain_grid(alpha, beta, bias, eps)[0], direct)
 
 
 def test_the_picture_names_each_domain_inside_it():
