@@ -1,11 +1,8 @@
 """One recomputed result, and the check that yields it."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
-
-from engine.units import format_quantity
 
 Value = float | str  # a text, such as a regime's name, matches only the same text
 Verdict = Literal["agrees", "differs", "holds", "FAILS"]
@@ -45,26 +42,6 @@ class Result:
             return "holds"
         tolerance = self.tolerance if self.printed_tolerance is None else self.printed_tolerance
         return "agrees" if _matches(self.computed, self.printed, tolerance) else "differs"
-
-    @property
-    def printed_text(self) -> str:
-        return "" if self.printed is None else self._as_given(self.printed)
-
-    @property
-    def reference_text(self) -> str:
-        spread = f" ± {self._as_given(self.tolerance)}" if self.tolerance else ""
-        return self._as_given(self.reference) + spread
-
-    @property
-    def computed_text(self) -> str:
-        """One figure finer than the tolerance."""
-        if isinstance(self.computed, str) or not (self.tolerance and self.computed and math.isfinite(self.computed)):
-            return self._as_given(self.computed)
-        digits = math.floor(math.log10(abs(self.computed))) - math.floor(math.log10(self.tolerance)) + 2
-        return format_quantity(self.computed, self.unit, max(digits, 1))
-
-    def _as_given(self, value: Value) -> str:
-        return value if isinstance(value, str) else format_quantity(value, self.unit, 9, trim=True)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 
 from engine.reproduce import jacquir, kazantsev, maps, panchuk
 from engine.reproduce.row import Check, Result, Value, Verdict
+from engine.units import format_quantity
 
 CHECKS = (*kazantsev.CHECKS, *jacquir.CHECKS, *panchuk.CHECKS, jacquir.POINCARE_CHECK, *maps.CHECKS)
 HEADINGS = ("Result", "Printed", "Computed", "Reference", "Verdict")
@@ -26,7 +27,16 @@ _NOTE_WIDTH = 110
 
 def cells(row: Result) -> tuple[str, ...]:
     """A row's text under each of the HEADINGS."""
-    return row.result, row.printed_text, row.computed_text, row.reference_text, row.verdict
+
+    def text(value: Value) -> str:
+        return value if isinstance(value, str) else format_quantity(value, row.unit, 9, trim=True)
+
+    computed = text(row.computed)
+    if not isinstance(row.computed, str) and row.tolerance and row.computed and math.isfinite(row.computed):
+        digits = math.floor(math.log10(abs(row.computed))) - math.floor(math.log10(row.tolerance)) + 2
+        computed = format_quantity(row.computed, row.unit, max(digits, 1))  # one figure finer than the tolerance
+    reference = text(row.reference) + (f" ± {text(row.tolerance)}" if row.tolerance else "")
+    return row.result, "" if row.printed is None else text(row.printed), computed, reference, row.verdict
 
 
 @dataclass(frozen=True)
