@@ -20,7 +20,8 @@ def fit_trace(
     system = preset.system if preset else system_of(trace)
     if not (system.buildable and system_of(trace).buildable):
         raise InputError("only the master and slave circuit can be fitted")
-    start = system.apply(preset.values if preset else system.apply(system.defaults, _stored(trace)), changes)
+    base = preset.values if preset else system.apply(system.defaults, trace.values_at(trace.count))
+    start = system.apply(base, changes)
     stated = {part for name in changes for part in system.components_of(name)}
     if preset:
         stated.add("model")
@@ -28,11 +29,3 @@ def fit_trace(
         stated.update(start)
     blocks = since_last_change(trace.items(max(trace.count - _MOST_SAMPLES, 0)))
     return fit_pair(blocks, system, start, [*also, *PROBE_EXTRAS * trace.info.uncalibrated], stated)
-
-
-def _stored(trace: StoredTrace) -> dict[str, object]:
-    """The values at the last sample."""
-    values = dict(trace.values)
-    for position, event in trace.events:
-        values |= event.details if event.kind == "set" and position < trace.count else {}
-    return values

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from engine.acquisition.autoset import autoset
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, ScopeSettings, Setup
@@ -86,16 +85,12 @@ class ReplaySource(Source):
         return max(min(trace.position_at(self.played + span), furthest), first + 1)
 
     def _state_at(self, position: int) -> list[Event]:
-        values: dict[str, Any] = dict(self.trace.values)
-        thresholds: dict[str, Any] = {"levels": [None, None]}
-        for _, event in self.trace.events[: self.trace.events_before(position)]:
-            if event.kind == "set":
-                values |= event.details
-            elif event.kind == "thresholds":
-                thresholds = event.details
-        time = self.trace.time_at(position)
+        trace = self.trace
+        time, values = trace.time_at(position), trace.values_at(position)
         events = [Event(time, "set", values)] if values else []
-        return [*events, Event(time, "thresholds", thresholds)] if self.trace.has_thresholds else events
+        earlier = (event for _, event in reversed(trace.events[: trace.events_before(position)]))
+        thresholds = next((event.details for event in earlier if event.kind == "thresholds"), {"levels": [None, None]})
+        return [*events, Event(time, "thresholds", thresholds)] if trace.has_thresholds else events
 
     def control(self, name: str) -> Control:
         return "recorded" if self.trace.values else "absent"

@@ -96,6 +96,11 @@ class StoredTrace:
     def events_before(self, position: int) -> int:
         return bisect.bisect_left(self.events, position, key=lambda placed: placed.position)
 
+    def values_at(self, position: int) -> dict[str, Any]:
+        """The parameters as the events before `position` have left them."""
+        moves = (event.details for _, event in self.events[: self.events_before(position)] if event.kind == "set")
+        return {name: value for values in (self.values, *moves) for name, value in values.items()}
+
     def time_at(self, position: int) -> float:
         return self._along(self.runs.start, position)
 
