@@ -6,7 +6,7 @@ from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 
 
 class FileKind(Enum):
@@ -50,13 +50,11 @@ def _kind_of(path: Path, head: bytes) -> FileKind | None:
 
 def refuse_other_kind(path: Path, kind: FileKind) -> None:
     """Content decides, not the name. Of another program's files, only a picture may be replaced."""
-    try:
+    with blaming(f"cannot write {path}", OSError):
         if not path.is_file():
             return
         with path.open("rb") as file:
             head = file.read(_HEAD)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
     reserved = kind is not FileKind.PNG and path.suffix.lower() in _RESERVABLE and _PLACEHOLDER.fullmatch(head)
     if head and not reserved and (found := _kind_of(path, head)) is not kind:
         holds = f"is {found.called}" if found else "is damaged or another program's"

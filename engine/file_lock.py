@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 
 _PATIENCE = 5.0  # s
 
@@ -25,11 +25,9 @@ def _try_lock(descriptor: int) -> None:
 @contextmanager
 def changing(path: Path) -> Iterator[None]:
     """Read, change and write `path` within this. It makes the folder. The system frees a killed process's lock."""
-    try:
+    with blaming(f"cannot write in {path.parent}", OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = path.with_name(".lock").open("ab")
-    except OSError as error:
-        raise InputError(f"cannot write in {path.parent}: {error.strerror or error}") from error
     with lock:
         deadline = time.monotonic() + _PATIENCE
         while True:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import platformdirs
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.file_kinds import FileKind, refuse_other_kind
 
 # A scratch file's name says which process of which computer is writing it, as a folder may be shared.
@@ -36,13 +36,11 @@ def check_output(path: Path, kind: FileKind | None) -> None:
     """Refuse before the work what `replacing` would refuse after it."""
     if len(path.name) > _LONGEST_NAME:  # Windows would blame something else
         raise InputError(f"cannot write {path}: its name is too long")
-    try:
+    with blaming(f"cannot write {path}", OSError):
         if path.exists() and not path.is_file():
             raise InputError(f"cannot write {path}: it is {'a folder' if path.is_dir() else 'not an ordinary file'}")
         if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
             raise InputError(f"cannot write {path}: its folder is missing or read-only")
-    except OSError as error:
-        raise cannot_write(path, error) from error
     if kind:
         refuse_other_kind(path, kind)
 
@@ -56,7 +54,7 @@ def replacing(path: Path, kind: FileKind | None = None) -> Iterator[Path]:
     check_output(path, kind)
     clear_scratch(path.parent)
     scratch = path.with_name(f"{_OURS}{os.getpid()}-{uuid.uuid4().hex[:8]}{path.suffix}")
-    try:
+    with blaming(f"cannot write {path}", OSError):
         try:
             yield scratch
             with scratch.open("rb+") as written:
@@ -64,8 +62,6 @@ def replacing(path: Path, kind: FileKind | None = None) -> Iterator[Path]:
             scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise cannot_write(path, error) from error
 
 
 def clear_scratch(folder: Path) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self, get_args
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.models.declaration import Parameter
-from presets.document import TomlTable, blaming
+from presets.document import TomlTable
 
 Side = Literal["bottom", "right", "left", "top", "floating"]
 SCREEN = "screen"  # it can be in the spotlight, as a panel can

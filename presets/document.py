@@ -3,12 +3,11 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from engine.errors import InputError, unknown_name
+from engine.errors import InputError, blaming, unknown_name
 from engine.models.declaration import Parameter
 
 Word = TypeVar("Word", bound=str)
@@ -33,25 +32,14 @@ _NOT_WESTERN = re.compile(rb"[\xc0-\xff]{3}|[a-z][\xc0-\xde]|[\xc2\xc3\xce][\x80
 _BARE_VALUE = re.compile(r"""\s*[\w.]+\s*=\s*([^\s"'\[{#][^"'#]*?)\s*(#.*)?""")
 
 
-@contextmanager
-def blaming(place: object) -> Iterator[None]:
-    """Put `place` in front of the message of any InputError raised within."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
 def read_text(path: Path) -> str:
     """The file's text, in whichever encoding an editor has saved it."""
     with blaming(path):
-        try:
+        with blaming("cannot be read", OSError):
             if path.exists() and not path.is_file():
                 raise InputError("not a file")
             with path.open("rb") as file:
                 data = file.read(LARGEST_FILE + 1)
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror or error}") from None
         if len(data) > LARGEST_FILE:
             raise InputError(f"too large for a preset or lesson: the most is {LARGEST_FILE // 1000} kB")
         return _decoded(data)

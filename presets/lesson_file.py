@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.files import user_folder
 from engine.models.declaration import Choice, Parameter, System
 from presets.arrangement import SCREEN, Arrangement
 from presets.conditions import read_conditions
-from presets.document import TomlTable, blaming, check_format, parse_toml, read_text
+from presets.document import TomlTable, check_format, parse_toml, read_text
 from presets.lesson import Goal, Lesson, Question, Span, Step
 from presets.preset import Preset
 from presets.setup_tables import key_homes, read_setup, table_keys

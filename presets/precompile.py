@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -131,10 +132,8 @@ def precompile(*, everything: bool = True) -> None:
     """Without `everything`, only what the first window shows."""
     path, wanted = _stamp()
     for job in _jobs(everything=everything):
-        try:
+        with suppress(InputError):  # that part of the theory does not apply there, so it has no kernel to compile
             job()
-        except InputError:  # that part of the theory does not apply there, so it has no kernel to compile
-            continue
     if everything and path:
         path.write_bytes(wanted.encode())
 

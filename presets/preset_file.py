@@ -7,10 +7,11 @@ from typing import Any
 import tomli_w
 
 from engine.acquisition.settings import Setup
+from engine.errors import blaming
 from engine.files import replacing
 from engine.models.systems import system_in
 from presets.arrangement import read_arrangement, write_arrangement
-from presets.document import TomlTable, blaming, check_format, parse_toml, read_text
+from presets.document import TomlTable, check_format, parse_toml, read_text
 from presets.preset import Preset
 from presets.setup_tables import key_homes, read_setup, table_keys, write_setup
 

@@ -18,10 +18,10 @@ from engine.acquisition.settings import (
     TriggerMode,
     TriggerSettings,
 )
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.models.declaration import Parameter, System, Values
 from engine.units import format_exact, parse_speed
-from presets.document import TomlTable, blaming
+from presets.document import TomlTable
 
 _TINY, _HUGE = 1e-12, 1e9  # what no screen setting goes beyond, in any unit
 _LONGEST_HEAD_START = 1000  # seconds of work at the system's top speed

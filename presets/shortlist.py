@@ -8,10 +8,10 @@ from typing import Self
 
 import tomli_w
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.file_lock import changing
 from engine.files import replacing, user_folder
-from presets.document import TomlTable, blaming, parse_toml, read_text
+from presets.document import TomlTable, parse_toml, read_text
 from presets.store import builtin_names
 
 KEYS = tuple("123456789")

@@ -1,10 +1,11 @@
 """Where presets are found: built in, in the user's folder, or at a path."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.errors import InputError, unknown_name
+from engine.errors import InputError, blaming, unknown_name
 from engine.files import user_folder
 from presets import preset_file
 from presets.preset import Preset
@@ -54,16 +55,10 @@ def preset_path(name_or_path: str, beside: Path | None = None) -> Path:
             return found
         known += files
     path = (beside or Path()) / name_or_path
-    if path.suffix.lower() == ".toml" or re.search(r"[/\\]", name_or_path) or _is_file(path):
+    is_file = os.path.isfile(path)  # noqa: PTH113  (it never raises: a name too long for a file is an unknown preset)
+    if path.suffix.lower() == ".toml" or re.search(r"[/\\]", name_or_path) or is_file:
         return path
     raise unknown_name("preset", name_or_path, known)
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # a name too long for a file is simply an unknown preset
-        return False
 
 
 def _named(files: dict[str, Path], name: str) -> Path | None:
@@ -124,17 +119,13 @@ def delete_own(name: str) -> Path:
 
 
 def _moved(source: Path, target: Path) -> Path:
-    try:
+    with blaming(f"cannot move {source}", OSError):
         return source.rename(target)
-    except OSError as error:
-        raise InputError(f"cannot move {source}: {error.strerror or error}") from None
 
 
 def make_folder(folder: Path) -> None:
-    try:
+    with blaming(f"cannot make the folder {folder}", OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror or error}") from None
 
 
 @dataclass(frozen=True)

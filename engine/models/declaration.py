@@ -8,7 +8,7 @@ from typing import Any, Literal
 from engine.equations import dynamics
 from engine.equations.dynamics import Dynamics
 from engine.equations.simulator import Simulator
-from engine.errors import InputError, unknown_name
+from engine.errors import InputError, blaming, unknown_name
 from engine.models.sweeping import Sweeps
 from engine.stream import Event
 from engine.units import format_quantity, parse_quantity
@@ -227,10 +227,8 @@ class System:
 
 def _number(name: str, given: object, unit: str) -> float:
     if isinstance(given, str):
-        try:
+        with blaming(name):
             return parse_quantity(given, unit)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
     if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e300:  # NaN too
         raise InputError(f"{name} must be a finite number, not {given!r}")
     return float(given)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.models.declaration import Choice, Derived, Parameter, System, Values
 from engine.units import parse_quantity
 
@@ -89,10 +89,8 @@ def parse_axis(system: System, text: str) -> Axis:
     unit = sweepable(system, name).unit
     if not (parts[2].isascii() and parts[2].isdigit() and len(parts[2]) < 19):
         raise InputError(f"{name}: the number of values must be a whole number up to {MOST_POINTS:,}, not {parts[2]!r}")
-    try:
+    with blaming(name):
         low, high = (parse_quantity(part, unit) for part in parts[:2])
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     return suited(system, Axis(name, low, high, int(parts[2]), log))
 
 

@@ -1,14 +1,14 @@
 """The tables of a preset that declare a system, read and checked. docs/tasks/equations.md is their reference."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
 from engine.equations.equations import Equations
 from engine.equations.expression import OPERATIONS, Expr, names_in, walk
 from engine.equations.parser import FUNCTIONS, TIME, parse
-from engine.errors import InputError, unknown_name
+from engine.errors import InputError, blaming, unknown_name
 from engine.models.declaration import Parameter, Values
 
 MOST_CHANNELS = 4
@@ -83,12 +83,8 @@ def _check_size(tables: Mapping[str, Mapping[str, Expr]]) -> None:
                     raise InputError(f"with this, the system has more than {_MOST_DELAYED} different delayed terms")
 
 
-@contextmanager
-def _at(table: str, key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"[{table}] {key if _is_name(key) else repr(key[:_LONGEST_NAME])}: {error}") from None
+def _at(table: str, key: str) -> AbstractContextManager[None]:
+    return blaming(f"[{table}] {key if _is_name(key) else repr(key[:_LONGEST_NAME])}")
 
 
 def _is_name(text: str) -> bool:
