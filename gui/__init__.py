@@ -6,8 +6,6 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-__all__: list[str] = []
-
 if sys.platform == "win32":  # here, so that it comes before Qt in every process
     # Qt is built for Windows' own ICU. Anaconda's Python would give it conda's, which lacks the names that it needs.
     with suppress(OSError):  # without one, Qt's import says what is missing

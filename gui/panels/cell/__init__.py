@@ -1,3 +1,1 @@
 """Panels of one cell's theory: phase plane, domains and Poincaré map."""
-
-__all__: list[str] = []

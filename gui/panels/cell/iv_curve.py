@@ -11,7 +11,6 @@ from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import TheoryPlot, draw
 from gui.state.desk import Desk
 
-_TIP = "Scroll to zoom, drag to pan, and double-click for the whole"
 _IN_MILLIAMPS = np.array([1.0, 1e3])
 _VOLTS = 2.0  # to either side
 
@@ -26,7 +25,7 @@ class IVCurvePanel(TheoryPlot):
     refresh_seconds = 0.05
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "voltage U (V)", "current (mA)", _TIP)
+        super().__init__(desk, "voltage U (V)", "current (mA)")
         self.curves: Following[ResistorCurves] = Following(self, self._draw_curves)
         draw(self.curve("edge"), np.array([(-3, 0), (3, 0), (np.nan, np.nan), (0, -1e3), (0, 1e3)]))
         self.parts, self.cubic = self.curve("text", 2), self.curve("accent", 2, dashed=True)

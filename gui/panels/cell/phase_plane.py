@@ -41,7 +41,6 @@ class PhasePlanePanel(TheoryPlot):
         self.portrait: Following[Portrait] = Following(self, self._draw_portrait)
         self._drawn: Portrait | None = None
         self._frame(USUAL_BOUNDS)
-        self._laid_out_for: object = None
         self._tail: Block | None = None
         self._pulse = LastPulse()
         self._twin = self._voltages_only = False
@@ -149,34 +148,29 @@ class PhasePlanePanel(TheoryPlot):
         self._rest_name.setText("rest" if rests else "")
         if rests:
             self._rest_name.setPos(rests[0].v, rests[0].w)
-        self._laid_out_for = None
-        self._lay_out()
+        self._lay_out(afresh=True)
 
     def restyle(self, theme: Theme) -> None:
         super().restyle(theme)
         self._rest_name.fill = pg.mkBrush(theme.color("screen"))  # curves crowd here, and would strike it through
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, *, afresh: bool = False) -> None:
         """All that depends on the view's size and range."""
         portrait, size, pitch = self.portrait.result, self.box.size(), self.desk.theme.px(_ARROW_PITCH)
         if portrait:
-            bounds = portrait.close_up if self.zoom.isChecked() else portrait.bounds
-            if bounds != self._bounds:
-                self._frame(bounds)
+            self._frame(portrait.close_up if self.zoom.isChecked() else portrait.bounds)
         grid = max(round(size.width() / pitch), 1), max(round(size.height() / pitch), 1)
         (left, right), (bottom, top) = self.box.viewRange()
-        layout = grid, (left, right, bottom, top), self.roomy
-        if layout == self._laid_out_for:
+        if not (self.is_new("arrows", grid, left, right, bottom, top, self.roomy) or afresh):
             return
-        self._laid_out_for = layout
-        draw(self._field, portrait.arrows(layout[1], *grid) if portrait else None)
+        draw(self._field, portrait.arrows((left, right, bottom, top), *grid) if portrait else None)
         # In a small panel, the paths leave no room for curves that mostly run beneath them.
         self._curves["outgoing"].setVisible(self.roomy)
         self._move_cross(0, 0)
 
     def _frame(self, bounds: Bounds) -> None:
-        self._bounds = bounds
-        self.plot.setRange(xRange=bounds[:2], yRange=bounds[2:], padding=0)
+        if self.is_new("axes", bounds):
+            self.plot.setRange(xRange=bounds[:2], yRange=bounds[2:], padding=0)
 
     def _reframe(self) -> None:
         self.box.reset()

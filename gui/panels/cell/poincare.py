@@ -11,8 +11,6 @@ from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import TheoryPlot, draw
 from gui.state.desk import Desk
 
-_TIP = "Scroll to zoom, drag to pan, and double-click for the whole"
-
 
 class PoincarePanel(TheoryPlot):
     title = "Poincaré map"
@@ -23,7 +21,7 @@ class PoincarePanel(TheoryPlot):
     )
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "x = V − V<sub>rest</sub>", "next x", _TIP)
+        super().__init__(desk, "x = V − V<sub>rest</sub>", "next x")
         self.map: Following[PoincareMap] = Following(self, self._draw_map)
         self._gamma, self._kick = 1.0, 0.0
         self._diagonal = self.curve("dim", dashed=True)

@@ -40,12 +40,18 @@ class Panel(QWidget):
         super().__init__()
         self.desk = desk
         self.tools: list[QWidget] = []  # small controls for the title bar; fill it in __init__
+        self._drawn_for: dict[str, object] = {}
         self.setAccessibleName(self.title)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
 
     def refresh(self, snapshot: Snapshot) -> None:
         """Called only while visible, a few times a second even when stopped: repaint only what has changed."""
+
+    def is_new(self, part: str, *state: object) -> bool:
+        """Whether to draw `part` again: its `state` or the theme has changed since this was last asked."""
+        before, self._drawn_for[part] = self._drawn_for.get(part), (self.desk.theme, *state)
+        return before != self._drawn_for[part]
 
     def restyle(self, theme: Theme) -> None:
         """Called before the first refresh and whenever the theme changes. A refresh follows."""

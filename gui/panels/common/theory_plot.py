@@ -12,11 +12,13 @@ from PyQt6.QtWidgets import QSizePolicy, QWidget
 from engine.arrays import Floats
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.symbols import SYMBOLS
+from gui.panels.common.zooming import ZOOM_TIP
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe, holder, row
 from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
+KeyHandler = Callable[[QKeyEvent], bool]
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _ROOMY = (400, 270)  # pixels from which names fit beside what they name
 
@@ -47,7 +49,7 @@ class TheoryPlot(PlotPanel):
     """A plot with a line of text under it. `keys` gets the plot's key presses, and says whether it used them."""
 
     def __init__(
-        self, desk: Desk, x_label: str, y_label: str, tip: str, keys: Callable[[QKeyEvent], bool] | None = None
+        self, desk: Desk, x_label: str, y_label: str, tip: str = ZOOM_TIP, keys: KeyHandler | None = None
     ) -> None:
         super().__init__(desk, x_label, y_label)
         describe(self.view, self.title, tip)

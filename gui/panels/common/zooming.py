@@ -8,6 +8,7 @@ from PyQt6.QtCore import Qt, pyqtSignal
 
 from engine.arrays import Floats
 
+ZOOM_TIP = "Scroll to zoom, drag to pan, and double-click for the whole"
 _PER_NOTCH = 0.8  # of the range that is left after a notch of the wheel
 _CLOSEST, _WIDEST = 1e-3, 4.0  # of the panel's own range
 

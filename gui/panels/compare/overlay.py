@@ -29,8 +29,6 @@ class TraceOverlay(PlotPanel):
             self.curve(role, 5, opacity=0.6, name=cell) for role, cell in (("ch1", "master"), ("ch2", "slave"))
         ]
         self.twin = [self.curve("text", name="twin"), self.curve("text")]
-        self._shown: object = None
-        self._axes: object = None
         self._asked: list[Future[list[Block | Event]]] = []
         self._span = 0.0
 
@@ -43,9 +41,8 @@ class TraceOverlay(PlotPanel):
             own = aligned(asked[0].result(), sides[0], self._span)
             self._draw(own, aligned(asked[1].result(), sides[1], self._span, like=own), self._span)
         # The statistics change with every spike, and only then can the overlay move on.
-        key = sides[0].revision, sides[1].revision
-        if not self._asked and key != self._shown:
-            self._shown, self._span = key, overlay_span(sides[0])
+        if not self._asked and self.is_new("traces", sides[0].revision, sides[1].revision):
+            self._span = overlay_span(sides[0])
             if self._span > 0:
                 buffered = self.desk.bench.buffered
                 self._asked = [buffered(snapshot.info.kind, 4 * self._span), buffered("sim", _SEARCHED * self._span)]
@@ -67,9 +64,8 @@ class TraceOverlay(PlotPanel):
         self._set_axes(float(f"{span:.2g}"), float(low), float(high))
 
     def _set_axes(self, span: float, low: float, high: float) -> None:
-        if (span, low, high) == self._axes:
+        if not self.is_new("axes", span, low, high):
             return
-        self._axes = span, low, high
         self.plot.setRange(xRange=(-LEAD * span, (1 - LEAD) * span), yRange=(2 * low - high, high), padding=0)
         step = ceil_125(span / 7)
         times = [(n * step, format_quantity(n * step, "s" * bool(n), trim=True)) for n in range(-1, 7)]

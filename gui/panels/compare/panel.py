@@ -16,7 +16,7 @@ from gui.panels.common.matrix_view import DifferenceView, MatrixView
 from gui.panels.compare.fit_box import FitPage
 from gui.panels.compare.overlay import TraceOverlay
 from gui.state.desk import Desk
-from gui.widgets.buttons import Switch, label, stack
+from gui.widgets.buttons import Switch, holder, label, row, stack
 from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
@@ -44,7 +44,6 @@ class ComparePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._shown: object = None
         self.active = desk.bench.kind != "sim"
         if not self.active:
             self.invitation = label(_INVITATION, "dim", wrap=True)
@@ -81,17 +80,9 @@ class ComparePanel(Panel):
         return grid
 
     def _tables_page(self, names: tuple[str, str]) -> QWidget:
-        page = QWidget()
-        grid = QGridLayout(page)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(2)
-        grid.setRowStretch(1, 1)
-        titles = *names, f"Twin − {names[0].lower()}"
-        for place, (title, view) in enumerate(zip(titles, [*self.matrices, self.difference], strict=True)):
-            grid.addWidget(label(title, "dim"), 0, place, Qt.AlignmentFlag.AlignCenter)
-            grid.addWidget(view, 1, place)
-            grid.setColumnStretch(place, 1)
-        return page
+        titles = (row(None, label(title, "dim"), None, spacing=0) for title in (*names, f"Twin − {names[0].lower()}"))
+        views = zip(titles, [*self.matrices, self.difference], strict=True)
+        return holder(row(*((stack(title, (view, 1), spacing=2), 1) for title, view in views), spacing=2))
 
     def _turn_to(self, page: str) -> None:
         self.pages.show_choice(page)
@@ -115,10 +106,9 @@ class ComparePanel(Panel):
             reading.setText(verdict(side.statistics))
             matrix.show_note("" if side.statistics.pairs.any() else "No transitions yet.")
         self.difference.show_note("—" if any(matrix.note for matrix in self.matrices) else "")
-        key = snapshot.statistics.revision, snapshot.twin.statistics.revision, self.difference.rows_that_fit
-        if key != self._shown:
-            self._shown = key
-            self._show_differences(Differences.of(snapshot.statistics, snapshot.twin.statistics, key[2]))
+        rows = self.difference.rows_that_fit
+        if self.is_new("tables", snapshot.statistics.revision, snapshot.twin.statistics.revision, rows):
+            self._show_differences(Differences.of(snapshot.statistics, snapshot.twin.statistics, rows))
 
     def _show_differences(self, found: Differences) -> None:
         for matrix, table in zip(self.matrices, found.tables, strict=True):

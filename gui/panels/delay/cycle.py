@@ -90,7 +90,6 @@ class CyclePanel(Panel):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme = self.desk.theme
         painter = QPainter(self)
-        painter.fillRect(self.rect(), theme.color("screen"))
         box = QRectF(self.rect()).adjusted(theme.px(8), theme.px(4), -theme.px(8), -theme.px(4))
         words, loop = QRectF(box), QRectF(box)
         if box.width() > theme.px(420) and box.width() > 1.6 * box.height():

@@ -31,12 +31,9 @@ class DelayPlanePanel(PlotPanel):
         self._rests = self.mark("stable", name="rest"), self.mark("unstable", name="rest, unstable when alone")
         self._heads = self.mark("live", "ch1", name="cell 1"), self.mark("live", "ch2", name="cell 2")
         self._tail: Block | None = None
-        self._a: float | None = None
-        self._height = 0.0
 
     def refresh(self, snapshot: Snapshot) -> None:
-        if (a := snapshot.setup.values["a"]) != self._a:
-            self._a = a
+        if self.is_new("rest", a := snapshot.setup.values["a"]):
             self._upright.setData([-a, -a], [-9.0, 9.0])
             for rest, applies in zip(self._rests, (a >= 1, a < 1), strict=True):
                 rest.setData(pos=[rest_point(a)])
@@ -49,8 +46,7 @@ class DelayPlanePanel(PlotPanel):
             if tail is not self._tail:
                 self._tail = tail
                 self._draw(tail)
-        if height != self._height:
-            self._height = height
+        if self.is_new("axes", height):
             self.plot.setRange(xRange=(-_REACH, _REACH), yRange=(-height, height), padding=0)
 
     def _draw(self, tail: Block) -> None:

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QGridLayout
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.step_analyser import SYMBOLS
@@ -18,7 +17,7 @@ from gui.panels.common.matrix_view import MatrixView
 from gui.panels.maps.map_plot import why_no_attractor
 from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.widgets.buttons import centred, describe
+from gui.widgets.buttons import centred, describe, row, stack
 from gui.widgets.theme import Theme
 
 _ALL = tuple(range(SYMBOLS))
@@ -60,34 +59,25 @@ class MapTransitionsPanel(Panel):
         self.counted = MatrixView(desk, "Transition probabilities along the orbit")
         self.exact = _AreaView(desk, "Transition probabilities by area")
         self.memory_lines = centred(), centred()
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(2)
-        grid.setRowStretch(1, 1)
-        for column, ((name, tip), view) in enumerate(zip(_TIPS.items(), (self.counted, self.exact), strict=True)):
-            heading = describe(centred(name), name, tip)
-            self.memory_lines[column].setToolTip("The chance of 2 after 2, 1. Without memory it would equal 1 → 2.")
+        columns = row(spacing=2)
+        for (name, tip), view, line in zip(_TIPS.items(), (self.counted, self.exact), self.memory_lines, strict=True):
+            line.setToolTip("The chance of 2 after 2, 1. Without memory it would equal 1 → 2.")
             view.setMinimumSize(130, 80)
-            for line, widget in enumerate((heading, view, self.memory_lines[column])):
-                grid.addWidget(widget, line, column)
-            grid.setColumnStretch(column, 1)
+            columns.addLayout(stack(describe(centred(name), name, tip), (view, 1), line, spacing=2), 1)
+        self.setLayout(columns)
         self.background = Background(self)
-        self.numbers: MapNumbers | None = None
-        self._revision: int | None = None
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
         self.counted.show_note("" if found.pairs.any() else snapshot.status.message or why_empty(snapshot))
-        if found.revision != self._revision:
-            self._revision = found.revision
+        if self.is_new("counts", found.revision):
             burst = math.nan, 0.0
             if found.pairs.any():
                 self.counted.show_table(Transitions(_ALL, False, found.pairs, *shares(found.pairs)))
                 probabilities, errors = shares(found.triples)
                 burst = probabilities[_BURST], errors[_BURST]
             self.memory_lines[0].setText(_after_burst(*burst))
-        if (numbers := MapNumbers.of(snapshot.setup.values)) != self.numbers:
-            self.numbers = numbers
+        if self.is_new("areas", numbers := MapNumbers.of(snapshot.setup.values)):
             self._follow(numbers)
 
     def _follow(self, numbers: MapNumbers) -> None:

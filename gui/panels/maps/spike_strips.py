@@ -52,7 +52,6 @@ class SpikeStripsPanel(Panel):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme, statistics = self.desk.theme, self._statistics
         painter = QPainter(self)
-        painter.fillRect(self.rect(), theme.color("screen"))
         start, right = self._graticule()
         numbered = self.height() >= theme.px(90)
         left, span, height = theme.px(48), right - start, (self.height() - theme.px(18) * numbered) / 2

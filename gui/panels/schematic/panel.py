@@ -121,7 +121,6 @@ class SchematicPanel(Panel):
         if sheet.crowded and scale_for(whole) < min(_LEGIBLE, 0.95 * scale_for(sheet.size(readings))):
             whole, corners, text = sheet.size(readings), [(0.0, 0.0)] * 3, Typeset([], [])
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.desk.theme.color("screen"))
             painter.translate(self.width() / 2, self.height() / 2)
             painter.scale(scale_for(whole), scale_for(whole))
             painter.translate(-whole[0] / 2, -whole[1] / 2)

@@ -13,7 +13,6 @@ from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import FAINT, why_empty
 from gui.state.desk import Desk
 from gui.widgets.buttons import button
-from gui.widgets.theme import Theme
 
 _FRACTIONS = [(0, "0"), (1 / 3, "⅓"), (1 / 2, "½"), (2 / 3, "⅔"), (1, "1")]
 
@@ -34,12 +33,12 @@ class IntervalsPanel(PlotPanel):
         self.in_time.toggled.connect(lambda: self.refresh(desk.snapshot))
         if desk.system.has_master and sum(not channel.recovery for channel in desk.snapshot.info.channels) > 1:
             self.tools.append(self.in_time)
-        self.bars = self.styled(pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None)), self._outdate)
+        self.bars = pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None))
+        self.plot.addItem(self.bars, ignoreBounds=True)
         self._cell = 0
         self.key = self.legend.add("", color=lambda theme: theme.channel(self._cell))
         self.box.zoom_changed.connect(self._place_ticks)
         self.histogram: Histogram | None = None
-        self._shown: object = None
         self._axis = 0.0, False
         if self.in_time.isChecked():
             self._set_axis(10 * desk.system.time_per_div, as_ratio=False)
@@ -47,13 +46,9 @@ class IntervalsPanel(PlotPanel):
             self._set_axis(1.2, as_ratio=True)
         self.plot.setYRange(0, 100, padding=0)
 
-    def _outdate(self, _: object, __: Theme) -> None:
-        self._shown = None
-
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
-        if (found.revision, self.in_time.isChecked()) != self._shown:
-            self._shown = found.revision, self.in_time.isChecked()
+        if self.is_new("bars", found.revision, self.in_time.isChecked()):
             ratios = None if self.in_time.isChecked() else frequency_ratios(found)
             cell = len(found.trains) - 1
             if cell > 0 and found.trains[cell].count < 2 and self.in_time.isChecked():

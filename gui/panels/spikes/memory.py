@@ -115,14 +115,12 @@ class MemoryPanel(Panel):
         self.bars = _Bars(desk)
         self.bars.setMinimumSize(170, 110)
         self.setLayout(stack(self.bars))
-        self._shown: object = None
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
         self.bars.show_note("" if found.triples.any() else why_empty(snapshot), why_past(snapshot))
         most = 4 if self.height() > self.desk.theme.px(380) else 3
-        if (found.revision, most) != self._shown:
-            self._shown = found.revision, most
+        if self.is_new("bars", found.revision, most):
             self.bars.found = memory(found.triples, most)
             self.bars.setAccessibleDescription(self.bars.found.sentence)
             self.bars.update()

@@ -37,7 +37,6 @@ class ResponseCurveOverlay:
         for item in (self.line, self.unvisited, self.stable, self.unstable):
             item.setZValue(-1)
         self._wrapped, self._highest, self._absent = True, 0, ""
-        self._drawn_for: object = None
 
     def refresh(self, snapshot: Snapshot, wrapped: bool) -> None:
         """`wrapped` says that both axes show φ mod 1. Call it after setting the plot's range."""
@@ -57,9 +56,7 @@ class ResponseCurveOverlay:
         else:
             self.curve.follow(equations_of(pair), lambda task: response_curve(pair, task.cancelled))
         self._wrapped, self._highest = wrapped, int(digits.max()) if len(digits) else _MOST_DIGITS
-        key = wrapped, self._highest, self._absent, panel.plot.viewRange()[0]
-        if key != self._drawn_for:
-            self._drawn_for = key
+        if panel.is_new("response curve", wrapped, self._highest, self._absent, panel.plot.viewRange()[0]):
             self._draw()
 
     def _draw(self) -> None:

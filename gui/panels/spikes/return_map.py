@@ -11,6 +11,7 @@ from engine.analysis.steady import transient_length
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import why_empty, why_past
 from gui.panels.common.point_cloud import PointCloud
+from gui.panels.common.zooming import ZOOM_TIP
 from gui.panels.spikes.response_curve import ResponseCurveOverlay
 from gui.state.desk import Desk
 from gui.widgets.buttons import button, describe
@@ -33,7 +34,7 @@ class ReturnMapPanel(PlotPanel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        describe(self.view, self.title, "Scroll to zoom, drag to pan, and double-click for the whole")
+        describe(self.view, self.title, ZOOM_TIP)
         tip = "Show only the lag behind the last master spike, without the whole periods"
         self.wrap = button("mod 1", tip, checkable=True)
         self.wrap.setObjectName("mod-1")
@@ -56,18 +57,13 @@ class ReturnMapPanel(PlotPanel):
         self.overlay = ResponseCurveOverlay(self)
         self._beyond = self.legend.add("")
         self.tools += [self.overlay.switch, self.wrap]
-        self._shown: object = None
-        self._axes: tuple[bool, float, float] | None = None
+        self._range = 0.0, 1.0
         self.box.zoom_changed.connect(self._set_ticks)
         self.box.sigResized.connect(lambda: self._style_points(self.points, desk.theme))
 
     def _style_points(self, cloud: PointCloud, theme: Theme) -> None:
         radius = (3.0 if self.box.width() >= theme.px(_LARGE) else 2.3) * (1.8 if self._few else 1)
         cloud.set_style([theme.digit(digit) for digit in range(_DIGIT_COLORS)], radius * theme.scale)
-
-    def restyle(self, theme: Theme) -> None:
-        super().restyle(theme)
-        self._shown = self._axes = None
 
     def _rewrap(self) -> None:
         self.box.reset()
@@ -77,9 +73,7 @@ class ReturnMapPanel(PlotPanel):
         wrapped = self.wrap.isChecked()
         found, twin = snapshot.statistics, snapshot.twin.statistics if snapshot.twin else None
         past = why_past(snapshot)
-        key = wrapped, found.revision, past, twin and twin.revision
-        if key != self._shown:
-            self._shown = key
+        if self.is_new("points", wrapped, found.revision, past, twin and twin.revision):
             self._draw(found, twin, wrapped, past)
         filled = bool(len(self.points.x_values) or len(self.twin_points.x_values))
         self.diagonal.setVisible(filled)
@@ -112,9 +106,9 @@ class ReturnMapPanel(PlotPanel):
         self._beyond.name = f"{beyond} beyond the top" if beyond else ""
 
     def _set_axes(self, wrapped: bool, low: float, top: float) -> None:
-        if (wrapped, low, top) == self._axes:
+        if not self.is_new("axes", wrapped, low, top):
             return
-        self._axes = wrapped, low, top
+        self._range = low, top
         self.plot.setRange(xRange=(low, top), yRange=(low, top), padding=0.025)
         self.diagonal.setData([0, max(top, 1)], [0, max(top, 1)])
         suffix = " mod 1" if wrapped else ""
@@ -122,7 +116,7 @@ class ReturnMapPanel(PlotPanel):
         self._set_ticks()
 
     def _set_ticks(self) -> None:
-        _, low, top = self._axes or (True, 0, 1)
+        low, top = self._range
         tenths = [(n / 10, f"{n / 10:g}") for n in range(0, 11, 1 if top - low < 0.55 else 2)]
         ticks = None if self.box.zoomed else [whole_ticks(int(top)) if top > 1 else tenths]
         for side in ("bottom", "left"):

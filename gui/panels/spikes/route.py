@@ -34,25 +34,20 @@ class RoutePanel(PlotPanel):
         self.latest = self.mark("live")
         self.legend.add("area: how often")
         self._passed = self.legend.add("", color=lambda theme: theme.color("dim", FAINT))
-        self._shown: object = None
-        self._top = 0
 
     def _style_stops(self, _: object, theme: Theme) -> None:
         self._brushes = [pg.mkBrush(theme.digit(digit)) for digit in range(HIGHEST_COUNTED + 1)]
         self._grey = pg.mkBrush(theme.color("dim", FAINT))
-        self._shown = None
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
         self.show_note("" if found.pairs.any() else why_empty(snapshot))
-        if (found.revision, self.box.size()) != self._shown:
-            self._shown = found.revision, self.box.size()
+        if self.is_new("route", found.revision, self.box.size()):
             self._draw(found, why_past(snapshot))
 
     def _draw(self, found: Statistics, past: str) -> None:
         top = min(max(int(usual_highest(found.symbols)), 2), HIGHEST_COUNTED - 1)
-        if top != self._top:
-            self._top = top
+        if self.is_new("axes", top):
             self.plot.setRange(xRange=(-0.5, top + 0.5), yRange=(-0.5, top + 0.5), padding=0)
             for side in ("bottom", "left"):
                 self.plot.getAxis(side).setTicks([whole_ticks(top)])

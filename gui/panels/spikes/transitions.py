@@ -28,16 +28,14 @@ class TransitionsPanel(Panel):
         self.matrix = MatrixView(desk, "Transition probabilities")
         self.matrix.setMinimumSize(150, 100)
         self.setLayout(stack(self.matrix))
-        self._shown: object = None
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
         self.matrix.show_note("" if found.pairs.any() else why_empty(snapshot), why_past(snapshot))
-        key = found.revision, self.matrix.rows_that_fit
-        if key == self._shown:
+        rows = self.matrix.rows_that_fit
+        if not self.is_new("table", found.revision, rows):
             return
-        self._shown = key
-        table = transitions(found.pairs, key[1], keep_rare=key[1] >= _ROOMY)
+        table = transitions(found.pairs, rows, keep_rare=rows >= _ROOMY)
 
         def cell(first: int, second: int) -> tuple[int, int]:
             return bisect.bisect_right(table.symbols, first) - 1, bisect.bisect_right(table.symbols, second) - 1

@@ -25,21 +25,18 @@ class Key(QWidget):
         self._theme = theme
         self.entries: list[KeyEntry] = []
         self._bar: tuple[str, QImage, str] | None = None
-        self._overlay = self._caveat = ""
+        self.stars = self.caveat = ""  # the name of a real circuit's points, and a remark at the end
         self.knob_line = ""  # the name of the line where the knobs stand, if there is one
         self._fit()
 
-    def show_key(
-        self, theme: Theme, picture: DiagramPicture | None, title: str, unit: str, overlay: str, caveat: str
-    ) -> None:
-        """`title` and `unit` are the colour bar's. `overlay` names the stars of a real circuit's points."""
-        self._theme, self.entries, self._bar, self._overlay = theme, picture.key if picture else [], None, overlay
-        self._caveat = caveat
+    def show_key(self, theme: Theme, picture: DiagramPicture | None, title: str, unit: str) -> None:
+        """`title` and `unit` are the colour bar's."""
+        self._theme, self.entries, self._bar = theme, picture.key if picture else [], None
         if picture and picture.colour_bar:
             low, high, colours = picture.colour_bar
             strip = QImage(colours.tobytes(), len(colours), 1, QImage.Format.Format_RGB888).copy()
             self._bar = f"{title}:  {format_quantity(low, unit, 3)}", strip, format_quantity(high, unit, 3)
-        self.setAccessibleDescription(", ".join([*(entry.text for entry in self.entries), overlay or caveat]))
+        self.setAccessibleDescription(", ".join([*(entry.text for entry in self.entries), self.stars or self.caveat]))
         self._fit()
         self.update()
 
@@ -50,8 +47,8 @@ class Key(QWidget):
             *bar,
             *((entry, entry.text) for entry in self.entries),
             *[("line", self.knob_line)] * bool(self.knob_line),
-            *[("star", self._overlay)] * bool(self._overlay),
-            *[(None, self._caveat)] * bool(self._caveat),
+            *[("star", self.stars)] * bool(self.stars),
+            *[(None, self.caveat)] * bool(self.caveat),
         ]
 
     def _laid_out(self) -> list[tuple[object, QRect, str, QRect]]:

@@ -26,7 +26,6 @@ class Overlay(QWidget):
         self.shown: list[BenchPoint] = []
         self.reach: tuple[float, ...] = ()  # the lowest and highest star: a built circuit may lie off the model's range
         self.stepper: Stepper | None = None
-        self._drawn: object = None
         self.stars = pg.ScatterPlotItem(symbol=BENCH_SYMBOL)
         plot.plot.addItem(self.stars, ignoreBounds=True)
         self.stars.setZValue(5)
@@ -45,9 +44,7 @@ class Overlay(QWidget):
             with self._desk.telling_errors():
                 self.stepper.tick(snapshot, time.monotonic())
         self._show_button(request.axes[0])
-        state = self._points.revision, request, snapshot.setup.values, self._plot.picture, self._desk.theme
-        if state != self._drawn:
-            self._drawn = state
+        if self._plot.is_new("stars", self._points.revision, request, snapshot.setup.values, self._plot.picture):
             self._draw(snapshot, view)
 
     def _show_button(self, axis: Axis) -> None:
@@ -76,8 +73,8 @@ class Overlay(QWidget):
         size = theme.px(16 if len(axes) == 2 else 11)
         self.stars.setData(x, y, pen=pg.mkPen(theme.color("text"), width=1.2), brush=brush or None, size=size)
         self.forget.setEnabled(bool(self.shown))
-        self._plot.overlay_name = f"{snapshot.info.origin}; the rest is simulated" if len(x) else ""
-        self._plot.caveat = "" if len(x) else "simulated"
+        self._plot.key.stars = f"{snapshot.info.origin}; the rest is simulated" if len(x) else ""
+        self._plot.key.caveat = "" if len(x) else "simulated"
         self._plot.show_key()
 
     def _start_or_stop(self) -> None:

@@ -306,21 +306,22 @@ class SweepPanel(DiagramPlot):
 
     @contextmanager
     def posed(self) -> Iterator[None]:
-        """For a figure, whose axes say what the lists and the status do."""
+        """For a figure, whose axes say what the lists and the status do. Enter it before the panel is resized."""
         for part in (self.choices, self._foot):
             part.hide()
-        caveat, diagram = self.caveat, self.job.diagram
-        if diagram and diagram.count < diagram.plan.total:
-            self.caveat = f"{caveat} {diagram.count:,} of {diagram.plan.total:,} points".strip()
+        caveat, diagram = self.key.caveat, self.job.diagram
+        if diagram and 0 < diagram.count < diagram.plan.total:
+            self.key.caveat = f"{caveat} {diagram.count:,} of {diagram.plan.total:,} points".strip()
         try:
             yield
         finally:
-            self.caveat = caveat
+            self.key.caveat = caveat
             self.job.redraw()
             for part in (self.choices, self._foot):
                 part.show()
 
     def sharpen(self) -> None:
+        """Draw now, for a figure, what is otherwise drawn in the background."""
         if (diagram := self.job.diagram) and diagram.count:
             self.show_picture(draw(diagram, self._view, self.canvas(self._span, self.overlay.reach, _PRINT_FINENESS)))
 

@@ -46,8 +46,6 @@ class DiagramPlot(PlotPanel):
         super().__init__(desk)
         self.system = desk.system  # the Desk has moved on to another by the time that this panel is deleted
         self.picture: DiagramPicture | None = None
-        self.overlay_name = ""  # of the stars
-        self.caveat = ""
         self.key = Key(desk.theme)
         self.column.insertWidget(0, self.key)
         self.image = pg.ImageItem(axisOrder="row-major")
@@ -100,7 +98,7 @@ class DiagramPlot(PlotPanel):
         title, unit = (view.label, unit_of(view, self.system)) if view else ("", "")
         if view and len(view.columns) > 1:
             title = f"{title}, {next(iter(view.columns.values()))}"
-        self.key.show_key(self.desk.theme, self.picture, title, unit, self.overlay_name, self.caveat)
+        self.key.show_key(self.desk.theme, self.picture, title, unit)
 
     def _curve_items(self, curve: DiagramCurve) -> list[Any]:
         theme, items = self.desk.theme, []

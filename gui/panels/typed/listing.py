@@ -14,7 +14,6 @@ from gui.panels.common.base import Panel
 from gui.state.desk import Desk
 from gui.widgets.buttons import button
 from gui.widgets.lettering import subscripted
-from gui.widgets.theme import Theme
 
 _TYPE_SIZES = (2.2, 1.9, 1.6, 1.35, 1.15, 1.0, 0.85, 0.7)
 _WORD = re.compile(r"[^\W\d]\w*|[\d.]+(?:[eE][-+]?\d+)?|\s*(?:\^|\*\*)\s*[\d.]+(?![\w.])|\*\*|\s*\*\s*|\s+|.")
@@ -38,7 +37,7 @@ class EquationsPanel(Panel):
         self._roles = {channel.name: f"ch{place + 1}" for place, channel in enumerate(desk.system.channels)}
         self._touched = ""
         self.findings: tuple[str, ...] = ()
-        self._page, self._set_for = QTextDocument(self), (0, 0)
+        self._page = QTextDocument(self)
         self.setMinimumSize(120, 80)
         self._wanted = button("λ", "Work out the Lyapunov exponent, which is slow for a large system", checkable=True)
         self._wanted.setChecked(len(walk(desk.system.outline(desk.values).equations.expanded.values())) <= _SMALL)
@@ -47,10 +46,6 @@ class EquationsPanel(Panel):
 
     def _touch(self, name: str) -> None:
         self._touched = name
-        self.restyle(self.desk.theme)
-
-    def restyle(self, theme: Theme) -> None:
-        self._set_for = 0, 0
         self.update()
 
     def refresh(self, snapshot: Snapshot) -> None:
@@ -58,7 +53,7 @@ class EquationsPanel(Panel):
         findings = (_pace(snapshot), self._exponent()) if with_exponent else (_pace(snapshot),)
         if findings != self.findings:
             self.findings = findings
-            self.restyle(self.desk.theme)
+            self.update()
 
     def _exponent(self) -> str:
         found = self.desk.exponent
@@ -92,13 +87,11 @@ class EquationsPanel(Panel):
                 break
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        if self._set_for != (self.width(), self.height()):
-            self._set_for = self.width(), self.height()
+        if self.is_new("page", self.size(), self._touched, self.findings):
             self._set_page()
         size, context = self._page.size(), QAbstractTextDocumentLayout.PaintContext()
         context.palette.setColor(QPalette.ColorRole.Text, self.desk.theme.color("text"))
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.desk.theme.color("screen"))
             shrunk = min(self.height() / size.height(), 1.0)
             painter.translate(QPointF(self.width() - shrunk * size.width(), self.height() - shrunk * size.height()) / 2)
             painter.scale(shrunk, shrunk)
