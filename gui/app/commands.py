@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QKeySequence
 from PyQt6.QtWidgets import QMessageBox
 
 from engine import VERSION
@@ -13,7 +12,6 @@ from gui.front.column import ControlColumn
 from gui.front.thresholds import ThresholdsDialog
 from gui.panels.catalogue import PANELS
 from gui.screen.scope_screen import ScopeScreen
-from gui.shell.header import Header
 from gui.shell.shell import Shell
 from gui.shell.shortcuts import ShortcutSheet
 from gui.widgets.buttons import button, press_focused
@@ -28,11 +26,9 @@ class WindowParts:
     """What the commands act on."""
 
     shell: Shell
-    header: Header
     controls: ControlColumn
     scope_screen: ScopeScreen
     present: Callable[[bool], None]
-    reset_layout: Callable[[], None]
 
 
 def add_commands(parts: WindowParts) -> None:
@@ -40,8 +36,7 @@ def add_commands(parts: WindowParts) -> None:
     shell.menu("File").addSeparator()
     shell.add_action("File", "Quit", shell.window.close, "Ctrl+Q")
     undo = shell.add_action("Edit", "Undo knob", desk.undo_stack.undo, "Ctrl+Z")
-    redo = shell.add_action("Edit", "Redo knob", desk.undo_stack.redo)
-    redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+    redo = shell.add_action("Edit", "Redo knob", desk.undo_stack.redo, "Ctrl+Y; Ctrl+Shift+Z")
     for action, changed in ((undo, desk.undo_stack.canUndoChanged), (redo, desk.undo_stack.canRedoChanged)):
         action.setEnabled(False)
         changed.connect(action.setEnabled)
@@ -82,9 +77,9 @@ def _add_scope_menu(parts: WindowParts) -> None:
             ("Voltage cursors", controls.display.volt_cursors.click, "V"),
         ),
         (
-            ("Show the simulator", partial(parts.header.choose_source, "sim"), "F6"),
-            ("Show the real circuit", partial(parts.header.choose_source, "real"), "F7"),
-            ("Show the file", partial(parts.header.choose_source, "file"), "F8"),
+            ("Show the simulator", partial(shell.header.choose_source, "sim"), "F6"),
+            ("Show the real circuit", partial(shell.header.choose_source, "real"), "F7"),
+            ("Show the file", partial(shell.header.choose_source, "file"), "F8"),
         ),
     )
 
@@ -118,20 +113,19 @@ def _add_view_menu(parts: WindowParts) -> None:
                 parts.present(False)
         parts.scope_screen.display.setFocus()
 
-    presenter = shell.add_action("View", "Presenter view", toggle_presenting)
-    presenter.setShortcuts([QKeySequence(keys) for keys in ("P", "F5", "F11")])
+    shell.add_action("View", "Presenter view", toggle_presenting, "P; F5; F11")
     tip = "Fill the stage with the panel under the mouse, or go back"
     shell.add_action("View", "Spotlight, or back", shell.docks.toggle_spotlight, "Z", tip)
     shell.add_action("View", "Spotlight the next panel", shell.docks.spotlight_next, "Shift+Z")
     shell.add_action("View", "Dark or light theme", swap_theme, "Ctrl+T")
     shell.menu("View").addAction(parts.scope_screen.display.numbers)
-    shell.add_action("View", "Reset layout", parts.reset_layout, "Ctrl+0")
+    shell.add_action("View", "Reset layout", shell.docks.reset_layout, "Ctrl+0")
     shell.add_action(None, "Leave knob, spotlight or presenter view", leave, "Esc", group="View")
     present = button(
         "Present", "Full screen, with large type and only the knobs in use (P)", toggle_presenting, checkable=True
     )
     desk.theme_changed.connect(lambda: present.setChecked(desk.theme.presenting))
-    shell.add_header(present, presents=True)
+    shell.header.add(present)
 
 
 def _press(parts: WindowParts, *names: str) -> None:

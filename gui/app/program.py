@@ -7,13 +7,13 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PyQt6.QtCore import QBuffer, QTimer, qInstallMessageHandler
+from PyQt6.QtCore import QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
 from engine import console
@@ -27,6 +27,7 @@ from gui.app.log_file import start_log
 from gui.app.memory import WindowMemory
 from gui.app.tidying import tidy_after_each_run
 from gui.app.window import MainWindow
+from gui.features.export.pictures import png
 from gui.shell.shell import Launch
 from gui.state import background
 from gui.widgets.theme import Theme, ThemeName
@@ -76,15 +77,16 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
         window.scope_screen.display.traced.connect(clock.note_paint)
     problems: list[str] = []
 
-    def keep_results() -> None:
-        with _collecting(problems):
-            if options.screenshot:
-                _save_screenshot(window, options.screenshot)
-        with _collecting(problems):
-            if options.quit_after is None:  # a script's run is not the user's last state
-                memory.keep(window)
+    def attempt(keep: Callable[[], None]) -> None:
+        try:
+            keep()
+        except InputError as error:
+            problems.append(str(error))
 
-    window.shell.closing.connect(keep_results)
+    if options.screenshot:
+        window.shell.closing.connect(partial(attempt, partial(_save_screenshot, window, options.screenshot)))
+    if options.quit_after is None:  # a script's run is not the user's last state
+        window.shell.closing.connect(partial(attempt, partial(memory.keep, window)))
     _show(window, options)
     if options.quit_after is not None:
         QTimer.singleShot(round(1000 * options.quit_after), app.quit)
@@ -101,14 +103,6 @@ def run_window(preset: Preset, options: WindowOptions) -> int:
     return status[0]
 
 
-@contextmanager
-def _collecting(problems: list[str]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        problems.append(str(error))
-
-
 def _show(window: MainWindow, options: WindowOptions) -> None:
     screen = QApplication.primaryScreen()
     if options.size or screen is None:
@@ -123,10 +117,9 @@ def _show(window: MainWindow, options: WindowOptions) -> None:
 
 
 def _save_screenshot(window: MainWindow, path: Path) -> None:
-    encoded = QBuffer()  # Qt would not say why a file failed, nor notice a full disk in its last write
-    window.grab().save(encoded, "PNG")
+    """By way of memory, as Qt would not say why a file failed, nor notice a full disk in its last write."""
     with replacing(path, FileKind.PNG) as scratch:
-        scratch.write_bytes(encoded.data().data())
+        scratch.write_bytes(png(window.grab().toImage()))
 
 
 def _tell_errors(window: MainWindow, log_path: Path | None) -> list[str]:

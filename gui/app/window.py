@@ -66,9 +66,7 @@ class MainWindow(QMainWindow):
         self.docks.show_panels(preset.panels, preset.arrangement)
         for install in _FEATURES:
             install(self.shell)
-        add_commands(
-            WindowParts(self.shell, self.header, self.controls, self.scope_screen, self.present, self.reset_layout)
-        )
+        add_commands(WindowParts(self.shell, self.controls, self.scope_screen, self.present))
         self._closed = False
         self._quiet_frames = 0
         self._state_before_presenting = self.windowState()
@@ -147,12 +145,6 @@ class MainWindow(QMainWindow):
             self._state_before_presenting = self.windowState()
         self.setWindowState(Qt.WindowState.WindowFullScreen if on else self._state_before_presenting)
         self._fit_type(on)
-
-    def reset_layout(self) -> None:
-        desk = self.desk
-        self.docks.show_panels(
-            desk.loaded.panels if desk.loaded.setup.system is desk.system else desk.system.default_panels
-        )
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

@@ -3,7 +3,6 @@
 from functools import partial
 
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, Setup
-from engine.models.declaration import Channel
 from engine.units import floor_125, parse_speed
 from gui.front.section import Section
 from gui.front.setting_knob import SettingKnob
@@ -15,6 +14,7 @@ from gui.widgets.wording import speed_text
 
 _MOST_CHANNELS = 4
 _REACH = 10  # divisions that a position or level can be turned either way
+_VOLTS, _AMPS = Scale(1e-4, 1e3, "1-2-5"), Scale(1e-6, 1.0, "1-2-5")  # for a division
 _MODES = {
     "auto": ("Auto", "Draw a trace on a trigger, or without one when none comes"),
     "normal": ("Normal", "Draw a trace only on a trigger"),
@@ -27,39 +27,28 @@ def _settings(setup: Setup, index: int) -> ChannelSettings:
     return setup.scope.channels[min(index, len(setup.scope.channels) - 1)]
 
 
-def _channel(desk: Desk, index: int) -> Channel:
+def _unit_of(desk: Desk, index: int) -> str:
     channels = desk.snapshot.info.channels
-    return channels[min(index, len(channels) - 1)]
+    return channels[min(index, len(channels) - 1)].unit
 
 
 class VerticalSection(Section):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Vertical")
         self.channel_buttons = [button(str(n + 1), "", partial(self._press, n)) for n in range(_MOST_CHANNELS)]
-        self.per_div = SettingKnob(
-            desk,
-            "per_div",
-            "Scale",
-            "How much of the chosen channel one division stands for",
-            lambda setup: _settings(setup, desk.channel).per_div,
-            lambda value: desk.set_channel(desk.channel, per_div=value),
-            lambda: _channel(desk, desk.channel).unit,
-            lambda: (
-                Scale(1e-6, 1.0, "1-2-5") if _channel(desk, desk.channel).unit == "A" else Scale(1e-4, 1e3, "1-2-5")
-            ),
-        )
-        self.position = SettingKnob(
-            desk,
-            "position",
-            "Position",
-            "Where the chosen channel's zero is, in divisions above the centre",
-            lambda setup: _settings(setup, desk.channel).position,
-            lambda value: desk.set_channel(desk.channel, position=value),
-            lambda: "div",
-            lambda: Scale(-_REACH, _REACH, notches=200),
-        )
+        knob = partial(SettingKnob, desk, lambda setup: _settings(setup, desk.channel), self._change)
+        tip = "How much of the chosen channel one division stands for"
+        self.per_div = knob("per_div", "Scale", tip, self._unit, lambda: _AMPS if self._unit() == "A" else _VOLTS)
+        tip = "Where the chosen channel's zero is, in divisions above the centre"
+        self.position = knob("position", "Position", tip, lambda: "div", lambda: Scale(-_REACH, _REACH, notches=200))
         self.body.addLayout(row(*self.channel_buttons, spacing=2))
         self.body.addLayout(row(self.per_div, self.position, spacing=0), 1)
+
+    def _change(self, **changes: float) -> None:
+        self.desk.set_channel(self.desk.channel, **changes)
+
+    def _unit(self) -> str:
+        return _unit_of(self.desk, self.desk.channel)
 
     def _press(self, index: int) -> None:
         """As on a scope: the first press chooses a channel and shows it, the next hides it."""
@@ -85,33 +74,21 @@ class VerticalSection(Section):
 class HorizontalSection(Section):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Horizontal")
-        self.time_per_div = SettingKnob(
-            desk,
-            "time_per_div",
-            "Time/div",
-            "How much time one division stands for",
-            lambda setup: setup.scope.time_per_div,
-            lambda value: desk.set_scope(time_per_div=value),
-            lambda: desk.system.time_unit,
-            lambda: timebase_scale(desk.snapshot),
+        knob = partial(SettingKnob, desk, lambda setup: setup.scope, desk.set_scope)
+        tip = "How much time one division stands for"
+        self.time_per_div = knob(
+            "time_per_div", "Time/div", tip, lambda: desk.system.time_unit, lambda: timebase_scale(desk.snapshot)
         )
-        self.position = SettingKnob(
-            desk,
-            "trigger-position",
-            "Position",
-            "Where the trigger point is, in divisions from the left edge",
-            lambda setup: setup.scope.position,
-            lambda value: desk.set_scope(position=value),
-            lambda: "div",
-            lambda: Scale(0, DIVISIONS_ACROSS),
-        )
+        tip = "Where the trigger point is, in divisions from the left edge"
+        self.position = knob("position", "Position", tip, lambda: "div", lambda: Scale(0, DIVISIONS_ACROSS))
+        self.position.setObjectName("trigger-position")
         self.speed = SettingKnob(
             desk,
+            lambda setup: setup,
+            lambda speed: desk.do(lambda: desk.bench.set_speed(speed)),
             "speed",
             "Speed",
             "How fast the simulator or a recording plays, from slow motion to real time",
-            lambda setup: setup.speed,
-            lambda value: desk.do(lambda: desk.bench.set_speed(value)),
             lambda: "",
             lambda: Scale(desk.system.speed.low, desk.system.speed.high, "1-2-5"),
             lambda value: "live" if desk.bench.kind == "real" else speed_text(value, desk.system.time_unit),
@@ -145,33 +122,18 @@ class TriggerSection(Section):
         self.slope = Switch(_SLOPES, lambda slope: desk.set_trigger(slope=slope))
         for slope, made in self.slope.buttons.items():
             made.setAccessibleName(f"{slope.title()} edge")
-        self.level = SettingKnob(
-            desk,
-            "level",
-            "Level",
-            "The level that the source must cross; its tag on the screen can be dragged too",
-            lambda setup: setup.scope.trigger.level,
-            lambda value: desk.set_trigger(level=value),
-            lambda: _channel(desk, desk.setup.scope.trigger.source).unit,
-            self._level_scale,
+        knob = partial(SettingKnob, desk, lambda setup: setup.scope.trigger, desk.set_trigger)
+        tip = "The level that the source must cross; its tag on the screen can be dragged too"
+        self.level = knob(
+            "level", "Level", tip, lambda: _unit_of(desk, desk.setup.scope.trigger.source), self._level_scale
         )
-        self.hysteresis = SettingKnob(
-            desk,
-            "hysteresis",
-            "Hysteresis",
-            "How far the source must fall back before it can trigger again; more rejects noise",
-            lambda setup: setup.scope.trigger.hysteresis,
-            lambda value: desk.set_trigger(hysteresis=value),
-            lambda: "div",
-            lambda: Scale(0, 4, notches=80),
-        )
-        self.holdoff = SettingKnob(
-            desk,
+        tip = "How far the source must fall back before it can trigger again; more rejects noise"
+        self.hysteresis = knob("hysteresis", "Hysteresis", tip, lambda: "div", lambda: Scale(0, 4, notches=80))
+        tip = "The least time from one trigger to the next; it makes a repeating pattern stand still"
+        self.holdoff = knob(
             "holdoff",
             "Holdoff",
-            "The least time from one trigger to the next; it makes a repeating pattern stand still",
-            lambda setup: setup.scope.trigger.holdoff,
-            lambda value: desk.set_trigger(holdoff=value),
+            tip,
             lambda: desk.system.time_unit,
             lambda: Scale(0, 5 * desk.setup.scope.window, notches=500),
         )

@@ -12,27 +12,31 @@ from gui.widgets.wording import short
 
 
 class SettingKnob(RotaryKnob):
-    """Its unit and scale depend on the source and on other settings, so they are asked for anew."""
+    """It shows the field `name` of what `group` picks from a Setup, and sets it as a keyword of `change`.
+
+    Its unit and scale depend on the source and on other settings, so they are asked for anew.
+    """
 
     def __init__(
         self,
         desk: Desk,
+        group: Callable[[Setup], object],
+        change: Callable[..., object],
         name: str,
         title: str,
         tip: str,
-        read: Callable[[Setup], float],
-        write: Callable[[float], object],
         unit: Callable[[], str],
         scale: Callable[[], Scale],
         text: Callable[[float], str] | None = None,
         parse: Callable[[str], float] | None = None,
     ) -> None:
         super().__init__(desk, name, title, tip, scale())
-        self._read, self._write, self._unit, self._scale = read, write, unit, scale
-        self._text, self._parse = text, parse
-        self.turned.connect(write)
+        self._read: Callable[[Setup], float] = lambda setup: getattr(group(setup), name)
+        self._write: Callable[[float], object] = lambda value: change(**{name: value})
+        self._unit, self._scale, self._text, self._parse = unit, scale, text, parse
+        self.turned.connect(self._write)
         self.typed.connect(self._type)
-        self.reset.connect(lambda: write(read(desk.preset_setup)))
+        self.reset.connect(lambda: self._write(self._read(desk.preset_setup)))
 
     def mirror(self, role: str = "accent") -> None:
         if (role, scale := self._scale()) != (self.role, self.scale):

@@ -34,7 +34,7 @@ def across_axis(snapshot: Snapshot) -> ScreenAxis:
     """Time counts from the trigger, or from the left edge where there is none."""
     scope, unit, frame = snapshot.setup.scope, snapshot.setup.system.time_unit, snapshot.frame
     if scope.display == "xy":
-        axis = _channel_axis(snapshot, scope.xy[0])
+        axis = channel_axis(snapshot, scope.xy[0])
         return axis._replace(zero=axis.zero + DIVISIONS_ACROSS / 2)
     if scope.display == "fft":
         per_div = snapshot.spectrum.per_div if snapshot.spectrum else math.nan
@@ -49,14 +49,14 @@ def up_axes(snapshot: Snapshot) -> list[ScreenAxis]:
     scope = snapshot.setup.scope
     axes: dict[tuple[str, float, float], ScreenAxis] = {}
     for channel in scope.xy[1:] if scope.display == "xy" else shown_channels(snapshot):
-        axis = _channel_axis(snapshot, channel)
+        axis = channel_axis(snapshot, channel)
         if same := axes.get(key := (axis.unit, axis.per_div, axis.zero)):
             axis = same._replace(title=f"{same.title}, {axis.title}", channels=(*same.channels, channel))
         axes[key] = axis
     return list(axes.values())
 
 
-def _channel_axis(snapshot: Snapshot, index: int) -> ScreenAxis:
+def channel_axis(snapshot: Snapshot, index: int) -> ScreenAxis:
     if index >= len(snapshot.info.channels):
         return ScreenAxis("", "", math.nan, 0.0)
     channel, settings = snapshot.info.channels[index], snapshot.setup.scope.channels[index]

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from engine.acquisition.settings import DIVISIONS_ACROSS
 from engine.acquisition.snapshot import Snapshot
 from engine.units import format_quantity
-from gui.screen.axes import across_axis
-from gui.screen.curves import DECIBELS_PER_DIV, top_decibels
+from gui.screen.axes import ScreenAxis, across_axis, channel_axis
 from gui.screen.graticule import TOP
 from gui.widgets.wording import frequency_unit
 
@@ -34,30 +33,25 @@ class Cursors:
     def _read_across(self, snapshot: Snapshot) -> str:
         scope, axis = snapshot.setup.scope, across_axis(snapshot)
         if scope.display == "xy":
-            return _levels(snapshot, scope.xy[0], [across - DIVISIONS_ACROSS / 2 for across in self.across])
-        values = [(across - axis.zero) * axis.per_div for across in self.across]
+            return _levels(axis, scope.xy[0], self.across)
         if scope.display == "fft":
-            return _pair("f", values, axis.unit)
-        apart = abs(values[1] - values[0])
+            return _pair("f", axis, self.across)
+        apart = abs(self.across[1] - self.across[0]) * axis.per_div
         rate = f"   1/Δ {format_quantity(1 / apart, frequency_unit(axis.unit))}" if apart else ""
-        return _pair("t", values, axis.unit) + rate
+        return _pair("t", axis, self.across) + rate
 
     def _read_up(self, snapshot: Snapshot, channel: int) -> str:
         scope = snapshot.setup.scope
-        if scope.display == "fft":
-            top = top_decibels(scope.channels[channel])
-            return _pair(f"CH{channel + 1}", [top + (up - TOP) * DECIBELS_PER_DIV for up in self.up], "dB")
-        return _levels(snapshot, scope.xy[1] if scope.display == "xy" else channel, self.up)
+        channel = scope.xy[1] if scope.display == "xy" else channel
+        axis = channel_axis(snapshot, channel)
+        return _levels(axis._replace(unit="dB") if scope.display == "fft" else axis, channel, self.up)
 
 
-def _levels(snapshot: Snapshot, channel: int, divisions: list[float]) -> str:
-    if channel >= len(snapshot.info.channels):
-        return f"There is no CH{channel + 1}"
-    settings = snapshot.setup.scope.channels[channel]
-    levels = [(division - settings.position) * settings.per_div for division in divisions]
-    return _pair(f"CH{channel + 1}", levels, snapshot.info.channels[channel].unit)
+def _levels(axis: ScreenAxis, channel: int, divisions: list[float]) -> str:
+    return _pair(f"CH{channel + 1}", axis, divisions) if axis.channels else f"There is no CH{channel + 1}"
 
 
-def _pair(name: str, values: list[float], unit: str) -> str:
-    first, second, apart = (format_quantity(value, unit) for value in (*values, abs(values[1] - values[0])))
+def _pair(name: str, axis: ScreenAxis, divisions: list[float]) -> str:
+    values = [(division - axis.zero) * axis.per_div for division in divisions]
+    first, second, apart = (format_quantity(value, axis.unit) for value in (*values, abs(values[1] - values[0])))
     return f"{name}   A {first}   B {second}   Δ {apart}"

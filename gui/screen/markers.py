@@ -1,7 +1,7 @@
 """What is drawn over the traces: the handles at the edges, and the cursors."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -29,8 +29,7 @@ class Handle:
     drag: Callable[[float, float], object]  # to (across, up), in divisions
     letter: str = ""
     tip: QPointF | None = None  # where its tag points
-    line: QLineF | None = None
-    line_always: bool = False  # otherwise the line shows only while the handle is held
+    line: QLineF | None = None  # that of a tag shows only while the tag is held
 
 
 def _rounded(divisions: float) -> float:
@@ -43,46 +42,39 @@ def _on_screen(up: float) -> float:
 
 def handles_of(desk: Desk, snapshot: Snapshot, grid: Graticule, cursors: Cursors) -> list[Handle]:
     """Later ones lie on top."""
-    handles = _cursor_handles(desk, grid, cursors)
     scope, theme, box = snapshot.setup.scope, desk.theme, grid.box
+    handles = [handle for which in range(2) for handle in _cursor_handles(theme, grid, cursors, which)]
     if scope.display != "yt":
         return handles
     size = theme.px(TAG_SIZE)
+    zeros: list[QRectF] = []
 
     def tag(x: float, up: float) -> QRectF:
         return QRectF(x, grid.y(_on_screen(up)) - size / 2, size, size)
 
-    zeros: list[QRectF] = []
-    for n in reversed(shown_channels(snapshot)):
+    def channel_handles(n: int) -> Iterator[Handle]:
         channel, color = scope.channels[n], theme.channel(n)
 
-        def level_at(up: float, n: int = n) -> float:
-            return _rounded(_on_screen(up) - scope.channels[n].position) * scope.channels[n].per_div
+        def level_at(up: float) -> float:
+            return _rounded(_on_screen(up) - channel.position) * channel.per_div
+
+        def set_position(_: float, up: float) -> None:
+            desk.set_channel(n, position=_rounded(_on_screen(up)))
 
         if n < 2 and (threshold := snapshot.setup.thresholds[n]) is not None:
             line = grid.level(_on_screen(threshold / channel.per_div + channel.position))
-
-            def set_threshold(_: float, up: float, n: int = n) -> None:
-                desk.set_threshold(n, level_at(up, n))
-
-            zone = _near(line, size)
-            handles.append(Handle(f"threshold {n + 1}", zone, color, set_threshold, line=line, line_always=True))
-
-        def set_position(_: float, up: float, n: int = n) -> None:
-            desk.set_channel(n, position=_rounded(_on_screen(up)))
-
-        zone = _beside(tag(box.left() - size, channel.position), zeros, box.left())
-        zeros.append(zone)
+            name, zone = f"threshold {n + 1}", _near(line, size)
+            yield Handle(name, zone, color, lambda _, up: desk.set_threshold(n, level_at(up)), line=line)
+        zeros.append(zone := _beside(tag(box.left() - size, channel.position), zeros, box.left()))
         tip = QPointF(zone.right() + size / 3, zone.center().y())
-        handles.append(Handle(f"zero {n + 1}", zone, color, set_position, str(n + 1), tip))
+        yield Handle(f"zero {n + 1}", zone, color, set_position, str(n + 1), tip)
         if n == scope.trigger.source and scope.trigger.mode != "roll":
-            up = _on_screen(scope.trigger.level / channel.per_div + channel.position)
+            at = _on_screen(scope.trigger.level / channel.per_div + channel.position)
+            zone, tip, line = tag(box.right(), at), QPointF(box.right() - size / 3, grid.y(at)), grid.level(at)
+            yield Handle("level", zone, color, lambda _, up: desk.set_trigger(level=level_at(up)), "T", tip, line)
 
-            def set_level(_: float, up: float, n: int = n) -> None:
-                desk.set_trigger(level=level_at(up, n))
-
-            tip = QPointF(box.right() - size / 3, grid.y(up))
-            handles.append(Handle("level", tag(box.right(), up), color, set_level, "T", tip, grid.level(up)))
+    for n in reversed(shown_channels(snapshot)):
+        handles += channel_handles(n)
     if snapshot.frame and (across := snapshot.frame.trigger) is not None and 0 <= across <= DIVISIONS_ACROSS:
 
         def set_trigger_position(across: float, _: float) -> None:
@@ -107,29 +99,19 @@ def _near(line: QLineF, size: float) -> QRectF:
     return QRectF(line.p1(), line.p2()).adjusted(-size / 2, -size / 2, size / 2, size / 2)
 
 
-def _cursor_handles(desk: Desk, grid: Graticule, cursors: Cursors) -> list[Handle]:
-    handles, size = [], desk.theme.px(TAG_SIZE)
-    for which, letter in enumerate("AB"):
-
-        def move_across(across: float, _: float, which: int = which) -> None:
-            cursors.move_across(which, across)
-
-        def move_up(_: float, up: float, which: int = which) -> None:
-            cursors.move_up(which, up)
-
-        color = desk.theme.color("text")
-        if cursors.time_on:
-            line = grid.upright(cursors.across[which])
-            handles.append(Handle(f"time {letter}", _near(line, size), color, move_across, letter, None, line, True))
-        if cursors.volts_on:
-            line = grid.level(cursors.up[which])
-            handles.append(Handle(f"volts {letter}", _near(line, size), color, move_up, letter, None, line, True))
-    return handles
+def _cursor_handles(theme: Theme, grid: Graticule, cursors: Cursors, which: int) -> Iterator[Handle]:
+    letter, size, color = "AB"[which], theme.px(TAG_SIZE), theme.color("text")
+    if cursors.time_on:
+        zone = _near(line := grid.upright(cursors.across[which]), size)
+        yield Handle(f"time {letter}", zone, color, lambda at, _: cursors.move_across(which, at), letter, line=line)
+    if cursors.volts_on:
+        zone = _near(line := grid.level(cursors.up[which]), size)
+        yield Handle(f"volts {letter}", zone, color, lambda _, up: cursors.move_up(which, up), letter, line=line)
 
 
 def paint_handle(painter: QPainter, handle: Handle, theme: Theme, *, held: bool) -> None:
     painter.setFont(theme.font(0.85, bold=True))
-    if handle.line is not None and (held or handle.line_always):
+    if handle.line is not None and (held or handle.tip is None):
         painter.setPen(QPen(handle.color, 1, Qt.PenStyle.DashLine))
         painter.drawLine(handle.line)
         if handle.tip is None:

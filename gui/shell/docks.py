@@ -75,6 +75,10 @@ class Docks(QMainWindow):
         if name in self._docks:
             self._open_only([other for other in self._docks if other != name])
 
+    def reset_layout(self) -> None:
+        loaded, system = self.desk.loaded, self.desk.system
+        self.show_panels(loaded.panels if loaded.setup.system is system else system.default_panels)
+
     def _open_only(self, names: Sequence[str]) -> None:
         """Floating panels stay afloat, and the others share the stage anew."""
         afloat = {name: berth for name, berth in self._berths.items() if berth.side == "floating" and name in names}

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QWidget
 from engine.acquisition.source import Kind
 from engine.models.systems import offered
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, Switch, button, holder, label, row, set_role
+from gui.widgets.buttons import Selector, Switch, button, label, row, set_role
 from gui.widgets.menu_button import menu_button
 from presets.store import find_preset
 
@@ -25,6 +25,7 @@ class Header(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
+        # What pressing REAL or FILE does when there is no such source, or when it is already on screen.
         self.source_handlers: dict[Kind, Callable[[], object]] = {}
         self.menu_bar = QMenuBar()
         self.menu_bar.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
@@ -41,17 +42,14 @@ class Header(QWidget):
         self.sources = Switch(_SOURCES, self.choose_source)
         self.lamp = label()
         self._sides = {"left": row(self.systems), "right": row()}
-        self._off_stage: list[QWidget] = [self.systems]
         menus, (left, right) = (self.menu_bar, self._folded, self._panels), self._sides.values()
         self.setLayout(row(*menus, left, self.sources, self.lamp, None, right, spacing=6, margins=(4, 4, 6, 2)))
         desk.setup_changed.connect(self._mirror)
         desk.ticked.connect(self._show_lamp)
         self._mirror()
 
-    def add(self, widget: QWidget, side: Literal["left", "right"], *, presents: bool) -> None:
-        if not presents:  # in a holder, so that the widget's owner may still show and hide it
-            widget = holder(row(widget))
-            self._off_stage.append(widget)
+    def add(self, widget: QWidget, side: Literal["left", "right"] = "right") -> None:
+        """Left is beside the System list."""
         self._sides[side].addWidget(widget)
 
     def fit(self, *, narrow: bool) -> None:
@@ -59,8 +57,7 @@ class Header(QWidget):
         self.menu_bar.setVisible(not (narrow or presenting))
         for opener in (self._folded, self._panels):
             opener.setVisible(narrow or presenting)
-        for widget in self._off_stage:
-            widget.setVisible(not presenting)
+        self.systems.setVisible(not presenting)
 
     def _load_system(self, name: str) -> None:
         self._desk.do(lambda: self._desk.load_preset(find_preset(offered()[name][1])))

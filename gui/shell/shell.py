@@ -10,7 +10,6 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 
-from engine.acquisition.source import Kind
 from gui.shell.docks import Docks
 from gui.shell.header import Header, MenuName
 from gui.shell.highlight import Highlight
@@ -46,12 +45,12 @@ class Shell(QObject):
         self.docks = docks
         self.launch = launch
         self.bars = {"top": QVBoxLayout(), "bottom": QVBoxLayout()}
-        self._header = header
+        self.header = header
         self._highlight = Highlight(window, desk)
         self._openers: dict[str | None, Opener] = {}
 
     def menu(self, name: MenuName) -> QMenu:
-        return self._header.menus[name]
+        return self.header.menus[name]
 
     def add_action(
         self,
@@ -64,7 +63,7 @@ class Shell(QObject):
     ) -> QAction:
         """A menu entry, or with no menu a bare shortcut. InputErrors are told.
 
-        The sheet of keys lists it under `group`, or else under its menu.
+        The sheet of keys lists it under `group`, or else under its menu. Several keys are written "P; F5".
         """
 
         def triggered() -> None:
@@ -72,7 +71,7 @@ class Shell(QObject):
                 slot()
 
         action = QAction(text, self.window)
-        action.setShortcut(QKeySequence(shortcut))
+        action.setShortcuts(QKeySequence.listFromString(shortcut) if shortcut else [])
         action.setProperty(GROUP, group or (menu if isinstance(menu, str) else "File" if menu else ""))
         action.setToolTip(tip or text)
         action.triggered.connect(triggered)
@@ -81,18 +80,10 @@ class Shell(QObject):
             (self.menu(menu) if isinstance(menu, str) else menu).addAction(action)
         return action
 
-    def add_header(self, widget: QWidget, side: Literal["left", "right"] = "right", *, presents: bool = False) -> None:
-        """Left is beside the System list. Only a widget that `presents` stays in presenter view."""
-        self._header.add(widget, side, presents=presents)
-
     def add_bar(self, widget: QWidget, side: Literal["top", "bottom"] = "bottom") -> None:
         """A band across the window, which the feature shows and hides itself. It starts hidden."""
         self.bars[side].addWidget(widget)
         widget.hide()
-
-    def on_missing_source(self, kind: Kind, handler: Callable[[], object]) -> None:
-        """What pressing REAL or FILE does when there is no such source, or when it is already on screen."""
-        self._header.source_handlers[kind] = handler
 
     def add_opener(self, suffix: str | None, opener: Opener) -> None:
         """Open files with this suffix, such as ".toml", or with None all others."""

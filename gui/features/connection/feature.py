@@ -25,7 +25,7 @@ def install(shell: Shell) -> None:
     def show_dialog() -> None:
         dialog().open()
 
-    shell.on_missing_source("real", show_dialog)
+    shell.header.source_handlers["real"] = show_dialog
     shell.add_action(
         "Scope", "Connect a circuit…", show_dialog, "Ctrl+K", "Choose a scope, a board, a sound card or an emulator"
     )

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Protocol, runtime_checkable
 
 from PyQt6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QPainter, QStaticText, QTransform
@@ -22,6 +21,7 @@ from PyQt6.QtWidgets import (
 from gui.features.export.caption import knob_sentences, model_sentences, source_sentence
 from gui.features.export.pictures import Drawing, paint_widget
 from gui.panels.common.base import Panel
+from gui.panels.sweep.panel import SweepPanel
 from gui.screen.display import Display
 from gui.screen.printed import PrintedScreen
 from gui.state.desk import Desk
@@ -31,17 +31,6 @@ _WIDTH = 640  # pixels at the smallest type, which print 17 cm wide with letters
 _HEIGHT, _STRIP_HEIGHT = 420, 170
 _MARGIN, _TITLE = 8, 26
 _CONTROLS = QAbstractButton, QComboBox, QLineEdit, QProgressBar
-
-
-@runtime_checkable
-class Posing(Protocol):
-    """A panel that has more to do for a figure than to lose its buttons."""
-
-    def posed(self) -> AbstractContextManager[object]:
-        """Entered before the panel is given the figure's size."""
-
-    def sharpen(self) -> None:
-        """Draw now, at that size, what is otherwise drawn in the background."""
 
 
 def _framed(
@@ -103,7 +92,7 @@ def panel_figure(panel: Panel) -> Iterator[Drawing]:
             undo.callback(layout.setEnabled, True)
             layout.setEnabled(False)
         undo.callback(panel.resize, panel.size())
-        if isinstance(panel, Posing):
+        if isinstance(panel, SweepPanel):
             undo.enter_context(panel.posed())
         choices = _hide_controls(panel, undo)
         _lay_out(
@@ -115,7 +104,7 @@ def panel_figure(panel: Panel) -> Iterator[Drawing]:
                 _lay_out(panel, panel.size() + QSize(0, bar.maximum()))
             undo.callback(area.setVerticalScrollBarPolicy, area.verticalScrollBarPolicy())
             area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        if isinstance(panel, Posing):
+        if isinstance(panel, SweepPanel):
             for _ in range(2):  # the first picture settles the key and the ticks, and so the room for the second
                 panel.sharpen()
                 _lay_out(panel, panel.size())

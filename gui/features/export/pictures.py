@@ -12,9 +12,8 @@ from PyQt6.QtWidgets import QWidget
 from engine.errors import InputError
 from gui.features.export.print_quality import print_quality
 
-_PRINTED_DOTS_PER_INCH = (
-    96  # of a drawing's own pixels at the smallest type, so that a finer PNG prints at the same size
-)
+# Of a drawing's own pixels at the smallest type, so that a finer PNG prints at the same size.
+_PRINTED_DOTS_PER_INCH = 96
 _INCH = 0.0254  # m
 
 

@@ -86,5 +86,5 @@ def install(shell: Shell) -> None:
     shell.lesson_chosen.connect(player.open)
     shell.add_bar(LessonBar(shell.desk, player), "top")
     menu = LessonMenu(shell, player)
-    shell.add_header(menu.button, presents=True)
+    shell.header.add(menu.button)
     shell.add_action(None, "Choose a lesson", menu.button.showMenu, "L", group="Lessons")

@@ -111,7 +111,7 @@ class PresetMenus(QObject):
 def install(shell: Shell) -> None:
     library = Library(shell.desk, shell)
     menus = PresetMenus(shell, library)
-    shell.add_header(menus.button, "left", presents=True)
+    shell.header.add(menus.button, "left")
     shell.add_opener(".toml", menus.open_files)
     shell.file_opened.connect(library.note_opened)
     shell.started.connect(library.refresh)

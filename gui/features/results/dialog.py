@@ -59,7 +59,6 @@ class ResultsDialog(QDialog):
         self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.progress = describe(QProgressBar(), "Progress", "How many of the checks are done")
         self.progress.setRange(0, len(checks))
-        self.progress.setValue(0)
         self.status = label("", "dim")
         self.differences = button("Differences", "Show only the rows that differ or fail", self._filter, checkable=True)
         self.copy = button("Copy", "Put the whole table on the clipboard as text", self._copy)

@@ -92,7 +92,7 @@ class Sound(QObject):
 
 def install(shell: Shell) -> None:
     sound = Sound(shell)
-    shell.add_header(sound.button, presents=True)
+    shell.header.add(sound.button)
     shell.add_action(
         "View", "Sound on or off", sound.button.toggle, "M", "A click for each spike, a pitch for each cell"
     )

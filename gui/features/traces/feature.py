@@ -10,9 +10,9 @@ def install(shell: Shell) -> None:
     loader, recording = Loader(shell), Recording(shell)
     shell.add_bar(loader.progress_bar)
     shell.add_bar(ReplayBar(shell.desk, loader.choose_channels))
-    shell.add_header(recording.button, presents=True)
+    shell.header.add(recording.button)
     shell.add_opener(None, loader.open)
-    shell.on_missing_source("file", loader.browse)
+    shell.header.source_handlers["file"] = loader.browse
     shell.menu("File").addSeparator()
     for text, slot, shortcut, tip in (
         ("Open trace…", loader.browse, "Ctrl+O", "Replay a recording, a scope's CSV files or a WAV file"),

@@ -25,7 +25,6 @@ class InvariantRegionPanel(MapPlot):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "α", "d")
-        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._onset, self._leak = self.curve("good", 2, name="(1 + α)/2"), self.curve("bad", 2, name="d_h")
         self.styled(pg.FillBetweenItem(self._onset, self._leak), lambda i, t: i.setBrush(t.color("good", 0.25)))

@@ -66,6 +66,7 @@ class MapTransitionsPanel(Panel):
             columns.addLayout(stack(describe(centred(name), name, tip), (view, 1), line, spacing=2), 1)
         self.setLayout(columns)
         self.background = Background(self)
+        self.numbers: MapNumbers | None = None
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
@@ -77,7 +78,8 @@ class MapTransitionsPanel(Panel):
                 probabilities, errors = shares(found.triples)
                 burst = probabilities[_BURST], errors[_BURST]
             self.memory_lines[0].setText(_after_burst(*burst))
-        if self.is_new("areas", numbers := MapNumbers.of(snapshot.setup.values)):
+        if (numbers := MapNumbers.of(snapshot.setup.values)) != self.numbers:
+            self.numbers = numbers
             self._follow(numbers)
 
     def _follow(self, numbers: MapNumbers) -> None:

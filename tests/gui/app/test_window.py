@@ -89,7 +89,7 @@ def test_panels_float_close_and_come_back_with_reset_layout(qtbot, window):
     qtbot.mouseClick(tool("Close Transitions"), Qt.MouseButton.LeftButton)
     assert window.findChild(QWidget, "return-map").isFloating()
     assert "transitions" not in window.desk.preset().panels
-    window.reset_layout()
+    window.docks.reset_layout()
     assert not window.findChild(QWidget, "return-map").isFloating()
     assert window.desk.preset().panels == find_preset("circuit").panels
 
