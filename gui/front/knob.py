@@ -180,6 +180,7 @@ class RotaryKnob(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         self._dragged_from, self._spare, self.desk.grip = None, 0.0, None
+        self.desk.sync()  # the last moves of a drag are otherwise left to the next frame
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         self.reset.emit()
