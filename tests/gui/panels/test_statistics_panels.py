@@ -208,7 +208,7 @@ def test_a_slave_that_fires_rarely_is_not_silent_between_its_spikes():
 
 
 def test_a_spotlit_matrix_at_720p_shows_digits_above_5(open_window, until):
-    window = open_window(R_c="51k")
+    window = open_window(R_c="52k")  # one digit in 25 is a 6; at 51 kΩ a whole run may have none
     (matrix,) = showing(window, "transitions")
     window.desk.bench.fast_forward()
     until(lambda: window.desk.snapshot.statistics.symbol_count > 1000)
