@@ -119,9 +119,10 @@ class Problem:
         return finite
 
     def slave_spikes(self, x: Floats) -> tuple[int, int]:
-        """How many there are in the data, and how many the model's slave gives when driven by the master alone."""
-        volts = self._calibrated(self._setting(x, 1)[2])
-        rows = np.array([volts[1], self._filters[1].run_free(self.changes(x), volts, self.data.fresh)], np.float32)
+        """How many there are in the data, and how many the model's slave gives when driven by the model's master."""
+        volts, changes, fresh = self._calibrated(self._setting(x, 1)[2]), self.changes(x), self.data.fresh
+        driven = np.array([self._filters[0].run_free(changes, volts, fresh), volts[1]])
+        rows = np.array([volts[1], self._filters[1].run_free(changes, driven, fresh)], np.float32)
         measured, free = (len(excursions(row / self._dynamics.scales[0], 0.3, -0.5)[0]) for row in rows)
         return measured, free
 

@@ -66,7 +66,7 @@ def test_a_real_diode_does_not_fit_but_its_twin_behaves_alike(spice, simulated, 
     result = fit_pair([block], off(circuit(R_c=r_c)))
     twin = analysed(simulated(100_000, **result.parameters))
     assert twin.trains[0].period == pytest.approx(expected["period_s"], rel=0.01)
-    assert twin.ratio == pytest.approx(expected["spikes"][1] / expected["spikes"][0], abs=0.1)
+    assert twin.ratio == pytest.approx(expected["spikes"][1] / expected["spikes"][0], abs=0.05)
     assert min(result.residual) > 2 * max(result.noise)
     assert "does not fit" in result.as_text()
 

@@ -143,7 +143,8 @@ def test_fuzzed_arithmetic_means_what_it_does_in_python():
         assert Formulas([parse(each)])({"x": 0.7})[0] == pytest.approx(eval(each, {"x": 0.7}))
 
 
-def test_only_the_latest_generated_files_are_kept(tmp_path, monkeypatch):
+def test_only_the_latest_generated_files_are_kept(tmp_path, monkeypatch, skip_under_wine):
+    skip_under_wine("Wine does not keep a file's time of access")
     monkeypatch.setattr(modules, "__file__", str(tmp_path / "modules.py"))
     monkeypatch.setattr(modules, "_KEPT", 2)
     folder = tmp_path / "__pycache__"
