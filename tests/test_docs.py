@@ -156,7 +156,7 @@ def require(tool):
 
 @each_page
 def test_the_examples_run(page, run_command, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "tests/data/built", tmp_path / "tests/data/built")
+    shutil.copytree(ROOT / "tests/data/built", tmp_path / "tests/data/built", copy_function=shutil.copyfile)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path))
