@@ -59,9 +59,19 @@ def replacing(path: Path, kind: FileKind | None = None) -> Iterator[Path]:
             yield scratch
             with scratch.open("rb+") as written:
                 os.fsync(written.fileno())
-            scratch.replace(path)
+            _put_in_place(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def _put_in_place(scratch: Path, path: Path) -> None:
+    """Windows refuses while anyone reads the old file, as another window or a virus scanner may for a moment."""
+    for _ in range(20 if os.name == "nt" else 0):
+        with suppress(PermissionError):  # the last try tells it
+            scratch.replace(path)
+            return
+        time.sleep(0.05)
+    scratch.replace(path)
 
 
 def clear_scratch(folder: Path) -> None:

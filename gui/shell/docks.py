@@ -237,6 +237,7 @@ class Docks(QMainWindow):
             dock.refresh()
 
     def shutdown(self) -> None:
+        self._sizer.blockSignals(True)
         for name in list(self._docks):
             self._remove(name)
 

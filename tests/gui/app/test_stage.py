@@ -209,3 +209,12 @@ def test_every_panel_says_how_to_read_it(qtbot, window):
 )
 def test_subscripts_are_set_and_all_else_stays_text(text, marked):
     assert subscripted(text) == marked
+
+
+def test_a_window_closed_before_its_panels_are_arranged_raises_nothing(window, qtbot):
+    window.docks.show_panels(["digits"], Arrangement("digits", {"digits": Berth("bottom")}))
+    window.docks.spotlight("")
+    with qtbot.captureExceptions() as raised:
+        window.close()
+        settle()
+    assert not raised

@@ -57,7 +57,7 @@ def test_a_log_on_a_full_disk_is_one_line(capsys):
     for _ in range(3):
         log.handle(logging.makeLogRecord({"msg": "anything"}))
     log.close()
-    assert capsys.readouterr().err == "mfhn-scope: cannot write /dev/full: No space left on device\n"
+    assert capsys.readouterr().err == f"mfhn-scope: cannot write {log.baseFilename}: No space left on device\n"
 
 
 def test_two_windows_keep_each_others_quick_slots(open_bare, until):
