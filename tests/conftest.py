@@ -1,7 +1,7 @@
 import ctypes
 import os
 import sys
-from pathlib import Path
+from importlib.resources import files
 
 import pytest
 from hypothesis import settings
@@ -9,8 +9,8 @@ from hypothesis import settings
 import gui  # noqa: F401  (on Windows it must come before Qt, which pytest-qt is about to load)
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
-if sys.platform == "win32" and not any(Path(os.environ["QT_QPA_FONTDIR"]).glob("*.ttf")):  # Wine brings no fonts
-    os.environ["QT_QPA_FONTDIR"] = "Z:/usr/share/fonts/truetype/dejavu"
+if sys.platform == "win32":  # there the offscreen platform takes a folder's first font, and Wine's folder is empty
+    os.environ["QT_QPA_FONTDIR"] = str(files("matplotlib") / "mpl-data" / "fonts" / "ttf")
 # No test asks this computer's sound server or cards for their list.
 os.environ["PULSE_SERVER"] = f"unix:{os.devnull}"
 os.environ["ALSA_CONFIG_PATH"] = os.devnull

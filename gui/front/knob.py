@@ -136,7 +136,7 @@ class RotaryKnob(QWidget):
             painter.setPen(QPen(theme.color(role), thickness, cap=Qt.PenCapStyle.RoundCap))
             angles = (_START_DEGREES - start * _TRAVEL_DEGREES, (start - end) * _TRAVEL_DEGREES)
             painter.drawArc(track, round(16 * angles[0]), round(16 * angles[1]))
-        centre, radius = dial.center(), track.width() / 2 - thickness * 1.25
+        centre, radius = dial.center(), max(track.width() / 2 - thickness * 1.25, 0.0)
         cap = _cap(theme, radius, self.devicePixelRatioF())
         painter.drawImage(centre - QPointF(radius + 1, radius + 1), cap)
         angle = math.radians(_START_DEGREES - fraction * _TRAVEL_DEGREES)

@@ -218,3 +218,11 @@ def test_a_window_closed_before_its_panels_are_arranged_raises_nothing(window, q
         window.close()
         settle()
     assert not raised
+
+
+def test_a_knob_with_no_room_can_be_painted(window, qtbot):
+    knob = window.controls.findChild(RotaryKnob, "R_c")
+    knob.setFixedSize(6, 6)
+    with qtbot.captureExceptions() as raised:
+        knob.grab()
+    assert not raised

@@ -61,7 +61,8 @@ def test_the_built_drawing_shows_every_part_of_its_own(qtbot):
 
 def test_the_guides_pictures_are_those_that_the_code_draws_now(qapp):
     def words(svg):
-        return [text.text for text in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
+        """Joined, since Qt cuts a line wherever this system's fonts change."""
+        return "".join(text.text for text in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text"))
 
     for name, drawn in guide_pictures().items():
-        assert words((DOCS / name).read_bytes()) == words(drawn) != [], "run python bootstrap.py pictures schematics"
+        assert words((DOCS / name).read_bytes()) == words(drawn) != "", "run python bootstrap.py pictures schematics"
