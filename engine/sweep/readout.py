@@ -77,7 +77,7 @@ def marks(points: Sequence[BenchPoint], axes: Sequence[Axis], view: View) -> Flo
             continue
         if view.dots:
             values = heights(view, entry.point.series.get(view.dots, np.empty(0))).astype(np.float64)
-        values = values[np.isfinite(values)]
+        values = values[np.isfinite(values)][::-1]  # so that the newest stands for its row, and not a transient
         if len(values):
             values = values[
                 np.unique(np.round(values * _ROWS_OF_MARKS / (abs(values).max() or 1)), return_index=True)[1]

@@ -23,6 +23,7 @@ def test_the_cycle_panel_follows_the_buttons(open_window, until):
     assert plane.trails[0].xData.max() == pytest.approx(1.93, abs=0.05)
     window.desk.bench.set_speed(20)
     window.desk.set({"tau_1": 2.0})
+    window.desk.act("long")  # a shorter delay may have cut off the pulse in flight
     until(lambda: cycle._snapshot.setup.values["tau_1"] == 2 and cycle._snapshot.statistics.trains[0].count > 3)
     assert dict(cycle.readings)["Period T"] == f"{cycle._snapshot.statistics.trains[0].intervals[-1]:.4f}"
     window.desk.set({"tau_1": 3.0})
