@@ -116,4 +116,4 @@ class StatusLine(QLabel):
         if snapshot.info.kind == "file":
             return ""
         self._advice.follow(values, lambda _: explain_silence(system, values))
-        return self._advice.result or ""
+        return self._advice.result or self._advice.problem

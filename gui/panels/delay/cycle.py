@@ -81,7 +81,7 @@ class CyclePanel(Panel):
             ("Mean interval T" if cycle.kind in _UNEVEN else "Period T", _fixed(cycle.period, 4)),
             (share, format_quantity(cycle.loop / max(cycle.pulses, 1), "", 5, trim=True) + excess),
             ("Lag 1 → 2", _fixed(cycle.lag, 3) + turns),
-            ("Least C", self._least.result or "…"),
+            ("Least C", self._least.result or self._least.problem or "…"),
         ]
         if (_heading(cycle), readings) != (self.heading, self.readings) or snapshot.tail is not self._snapshot.tail:
             self.heading, self.readings, self._snapshot = _heading(cycle), readings, snapshot
