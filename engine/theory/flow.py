@@ -11,12 +11,12 @@ from engine.equations.equations import Equations
 from engine.equations.expression import Formulas
 from engine.equations.parser import TIME
 from engine.models.declaration import Values
+from engine.theory.portrait import ARROW
 
 Rectangle = tuple[float, float, float, float]  # left, right, bottom, top
 _GRID = 160  # points each way, between which nullclines are found
 _STARTS, _NEWTON_STEPS = 12, 30
 _MOST_RESTS = 40  # more are a line of them
-_ARROW = np.array([-0.25, 0.25, math.nan, 0.11 + 0.09j, 0.25, 0.11 - 0.09j, math.nan])
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def flow(equations: Equations, values: Values, view: Rectangle, arrows: tuple[in
         middles = _grid(*((np.arange(count) + 0.5) / count for count in arrows)).ravel()
         across, up = at(equations.evaluate, middles)
         heading = across * arrows[0] / size.real + 1j * up * arrows[1] / size.imag
-        shapes = np.multiply.outer(heading / abs(heading), _ARROW)
+        shapes = np.multiply.outer(heading / abs(heading), ARROW)
         drawn = (middles[:, None] + shapes.real / arrows[0] + 1j * shapes.imag / arrows[1]).ravel()
 
         points = _grid(*[np.linspace(0.02, 0.97, _STARTS)] * 2).ravel()

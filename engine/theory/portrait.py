@@ -23,6 +23,7 @@ Flow = Callable[[Any, Any], tuple[Any, Any]]  # V′ and W′ at V and W, which 
 
 USUAL_BOUNDS: Bounds = (-2.25, 2.25, -1.0, 1.25)
 BREAK = np.full((1, 2), math.nan)
+ARROW = np.array([-0.25, 0.25, math.nan, 0.11 + 0.09j, 0.25, 0.11 - 0.09j, math.nan])  # a shaft and two barbs
 _SPACING = 0.012
 _OFF_SADDLE = 1e-5
 
@@ -55,8 +56,7 @@ class Portrait:
         v, w = (places * box + [bounds[0], bounds[2]]).T
         rise, recovery = self.flow(v, w)
         heading = np.exp(1j * np.arctan2(recovery / box[1], rise / box[0]))
-        shape = np.array([-0.25, 0.25, math.nan, 0.11 + 0.09j, 0.25, 0.11 - 0.09j, math.nan])
-        offsets = np.multiply.outer(heading, shape)
+        offsets = np.multiply.outer(heading, ARROW)
         return np.column_stack(
             [(v[:, None] + box[0] * offsets.real).ravel(), (w[:, None] + box[1] * offsets.imag).ravel()]
         )
