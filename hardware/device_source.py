@@ -12,8 +12,8 @@ from engine.acquisition.settings import ScopeSettings, Setup
 from engine.acquisition.source import Control, Source, SourceInfo, Status
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.models.circuit.pair import BUILT_PARTS, CIRCUIT
 from engine.models.declaration import Values
+from engine.models.systems import DEFAULT_SYSTEM
 from engine.stream import Block, Event
 from hardware import clock
 from hardware.connection import Connection, Probe
@@ -23,9 +23,6 @@ from hardware.signal_quality import SignalQuality
 _QUEUE_SAMPLES = 4_000_000  # per channel; past this the oldest blocks are dropped and counted
 _CLOSE_SECONDS = 0.9
 _OUTPUTS_SETTLE = 0.1  # s
-# A built circuit has these parts, so a user can set them by hand. It has no delay line or noise source.
-_ON_THE_BENCH = frozenset({"R_c", "E1_1", "E1_2", "C_1", "C_2", "coupling", "R0", "gamma", "R6", "L1", "L2"})
-_ON_THE_BENCH |= {"model", "R_L1", *(part.name for part in BUILT_PARTS)}
 
 
 class DeviceSource(Device, Source):
@@ -38,10 +35,11 @@ class DeviceSource(Device, Source):
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection.address)
         self.connection = connection
-        self.scope: ScopeSettings = Setup.default(CIRCUIT).scope  # the screen's latest settings
+        self.system = DEFAULT_SYSTEM
+        self.scope: ScopeSettings = Setup.default(self.system).scope  # the screen's latest settings
         self.supply: Device | None = None  # a second device that sets E1; give it before `open`
         self.hand: Callable[[Values], None] | None = None  # sets an emulated circuit's parts, as the user would
-        self.info = SourceInfo("real", "measured", connection.address, CIRCUIT.channels[: len(connection.probes)])
+        self.info = SourceInfo("real", "measured", connection.address, self.system.channels[: len(connection.probes)])
         self._quality = SignalQuality(self.clipping_remedy, self.sampling_remedy, self.least_samples_per_spike)
         self._lock = threading.RLock()
         self._queue: deque[Block] = deque()
@@ -65,7 +63,7 @@ class DeviceSource(Device, Source):
             probes = probes[:1]
         if (highest := max(probe.channel for probe in probes)) > inputs:
             raise InputError(f"{identity} has no channel {highest}: it has {inputs}")
-        channels = CIRCUIT.channels[: len(probes)]
+        channels = self.system.channels[: len(probes)]
         self.info = SourceInfo("real", origin_of(identity), identity, channels, bursts, uncalibrated)
         self._quality.forget()
         self._broken = True
@@ -148,7 +146,7 @@ class DeviceSource(Device, Source):
                 self.perform(name)
 
     def open(self, setup: Setup) -> None:
-        self.scope = setup.scope
+        self.system, self.scope = setup.system if setup.system.buildable else self.system, setup.scope
         self._opened_at = clock.elapsed()
         self.set_values(setup.values, frozenset())
         for device in self.devices:
@@ -165,13 +163,13 @@ class DeviceSource(Device, Source):
         return items
 
     def control(self, name: str) -> Control:
-        part = CIRCUIT.component_of(name)
+        part = self.system.component_of(name)
         if any(device.armed and part in device.drivable for device in self.devices):
             return "driven"
-        return "manual" if part in _ON_THE_BENCH else "absent"
+        return "manual" if part in self.system.on_the_bench else "absent"
 
     def set_values(self, values: Values, changed: frozenset[str]) -> None:
-        if values.keys() >= _ON_THE_BENCH:  # another system's numbers mean nothing to a circuit
+        if values.keys() >= self.system.on_the_bench:  # another system's numbers mean nothing to a circuit
             for device in self.devices:
                 device.want(values, changed)
             if self.hand and changed:

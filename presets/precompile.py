@@ -57,17 +57,16 @@ def _tangent(setup: Setup) -> None:
 
 
 def _theory(setup: Setup) -> None:
-    from engine.theory.cells import cells_of
+    from engine.theory.cells import papers_cells
+    from engine.theory.operating_points import portrait_in_pair
     from engine.theory.poincare import poincare_map
-    from engine.theory.portrait import portrait_in_pair
     from engine.theory.response_curve import response_curve
 
     if setup.system.as_pair:
         pair = setup.system.as_pair(setup.values)
         portrait_in_pair(pair, 1)
         response_curve(pair)
-        if pair["model"] == "papers":
-            poincare_map(cells_of(pair)[1])
+        poincare_map(papers_cells(pair)[1])
 
 
 def _sweeps(setup: Setup, figures: bool) -> None:

@@ -17,8 +17,8 @@ from engine.acquisition.snapshot import Snapshot
 from engine.acquisition.source import Control, Kind, Sink, Source
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Values
+from engine.models.systems import DEFAULT_SYSTEM
 from engine.stream import Block, Event
 
 T = TypeVar("T")
@@ -97,7 +97,7 @@ class Bench:
         """Show a real or file source, in place of any other of its kind. It starts with the simulator's settings."""
         if setup is None:
             setup = self.setup_of("real" if source.info.kind == "real" and "real" in self._pipelines else "sim")
-            setup = setup if setup.system.time_unit == "s" else Setup.default(CIRCUIT)
+            setup = setup if setup.system.time_unit == "s" else Setup.default(DEFAULT_SYSTEM)
         more = map(ChannelSettings.for_channel, source.info.channels[len(setup.scope.channels) :])
         setup = replace(setup, scope=replace(setup.scope, channels=(*setup.scope.channels, *more)))
         self._replace(source.info.kind, Pipeline(source, setup))

@@ -1,6 +1,6 @@
 """A system's equations at one setting of its knobs: all that is needed to run them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.equations.equations import Equations, displacement
+from engine.equations.templates import Generated, live_kernel
 
 Values = Mapping[str, Any]  # by parameter name: a float in SI units, or a Choice's string
 
@@ -39,6 +40,7 @@ class Dynamics:
     rail: float = np.inf  # no kick or placing takes a variable further, in its scale, so the step stays stable
     driven: bool = False  # the second cell follows the first, and does not act back
     spike: SpikeShape | None = None  # if known beforehand, many points of a sweep can run side by side
+    kernel: Callable[[Any], Generated] = live_kernel  # of its equations
 
     @property
     def step(self) -> float:

@@ -9,8 +9,6 @@ import numpy as np
 from engine.arrays import Floats, Samples
 from engine.equations.dynamics import Dynamics, Values
 from engine.equations.history import History, taps
-from engine.equations.lattice import Lattice, lattice_kernel
-from engine.equations.templates import live_kernel
 from engine.equations.writer import STEP
 
 _NO_NOISE = np.empty((0, 2))
@@ -52,9 +50,7 @@ class Simulator:
     def _take(self, dynamics: Dynamics) -> None:
         self.dynamics, self._delays = dynamics, dynamics.delays
         equations = dynamics.equations if any(self._delays) else dynamics.equations.undelayed
-        self._kernel = (
-            lattice_kernel(equations.rates.site) if isinstance(equations, Lattice) else live_kernel(equations)
-        )
+        self._kernel = dynamics.kernel(equations)
         self._constants = np.array(self._kernel.constants({**dynamics.constants, STEP: dynamics.step}), np.float64)
         past = {variable: dynamics.before_start(variable) for variable in equations.recorded}
         self._history.fit(dynamics.step, max([dynamics.kept_past, *self._delays]), past)

@@ -33,6 +33,7 @@ class Parameter:
     # "initial" values take effect at the next reload, and "stimulus" values at the next action.
     role: Literal["component", "initial", "stimulus"] = "component"
     whole: bool = False  # it counts something
+    group: str = ""  # a heading of its own, in the dialog of all values
 
     def parse(self, given: object) -> float:
         """Check a number, or a text with prefix and unit."""
@@ -127,9 +128,10 @@ class System:
     simulator_class: Callable[[Callable[[Values], Dynamics], Values, int], Simulator] = Simulator
     sweeps: Sweeps = field(default_factory=Sweeps)
     exponent_unit: str = "per unit time"
+    note: str = ""  # for the dialog of all its values
     drawing: str = ""  # for the schematic panel, by its name there
     has_master: bool = False  # its first cell sets the pace for its second
-    buildable: bool = False  # a master and slave circuit, which can be connected, emulated and fitted
+    on_the_bench: frozenset[str] = frozenset()  # if it can be built: the parameters that a hand can set there
     as_pair: Callable[[Values], Values] | None = None  # if made of MFHN cells: its values as the pair's, for the theory
     netlist: Callable[[Values, float], list[str]] | None = None  # SPICE lines that run for so long
     check: Callable[[Values], None] = lambda _: None  # raises InputError for an impossible combination
@@ -146,6 +148,11 @@ class System:
     @property
     def defaults(self) -> Values:
         return {parameter.name: parameter.default for parameter in self.parameters}
+
+    @property
+    def buildable(self) -> bool:
+        """A master and slave circuit, which can be connected, emulated and fitted."""
+        return bool(self.on_the_bench)
 
     @property
     def cells(self) -> int:

@@ -24,6 +24,7 @@ class View:
     dots: str = ""
     unit: str = ""
     extra: Extra = ""
+    paired: bool = False  # every second column is the theory of the one before, and is dashed in its colour
 
 
 PHASE = View("phase", "Phase φ mod 1", "φ mod 1", "Each slave spike's lag behind the master, coloured by z", dots="phi")

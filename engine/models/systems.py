@@ -13,6 +13,7 @@ from engine.models.maps.pair import MAPS
 from engine.models.typed import system as typed
 
 SYSTEMS = {system.name: system for system in (CIRCUIT, CELL, CHAIN, DELAY_PAIR, MAPS)}
+DEFAULT_SYSTEM = CIRCUIT  # what an instrument or a foreign file shows, unless a preset says otherwise
 
 
 def offered() -> dict[str, tuple[str, str]]:

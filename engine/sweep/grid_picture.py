@@ -7,8 +7,6 @@ from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.picture import DiagramPicture, KeyEntry, Pixels, Raster, draw_line, named_regions, spaced
 
-_CYCLES = ("long only", "short only", "long and short")
-
 
 def draw(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     """Any diagram. This runs a kernel: not for the GUI thread."""
@@ -36,10 +34,12 @@ def _draw_grid(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
     pixels = np.zeros((len(source), 4), np.uint8)
     labels, key, bar = [], [], None
     values = column(next(iter(view.columns)))
-    if view.name == "cycles":
-        kinds = np.isfinite(values) + 2 * np.isfinite(column("period_short"))
+    if view.extra == "cycles":
+        (_, first), (other, second) = view.columns.items()
+        kinds = np.isfinite(values) + 2 * np.isfinite(column(other))
         _paint(pixels, kinds > 0, canvas.inks[kinds - 1])
-        key = [KeyEntry(text, ink) for ink, text in enumerate(_CYCLES) if (kinds == ink + 1).any()]
+        names = f"{first} only", f"{second} only", f"{first} and {second}"
+        key = [KeyEntry(text, ink) for ink, text in enumerate(names) if (kinds == ink + 1).any()]
     elif view.name == "locking":
         p, q = column("locking_p"), column("locking_q")
         _paint(pixels, values > 0, np.tile(canvas.neutral, (len(values), 1)))

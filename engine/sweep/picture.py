@@ -11,6 +11,7 @@ from engine.models.declaration import MAP_THRESHOLD
 from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.dots_kernel import paint_dots
+from engine.sweep.plan import SweepPlan
 
 Pixels = NDArray[np.uint8]  # rows from the bottom up, columns, RGBA
 Span = tuple[float, float]
@@ -81,8 +82,8 @@ def draw_line(diagram: Diagram, view: View, canvas: Raster) -> DiagramPicture:
         x = places[done[branch]]
         for number, (column, name) in enumerate(view.columns.items()):
             y = diagram.column(column)[branch, done[branch]]
-            dashed = number > 0 if both else column.startswith("area")
-            ink = branch if both else number // 2 if column.startswith(("area", "orbit")) else number
+            ink, second = (branch, number) if both else divmod(number, 1 + view.paired)
+            dashed = second > 0
             curves.append(DiagramCurve(x, y, ink, dashed, marked=axis.count <= _SPARSE and not dashed))
             if text := ", ".join(filter(None, (name, direction))):
                 key.append(KeyEntry(text, ink, dashed))
@@ -153,7 +154,7 @@ def _dots(diagram: Diagram, view: View, canvas: Raster, done: NDArray[np.bool_],
     branches, points = np.nonzero(done)
     dots = diagram.series[view.dots][branches, points]
     y = heights(view, dots)
-    inks, key = _inks(view, dots, branches, diagram.plan.branches)
+    inks, key = _inks(view, dots, branches, diagram.plan)
     span = canvas.span or _fitted(y, canvas)
     if view.name == "z" and not canvas.span and np.isfinite(y).any():
         # The longest silences are few, and would squash the digits that matter.
@@ -176,15 +177,13 @@ def _dots(diagram: Diagram, view: View, canvas: Raster, done: NDArray[np.bool_],
     return DiagramPicture(span, image, (across, span), key=key, empty=_nothing(y, done))
 
 
-def _inks(
-    view: View, dots: NDArray[np.float32], branches: Ints, directions: tuple[str, ...]
-) -> tuple[Pixels, list[KeyEntry]]:
-    if len(directions) == 1 and view.dots == "phi":
+def _inks(view: View, dots: NDArray[np.float32], branches: Ints, plan: SweepPlan) -> tuple[Pixels, list[KeyEntry]]:
+    if len(plan.branches) == 1 and view.dots == "phi":
         digits = np.fmin(dots, 255).astype(np.uint8)
         highest = int(np.max(digits, where=np.isfinite(dots), initial=0))
         key = [KeyEntry(f"z = {digit}", digit) for digit in range(min(highest + 1, _DIGITS_NAMED))]
         return digits, key if view.name == "phase" else []
-    if len(directions) == 1 and view.dots == "x1":
+    if len(plan.branches) == 1 and plan.system.discrete:
         return (dots > MAP_THRESHOLD).astype(np.uint8), [KeyEntry("cell 1 rests", 0), KeyEntry("cell 1 fires", 1)]
     inks = np.repeat(branches.astype(np.uint8)[:, None], dots.shape[1], axis=1)
-    return inks, [KeyEntry(direction, branch) for branch, direction in enumerate(directions) if direction]
+    return inks, [KeyEntry(direction, branch) for branch, direction in enumerate(plan.branches) if direction]

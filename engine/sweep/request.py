@@ -8,6 +8,7 @@ from typing import Self
 from engine.acquisition.settings import Setup
 from engine.errors import InputError
 from engine.models.declaration import Choice, System, Values
+from engine.models.sweeping import View
 from engine.sweep.axis import Axis, usual_axis, within_reach
 from engine.sweep.plan import SweepPlan
 from engine.sweep.views import view_named, views_of
@@ -34,16 +35,15 @@ class Request:
     ) -> Self:
         """With as many points as come in a few seconds. Ranges in `keep` stay; a view that does not fit is replaced."""
         system = setup.system
-        view = view_named(
-            system, view if view in {v.name for v in views_of(system, len(names))} else None, len(names)
-        ).name
+        views = views_of(system, len(names))
+        shown = next((each for each in views if each.name == view), views[0])
         kept = {axis.name: axis for axis in keep if axis.count > 1}
         axes = [
             replace(kept[name], count=count) if name in kept else usual_axis(system, setup.values, name, count)
-            for name, count in zip(names, _usual_counts(setup, view, len(names), carry), strict=True)
+            for name, count in zip(names, _usual_counts(setup, shown, len(names), carry), strict=True)
         ]
-        periods = _CARRIED_PERIODS if carry and system.has_master else 2000 if view == "orbit" else None
-        return cls(view, tuple(axes), periods, "up" if carry == "both" and len(names) == 2 else carry)
+        periods = _CARRIED_PERIODS if carry and system.has_master else 2000 if shown.dots and system.discrete else None
+        return cls(shown.name, tuple(axes), periods, "up" if carry == "both" and len(names) == 2 else carry)
 
     def changed(self, setup: Setup, names: Sequence[str], view: str, carry: str | None) -> Self:
         """The ranges of knobs that stay are kept. So are the points and periods, unless the work at each differs."""
@@ -85,17 +85,17 @@ class Request:
         return replace(self, axes=tuple(axes))
 
 
-def _usual_counts(setup: Setup, view: str, knobs: int, carry: str | None) -> tuple[int, ...]:
+def _usual_counts(setup: Setup, view: View, knobs: int, carry: str | None) -> tuple[int, ...]:
     system, dynamics = setup.system, setup.system.outline(setup.values)
     delayed = any(dynamics.delays)
-    in_lanes = dynamics.spike is not None and not any(dynamics.noise) and not (delayed and view == "lyapunov")
-    fast = in_lanes and not carry and view != "swing"
-    slow = view == "dimension" or (view == "lyapunov" and not fast and not system.discrete)
+    in_lanes = dynamics.spike is not None and not any(dynamics.noise) and not (delayed and view.extra == "exponent")
+    fast = in_lanes and not carry and view.extra != "swing"
+    slow = view.extra == "boxes" or (view.extra == "exponent" and not fast)
     if fast and not delayed:
         return (129, 97) if knobs == 2 else (1500,)
     if knobs == 2:
         return (65, 65) if fast or system.discrete else (13, 9) if slow else (33, 25)
-    return (1500 if view == "orbit" else 400 if fast else 33 if slow else 161,)
+    return (1500 if view.dots and system.discrete else 400 if fast else 33 if slow else 161,)
 
 
 def knobs_of(system: System) -> list[str]:

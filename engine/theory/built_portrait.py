@@ -23,16 +23,10 @@ _CONDUCTING = 0.01  # W in L2, from which D7 is on and the plane no longer decid
 _THRESHOLD_STEPS = 1500
 
 
-def built_portrait(pair: Values, cell: int) -> Portrait:
-    """A slave whose master can only rest is drawn with that master's steady drive; any other cell as if alone."""
-    sign = {"excitatory": 1, "inhibitory": -1}.get(pair["coupling"], 0) if cell else 0
-    current = 0.0
-    if sign and not np.isfinite((master := built_portrait(pair, 0)).cycle).any():
-        rest = next((point for point in master.points if point.stable), master.points[0])
-        current = sign * rest.v / pair["gamma"] / pair["R_c"]
-    # Without what no portrait depends on, so that most knobs find it kept.
-    own = {**alone(pair, cell, current), "R_c": 1e9, "E1_2": 0.0, "tau_1": 0.0, "tau_2": 0.0}
-    return _portrait(tuple(own.items()), current * pair["gamma"] * pair["R0"])
+def built_portrait(pair: Values, cell: int, push: float) -> Portrait:
+    """The key leaves out what no portrait depends on, so that most knobs find it kept."""
+    own = alone(pair, cell, push / (pair["gamma"] * pair["R0"]))
+    return _portrait(tuple({**own, "R_c": 1e9, "E1_2": 0.0, "tau_1": 0.0, "tau_2": 0.0}.items()), push)
 
 
 @lru_cache(maxsize=8)

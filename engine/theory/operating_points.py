@@ -5,12 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
+from engine.models.circuit.model_choice import is_built
 from engine.models.declaration import Values
+from engine.theory.built_portrait import built_portrait
 from engine.theory.cell_kernel import Cell
 from engine.theory.cells import cells_of, one_way_drive, papers_cells
 from engine.theory.cycle import limit_cycle
 from engine.theory.domains import Domain, domain_of
 from engine.theory.fixed_points import fixed_points
+from engine.theory.portrait import Portrait, portrait
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,11 @@ def capacitors_for(pair: Values, cell: int, eps: float) -> dict[str, float]:
     """The change that gives a cell this ε. Equal capacitors stay equal, as under the C knob."""
     farads = pair[f"C_{cell + 1}"] * (eps / cells_of(pair)[cell].eps)
     return {"C": farads} if pair["C_1"] == pair["C_2"] else {f"C_{cell + 1}": farads}
+
+
+def portrait_in_pair(pair: Values, cell: int) -> Portrait:
+    """A slave whose master can only rest is drawn with that master's steady drive; any other cell as if alone."""
+    push = 0.0
+    if cell and one_way_drive(pair) and not np.isfinite((master := portrait_in_pair(pair, 0)).cycle).any():
+        push = one_way_drive(pair) * next((point for point in master.points if point.stable), master.points[0]).v
+    return built_portrait(pair, cell, push) if is_built(pair) else portrait(cells_of(pair)[cell], push)

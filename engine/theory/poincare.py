@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.bisection import narrowed
 from engine.errors import InputError
+from engine.models.maps.pair import MAPS
 from engine.theory.cell_kernel import Cell, first_return
 from engine.theory.cycle import MOST_STEPS, check_pace
 from engine.theory.fixed_points import FixedPoint, fixed_points, saddle_among
@@ -62,7 +63,8 @@ def poincare_map(cell: Cell) -> PoincareMap:
     return PoincareMap(threshold, section.has_saddle, below, above)
 
 
-def linear_stand_in(threshold: float, slope: float, b: float) -> Floats:
+def linear_stand_in(threshold: float) -> Floats:
     """Rows (x, F) of the coupled maps' F, scaled to put its threshold a on `threshold`. A NaN row is the jump."""
+    slope, b = MAPS.defaults["alpha"], MAPS.defaults["b"]
     in_thresholds = [(0, 0), (1, slope), (math.nan, math.nan), (1, slope * b), (_REACH, slope * (_REACH + b - 1))]
     return np.array(in_thresholds, np.float64) * threshold

@@ -9,13 +9,10 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.models.declaration import Values
 from engine.theory.cell_kernel import Cell, Point, follow
-from engine.theory.cells import one_way_drive, papers_cells
 from engine.theory.cycle import limit_cycle
-from engine.theory.domains import Domain, domain_of
+from engine.theory.domains import Domain, domain_with
 from engine.theory.fixed_points import FixedPoint, fixed_points, saddle_among, v_nullcline, w_nullcline
-from engine.theory.operating_points import voltage_range
 from engine.theory.trail import thinned
 
 Bounds = tuple[float, float, float, float]  # V from and to, then W from and to
@@ -75,7 +72,7 @@ def portrait(cell: Cell, push: float = 0.0) -> Portrait:
     return Portrait(
         lambda v, w: (v_nullcline(v) - w + push, cell.eps * (w_nullcline(cell, v) - w)),
         push,
-        domain_of(shifted),
+        domain_with(points, cycles=cycle is not None),
         bounds,
         np.column_stack([v, v_nullcline(v) + push]),
         np.column_stack([corners, w_nullcline(cell, corners)]),
@@ -84,13 +81,6 @@ def portrait(cell: Cell, push: float = 0.0) -> Portrait:
         outgoing + lift,
         loop + lift,
     )
-
-
-def portrait_in_pair(pair: Values, cell: int) -> Portrait:
-    """A slave whose master can only rest is drawn with that master's steady drive; any other cell as if alone."""
-    cells = papers_cells(pair)
-    least, _, most = voltage_range(cells[0], silent=False)
-    return portrait(cells[cell], one_way_drive(pair) * least if cell and least == most else 0.0)
 
 
 def _path(cell: Cell, start: Point, direction: int, rate: float = 1.0) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.models.circuit.built import steady_currents
+from engine.models.circuit.model_choice import is_built
 from engine.models.declaration import Values
 
 FITTED_VOLTS = 1.5  # to either side, about as far as a spike goes
@@ -19,6 +20,7 @@ class ResistorCurves:
 
     parts: Floats
     cubic: Floats
+    used: Floats  # by the chosen model
     nearest: tuple[float, float] | None  # R0 and γ of the least-squares cubic through the parts' curve, if it is one
 
 
@@ -28,4 +30,5 @@ def resistor_curves(pair: Values) -> ResistorCurves:
     near = abs(_VOLTS) <= FITTED_VOLTS + 1e-9
     slope, bend = np.linalg.lstsq(np.column_stack([-_VOLTS, _VOLTS**3 / 3])[near], parts[near])[0].tolist()
     nearest = (1 / slope, math.sqrt(bend / slope)) if slope > 0 and bend > 0 else None
-    return ResistorCurves(np.column_stack([_VOLTS, parts]), np.column_stack([_VOLTS, cubic]), nearest)
+    real, papers = np.column_stack([_VOLTS, parts]), np.column_stack([_VOLTS, cubic])
+    return ResistorCurves(real, papers, real if is_built(pair) else papers, nearest)

@@ -7,9 +7,8 @@ from engine.acquisition.autoset import autoset
 from engine.acquisition.settings import DIVISIONS_ACROSS, ChannelSettings, ScopeSettings, Setup
 from engine.acquisition.source import Control, Source, Status
 from engine.errors import InputError
-from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System
-from engine.models.systems import SYSTEMS, system_in
+from engine.models.systems import DEFAULT_SYSTEM, SYSTEMS, system_in
 from engine.stream import Block, Event
 from engine.traces.trace import StoredTrace
 from engine.units import ceil_125, floor_125
@@ -103,7 +102,7 @@ def system_of(trace: StoredTrace) -> System:
     """The system whose knobs and panels suit a trace."""
     if trace.system:
         return system_in(trace.system, trace.declaration)[0]
-    return next((system for system in SYSTEMS.values() if system.time_unit == trace.time_unit), CIRCUIT)
+    return next((system for system in SYSTEMS.values() if system.time_unit == trace.time_unit), DEFAULT_SYSTEM)
 
 
 def setup_for(trace: StoredTrace, recorded: Setup | None = None) -> Setup:

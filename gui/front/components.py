@@ -6,18 +6,11 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QScrollArea, QWidget
 
 from engine.errors import InputError
-from engine.models.circuit.model_choice import MODEL
-from engine.models.circuit.pair import BUILT_PARTS
 from engine.models.declaration import Choice, Derived, Parameter
 from engine.units import format_quantity
 from gui.state.desk import Desk
 from gui.widgets.buttons import USUAL_MARGINS, button, describe, holder, label, row, stack
 
-_DIODE_NOTE = (
-    "The papers' model ignores the built model's parts: it takes R7 = R6·L2/L1, and an E2 that cancels the diode's "
-    "drop. In the built model, R0 and gamma only set the scale of the derived numbers. Multiplying L1, L2 and both "
-    "capacitors by k slows the papers' circuit k times."
-)
 _LARGEST_SEED = 2**63 - 1
 
 
@@ -41,7 +34,7 @@ class ComponentsDialog(QDialog):
         if "noise" in self._system.named:
             grouped.setdefault("Start and stimulus", {})["seed"] = self.seed
         self.problem = label("", "bad", wrap=True)
-        note = label(_DIODE_NOTE if MODEL in self._system.parameters else "", "dim", wrap=True)
+        note = label(self._system.note, "dim", wrap=True)
         apply = button("Apply", "Take all the edited values at once", self.apply, default=True)
         groups = row(spacing=desk.theme.px(20), margins=USUAL_MARGINS)
         for title, fields in grouped.items():
@@ -100,6 +93,4 @@ class ComponentsDialog(QDialog):
 def _group(entry: Parameter | Derived) -> str:
     if isinstance(entry, Derived):
         return "Derived"
-    if entry in BUILT_PARTS:
-        return "Built model only"
-    return "Components" if entry.role == "component" else "Start and stimulus"
+    return entry.group or ("Components" if entry.role == "component" else "Start and stimulus")

@@ -4,7 +4,6 @@ import math
 import time
 from contextlib import suppress
 
-from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import Parameter, Values
 from engine.printed_line import PrintedLine, parse_printed_line, without_padding
 from engine.units import format_quantity
@@ -143,7 +142,7 @@ class SerialSource(DeviceSource):
 
     def _out_of_reach(self) -> str:
         for name, asked in self._asked.items():
-            level, entry = self.readback.get(name), CIRCUIT.entry(name)
+            level, entry = self.readback.get(name), self.system.entry(name)
             if level is not None and isinstance(entry, Parameter) and abs(level - asked) > _NEAR_ENOUGH * abs(asked):
                 really, wanted = (format_quantity(value, entry.unit) for value in (level, asked))
                 return f"{entry.label} is {really}, the nearest that the board has to {wanted}"

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.acquisition.settings import Setup
-from engine.models.circuit.pair import CIRCUIT
+from engine.models.systems import DEFAULT_SYSTEM
 from engine.stream import Block
 from engine.units import format_quantity
 from hardware.connection import Connection
@@ -26,7 +26,7 @@ def check_stream(connection: Connection, diagnosis: Diagnosis, pause: Callable[[
     source = source_for(replace(connection, supply=None))
     try:
         with diagnosis.step("Connect") as ok:
-            source.open(Setup.default(CIRCUIT))
+            source.open(Setup.default(DEFAULT_SYSTEM))
             blocks = _listen(source, _FIRST_SAMPLES, pause, until_samples=True)
             if not blocks:
                 raise DeviceError(f"no samples in {_FIRST_SAMPLES:g} s. {source.status.message}")

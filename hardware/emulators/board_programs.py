@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 
 from engine.errors import InputError
-from engine.models.circuit.numbers import PairNumbers
 from engine.units import floor_125
 from hardware.board.frames import SEQUENCES, VERSION, BoardFrame, FrameFinder
 from hardware.board.messages import (
@@ -43,7 +42,7 @@ class Program(ABC):
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
         # Half the cells' time constant: some 50 samples in a period.
-        suitable = floor_125(min(PairNumbers.of(rig.values).clock) / 2)
+        suitable = floor_125(rig.values["R0"] * min(rig.values["C_1"], rig.values["C_2"]) / 2)
         self.interval_ns = min(max(round(suitable / NANOSECOND), _FASTEST_NS), _SLOWEST_NS)
         self.streams = self.interval_ns >= FASTEST_STREAM_NS
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from engine.equations.dynamics import Dynamics, Values
 from engine.equations.equations import Equations
-from engine.equations.lattice import CELLS, PROBES, RING, Lattice, Site
+from engine.equations.lattice import CELLS, PROBES, RING, Lattice, Site, lattice_kernel
 from engine.models.circuit.dynamics import cell_rates, pair_dynamics, resting_voltage
 from engine.models.circuit.numbers import PairNumbers
 from engine.models.circuit.pair import CIRCUIT
@@ -60,4 +60,5 @@ def chain_dynamics(values: Values) -> Dynamics:
         noise=(),
         kick_times=tuple(0.0 if cell in kicked else None for cell in range(count)),
         spike=None,
+        kernel=lambda lattice: lattice_kernel(lattice.rates.site),
     )

@@ -53,6 +53,7 @@ CELL = System(
     dynamics=lambda values: circuit_dynamics(as_pair(values), cells=1),
     sweeps=CELL_SWEEPS,
     exponent_unit=CIRCUIT.exponent_unit,
+    note=CIRCUIT.note,
     drawing="cell",
     as_pair=as_pair,
     netlist=lambda values, duration: netlist(as_pair(values), duration, cells=(1,)),

@@ -24,7 +24,9 @@ def _initial(name: str, label: str, default: float) -> Parameter:
 
 def _part(name: str, unit: str, default: float, low: float, high: float, purpose: str) -> Parameter:
     scale: Literal["linear", "log"] = "log" if low > 0 else "linear"
-    return Parameter(name, name, unit, default, low, high, f"{purpose} (built model only)", scale)
+    return Parameter(
+        name, name, unit, default, low, high, f"{purpose} (built model only)", scale, group="Built model only"
+    )
 
 
 BUILT_PARTS = (
@@ -171,9 +173,15 @@ CIRCUIT = System(
     dynamics=circuit_dynamics,
     sweeps=PAIR_SWEEPS,
     exponent_unit="per R0·C",
+    note="The papers' model ignores the built model's parts: it takes R7 = R6·L2/L1, and an E2 that cancels the "
+    "diode's drop. In the built model, R0 and gamma only set the scale of the derived numbers. Multiplying L1, L2 and "
+    "both capacitors by k slows the papers' circuit k times.",
     drawing="circuit",
     has_master=True,
-    buildable=True,
+    # A built circuit has no delay line or noise source.
+    on_the_bench=frozenset(
+        {p.name for p in _PARAMETERS if getattr(p, "role", "component") == "component"} - {"tau_1", "tau_2", "noise"}
+    ),
     as_pair=dict,
     netlist=netlist,
     check=check_circuit,

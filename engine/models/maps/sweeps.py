@@ -36,6 +36,7 @@ _VIEWS = (
             "area_01": "0→1 by area",
         },
         extra="areas",
+        paired=True,
     ),
     View(
         "memory",
@@ -49,6 +50,7 @@ _VIEWS = (
             "area_212": "2 after (2, 1) by area",
         },
         extra="areas",
+        paired=True,
     ),
     replace(EXPONENT, label="λ per step", extra=""),
 )

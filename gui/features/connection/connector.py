@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from engine.acquisition.settings import Setup
-from engine.models.circuit.pair import CIRCUIT
+from engine.models.systems import DEFAULT_SYSTEM
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
 from hardware.connection import Connection
@@ -115,7 +115,7 @@ class Connector(QObject):
             return bench.setup_of("real")
         setup = bench.setup_of("sim")
         if not setup.system.buildable:
-            return Setup.default(CIRCUIT)
+            return Setup.default(DEFAULT_SYSTEM)
         return replace(setup, values={**setup.values, "tau_1": 0.0, "tau_2": 0.0})
 
     def _make(self, work: Callable[[Task], _Made]) -> None:

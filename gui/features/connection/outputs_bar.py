@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
-from engine.models.circuit.pair import CIRCUIT
-from engine.models.declaration import Parameter
+from engine.models.declaration import Parameter, System
 from engine.units import format_quantity
 from gui.features.connection.connector import Connector
 from gui.state.desk import Desk
@@ -13,8 +12,8 @@ from gui.widgets.buttons import button, label, light, row, set_role
 from hardware.device import Device
 
 
-def _listed(values: Mapping[str, float]) -> str:
-    shown = (p for p in CIRCUIT.parameters if isinstance(p, Parameter) and p.name in values)
+def _listed(system: System, values: Mapping[str, float]) -> str:
+    shown = (p for p in system.parameters if isinstance(p, Parameter) and p.name in values)
     return "   ".join(f"{p.label} {format_quantity(values[p.name], p.unit)}" for p in shown)
 
 
@@ -70,9 +69,12 @@ class OutputsBar(QWidget):
         elif refusal:
             self.readout.setText(refusal)
         elif armed:
+            real = self._desk.bench.setup_of("real")
             levels = {name: level for device in devices for name, level in device.readback.items()}
-            self.readout.setText(f"Read back:   {_listed(levels) or '…'}")
+            self.readout.setText(f"Read back:   {_listed(real.system, levels) or '…'}")
         elif devices:
-            values = self._desk.bench.setup_of("real").values
-            wanted = {name: values[name] for device in devices for name in device.drivable if name in values}
-            self.readout.setText("Nothing is driven." + (f" Arming sets:   {_listed(wanted)}" if wanted else ""))
+            real = self._desk.bench.setup_of("real")
+            wanted = {name: x for name, x in real.values.items() if any(name in each.drivable for each in devices)}
+            self.readout.setText(
+                "Nothing is driven." + (f" Arming sets:   {_listed(real.system, wanted)}" if wanted else "")
+            )

@@ -9,7 +9,6 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetrics, QKeyEvent
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.circuit.cell import as_pair
 from engine.models.declaration import Values
 from engine.theory.cells import cells_of, equations_of
 from engine.theory.domain_picture import DomainPicture, Frame, domain_picture, frame_for
@@ -166,7 +165,7 @@ class DomainsPanel(TheoryPlot):
 
     def _pair(self) -> Values:
         """With every change made so far, which a snapshot may not have yet."""
-        return as_pair(self.desk.values) if self._alone else self.desk.values
+        return (self.desk.system.as_pair or dict)(self.desk.values)
 
     def _move(self, cell: int, bias: float, eps: float) -> None:
         capacitors = capacitors_for(self._pair(), cell, max(eps, _LEAST_EPS))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.circuit.model_choice import is_built
 from engine.theory.cells import equations_of
 from engine.theory.resistor import FITTED_VOLTS, ResistorCurves, resistor_curves
 from engine.units import format_quantity
@@ -41,8 +40,8 @@ class IVCurvePanel(TheoryPlot):
         for cell, head in enumerate(self.heads):
             rows = [k for k, each in enumerate(shown.info.channels) if each.cell == cell and not each.recovery]
             if curves and rows and tail and tail.count:
-                used, volts = curves.parts if is_built(pair) else curves.cubic, float(tail.samples[rows[0], -1])
-                amps = np.interp(volts, used[:, 0], used[:, 1], np.nan, np.nan)
+                volts = float(tail.samples[rows[0], -1])
+                amps = np.interp(volts, curves.used[:, 0], curves.used[:, 1], np.nan, np.nan)
                 draw(head, np.array([(volts, amps)]) * _IN_MILLIAMPS)
             else:
                 draw(head, None)

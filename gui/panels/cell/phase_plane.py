@@ -7,11 +7,10 @@ from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGraphicsItem
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.circuit.model_choice import is_built
 from engine.stream import Block
-from engine.theory.built_portrait import built_portrait
 from engine.theory.cells import equations_of
-from engine.theory.portrait import USUAL_BOUNDS, Bounds, Portrait, portrait_in_pair
+from engine.theory.operating_points import portrait_in_pair
+from engine.theory.portrait import USUAL_BOUNDS, Bounds, Portrait
 from engine.theory.trail import LastPulse, trail
 from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import ARROWS, TheoryPlot, draw
@@ -96,8 +95,7 @@ class PhasePlanePanel(TheoryPlot):
 
     def refresh(self, snapshot: Snapshot) -> None:
         pair, cell = model_values(snapshot), self.cell
-        portray = built_portrait if is_built(pair) else portrait_in_pair
-        self.portrait.follow((equations_of(pair), cell), lambda _: portray(pair, cell))
+        self.portrait.follow((equations_of(pair), cell), lambda _: portrait_in_pair(pair, cell))
         self._lay_out()
         self._cross.setVisible(self.view.hasFocus())
         shown = snapshot.twin or snapshot

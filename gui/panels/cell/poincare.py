@@ -3,7 +3,6 @@
 import numpy as np
 
 from engine.acquisition.snapshot import Snapshot
-from engine.models.maps.pair import MAPS
 from engine.theory.cells import cells_of, papers_cells
 from engine.theory.poincare import PoincareMap, linear_stand_in, poincare_map
 from engine.units import format_quantity
@@ -53,7 +52,7 @@ class PoincarePanel(TheoryPlot):
         self.caption.setText(self._caption(found) if found else "")
         if found is None:
             return
-        linear = linear_stand_in(found.threshold, MAPS.defaults["alpha"], MAPS.defaults["b"])
+        linear = linear_stand_in(found.threshold)
         right, top = linear[-1, 0], 1.15 * np.nanmax([*linear[:, 1], *found.above[:, 1], *found.below[:, 1]])
         self.plot.setRange(xRange=(0, right), yRange=(-top / 25, top), padding=0)
         draw(self._diagonal, np.array([(0, 0), (right, right)]))

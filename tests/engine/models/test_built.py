@@ -18,10 +18,9 @@ from engine.sweep.plan import SweepPlan
 from engine.sweep.run import SweepRun
 from engine.theory.advice import explain_silence
 from engine.theory.built_cell import alone, built_cycle, path, started
-from engine.theory.built_portrait import built_portrait
 from engine.theory.domains import Domain
 from engine.theory.lyapunov import largest_exponent
-from engine.theory.operating_points import operating_points
+from engine.theory.operating_points import operating_points, portrait_in_pair
 from engine.theory.reset import routes_from
 from engine.theory.resistor import resistor_curves
 from engine.theory.response_curve import response_curve
@@ -97,7 +96,7 @@ def test_a_sweep_finds_the_ratios_of_ngspice():
 
 def test_the_portrait_parts_the_starts_that_fire_from_those_that_do_not():
     values = built()
-    master, slave = (built_portrait(values, cell) for cell in (0, 1))
+    master, slave = (portrait_in_pair(values, cell) for cell in (0, 1))
     assert (master.domain, slave.domain) == (Domain.OSCILLATING_THREE_POINTS, Domain.EXCITABLE)
     assert slave.points[0].v / values["gamma"] == pytest.approx(-0.770, abs=0.001)
     for point in slave.points:
@@ -110,7 +109,7 @@ def test_the_portrait_parts_the_starts_that_fire_from_those_that_do_not():
 
 def test_a_resting_master_shifts_the_slaves_portrait_to_where_it_rests():
     values = built(E1_1=0.2, R_c="10k")
-    rest, volts = built_portrait(values, 1).points[0], CIRCUIT.simulator(values).advance(5000)[:, -1]
+    rest, volts = portrait_in_pair(values, 1).points[0], CIRCUIT.simulator(values).advance(5000)[:, -1]
     assert (rest.v, rest.w) == pytest.approx(volts[[1, 3]] * [1, values["R0"]] * values["gamma"], abs=1e-3)
 
 
@@ -130,7 +129,7 @@ def test_the_response_curve_predicts_the_locked_phase_and_its_exponent(simulated
 def test_the_advice_names_a_bias_that_does_start_the_master():
     assert explain_silence(CIRCUIT, built(E1_1=0.3)).endswith("Raise E1 above 366 mV and it fires by itself.")
     for volts, fires in ((0.36, False), (0.37, True)):
-        rest = built_portrait(built(E1_1=volts), 0).points[0]
+        rest = portrait_in_pair(built(E1_1=volts), 0).points[0]
         assert bool(built_cycle(alone(built(E1_1=volts)), (rest.v + 0.02, rest.w))) == fires
     assert "bistable" in explain_silence(CIRCUIT, built(E1_1=0.36))
     assert explain_silence(CIRCUIT, built()) == ""

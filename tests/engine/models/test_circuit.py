@@ -29,7 +29,7 @@ def by_scipy(v, times):
     bias = [gamma * alpha * v[name] for name in ("E1_1", "E1_2")]
     pieces = []
 
-    def heard(cell, t, now):
+    def delayed(cell, t, now):
         delay = v[f"tau_{cell + 1}"]
         if not delay:
             return now[cell]
@@ -39,7 +39,7 @@ def by_scipy(v, times):
 
     def change(t, y):
         u, j = y[:2], y[2:] / r0
-        from_master, from_slave = heard(0, t, u), heard(1, t, u)
+        from_master, from_slave = delayed(0, t, u), delayed(1, t, u)
         coupling = {
             "excitatory": (0, from_master),
             "inhibitory": (0, -from_master),
@@ -162,9 +162,9 @@ def test_a_delay_turned_up_finds_the_true_past_even_after_the_step_changed():
         simulator.set_values(values(coupling="open", tau_1=tau, C="0.9n"))
         simulator.advance(10)
         simulator.set_values(values(R_c="30k", tau_1="40us", C="0.9n"))
-    heard = late.advance(150)
-    assert np.array_equal(heard, early.advance(150))
-    assert heard[1].max() > 1
+    samples = late.advance(150)
+    assert np.array_equal(samples, early.advance(150))
+    assert samples[1].max() > 1
 
 
 def test_slowing_the_circuit_changes_nothing_else():

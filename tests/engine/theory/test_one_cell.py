@@ -16,9 +16,9 @@ from engine.theory.cycle import limit_cycle
 from engine.theory.domain_picture import domain_picture, frame_for
 from engine.theory.domains import Domain, cycle_edge, domain_grid, domain_of
 from engine.theory.fixed_points import fixed_points, fold_bias, hopf_bias, resting_range
-from engine.theory.operating_points import capacitors_for, operating_points
+from engine.theory.operating_points import capacitors_for, operating_points, portrait_in_pair
 from engine.theory.poincare import PoincareSection, linear_stand_in, poincare_map
-from engine.theory.portrait import portrait, portrait_in_pair
+from engine.theory.portrait import portrait
 from engine.theory.trail import LastPulse, trail
 from presets.store import find_preset
 
@@ -118,7 +118,7 @@ def test_poincare_map():
     assert found.threshold == pytest.approx(0.10850, abs=1e-5)
     assert found.jumps
     assert found.above[0, 1] > 2 * found.below[-1, 1]
-    np.testing.assert_allclose(linear_stand_in(1, 0.2, 4.95)[[1, 3]], [(1, 0.2), (1, 0.99)])
+    np.testing.assert_allclose(linear_stand_in(1)[[1, 3]], [(1, 0.2), (1, 0.99)])
 
 
 def test_no_poincare_map_without_a_rest_point():

@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.theory.domains import Domain
-from engine.theory.portrait import portrait_in_pair
+from engine.theory.operating_points import portrait_in_pair
 from gui.panels.common.following import Following
 
 LEFT = Qt.MouseButton.LeftButton
