@@ -1,5 +1,6 @@
 """The user's folder, and writing a file so that a crash leaves either the old one or the new."""
 
+import itertools
 import os
 import re
 import socket
@@ -28,8 +29,16 @@ def user_folder() -> Path:
     return Path(os.environ.get("MFHN_SCOPE_HOME") or platformdirs.user_data_dir("mfhn-scope", appauthor=False))
 
 
-def cannot_write(path: Path, error: OSError) -> InputError:
-    return InputError(f"cannot write {path}: {error.strerror or error}")
+def make_folder(folder: Path) -> Path:
+    with blaming(f"cannot make the folder {folder}", OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def unused_path(path: Path) -> Path:
+    """`path`, or else its name with the first number that is free."""
+    numbered = (path.with_stem(f"{path.stem}-{copy}") for copy in itertools.count(2))
+    return next(each for each in itertools.chain([path], numbered) if not each.exists())
 
 
 def check_output(path: Path, kind: FileKind | None) -> None:
@@ -62,6 +71,12 @@ def replacing(path: Path, kind: FileKind | None = None) -> Iterator[Path]:
             _put_in_place(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: str | bytes, kind: FileKind | None = None) -> None:
+    """By way of `replacing`."""
+    with replacing(path, kind) as scratch:
+        scratch.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
 
 def _put_in_place(scratch: Path, path: Path) -> None:

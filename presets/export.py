@@ -5,8 +5,8 @@ from pathlib import Path
 from engine.errors import InputError
 from engine.export.spice import netlist_text
 from engine.export.xppaut import ode_text
-from engine.file_kinds import FileKind, refuse_other_kind
-from engine.files import replacing
+from engine.file_kinds import FileKind
+from engine.files import write_file
 from presets import preset_file
 from presets.preset import Preset
 
@@ -19,9 +19,8 @@ def export_preset(preset: Preset, path: Path) -> None:
     if suffix not in FORMATS:
         raise InputError(f"cannot export to {path.name}: the name must end in one of {', '.join(FORMATS)}")
     if suffix == ".toml":
-        refuse_other_kind(path, FileKind.PRESET)
-        preset_file.save(preset, path)
-        return
-    text = (ode_text if suffix == ".ode" else netlist_text)(preset.setup)
-    with replacing(path, FileKind.XPPAUT if suffix == ".ode" else FileKind.NETLIST) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        preset_file.save(preset, path, FileKind.PRESET)
+    elif suffix == ".ode":
+        write_file(path, ode_text(preset.setup), FileKind.XPPAUT)
+    else:
+        write_file(path, netlist_text(preset.setup), FileKind.NETLIST)

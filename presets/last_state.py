@@ -4,11 +4,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.files import replacing, user_folder
+from engine.files import make_folder, user_folder, write_file
 from presets import preset_file
 from presets.document import read_text
 from presets.preset import Preset
-from presets.store import make_folder
 
 
 def _path() -> Path:
@@ -40,5 +39,4 @@ def last_written() -> int | None:
 def save_last(preset: Preset) -> None:
     """Raises InputError if the user's folder cannot be written."""
     make_folder(user_folder())
-    with replacing(_path()) as scratch:
-        scratch.write_text(preset_file.dumps(preset), encoding="utf-8", errors="replace", newline="\n")
+    write_file(_path(), preset_file.dumps(preset))

@@ -8,7 +8,8 @@ import tomli_w
 
 from engine.acquisition.settings import Setup
 from engine.errors import blaming
-from engine.files import replacing
+from engine.file_kinds import FileKind
+from engine.files import write_file
 from engine.models.systems import system_in
 from presets.arrangement import read_arrangement, write_arrangement
 from presets.document import TomlTable, check_format, parse_toml, read_text
@@ -77,9 +78,8 @@ def load(path: Path) -> Preset:
     return replace(loads(read_text(path), str(path)), name=path.stem, path=path.absolute())
 
 
-def save(preset: Preset, path: Path) -> None:
+def save(preset: Preset, path: Path, kind: FileKind | None = None) -> None:
     """Write a preset file in one step, and only if it will open again."""
     text = dumps(replace(preset, name=""))
     loads(text, f"cannot save {path}")
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+    write_file(path, text, kind)

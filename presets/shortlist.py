@@ -10,7 +10,7 @@ import tomli_w
 
 from engine.errors import InputError, blaming
 from engine.file_lock import changing
-from engine.files import replacing, user_folder
+from engine.files import user_folder, write_file
 from presets.document import TomlTable, parse_toml, read_text
 from presets.store import builtin_names
 
@@ -76,5 +76,4 @@ def change_shortlist(change: Callable[[Shortlist], Shortlist]) -> Shortlist:
 def _save(shortlist: Shortlist) -> None:
     recent = [str(path) for path in shortlist.recent]
     text = tomli_w.dumps({"version": VERSION, "recent": recent, "slots": dict(shortlist.slots)})
-    with replacing(_path()) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace")
+    write_file(_path(), text)

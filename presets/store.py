@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.errors import InputError, blaming, unknown_name
-from engine.files import user_folder
+from engine.files import make_folder, unused_path, user_folder
 from presets import preset_file
 from presets.preset import Preset
 
@@ -109,23 +109,12 @@ def rename_own(old: str, new: str) -> Path:
 def delete_own(name: str) -> Path:
     """Move a preset to the folder `deleted`, from which it can be fetched back, and say where it went."""
     source = own_path(name)
-    target = own_folder() / "deleted" / source.name
-    make_folder(target.parent)
-    copy = 1
-    while target.exists():
-        copy += 1
-        target = target.with_stem(f"{source.stem} {copy}")
-    return _moved(source, target)
+    return _moved(source, unused_path(make_folder(own_folder() / "deleted") / source.name))
 
 
 def _moved(source: Path, target: Path) -> Path:
     with blaming(f"cannot move {source}", OSError):
         return source.rename(target)
-
-
-def make_folder(folder: Path) -> None:
-    with blaming(f"cannot make the folder {folder}", OSError):
-        folder.mkdir(parents=True, exist_ok=True)
 
 
 @dataclass(frozen=True)

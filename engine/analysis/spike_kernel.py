@@ -67,6 +67,12 @@ def _quartic_peak(x: NDArray[np.float32], at: int) -> float:
     return float(u if abs(u) < 1 else parabola)
 
 
+@kernel
+def peak_place(x: NDArray[np.float32], at: int) -> float:
+    """Of a smooth signal's peak at sample `at`, which has two samples on each side."""
+    return at + _quartic_peak(x, at)
+
+
 @inlined
 def _cubic_peak(x: NDArray[np.float32], left: int, right: int) -> float:
     """The offset from `left` of the maximum of the least-squares cubic, by discrete orthogonal polynomials."""

@@ -15,7 +15,7 @@ import platformdirs
 from engine import jit
 from engine.equations import intrinsics
 from engine.errors import InputError
-from engine.files import replacing
+from engine.files import write_file
 
 _log = logging.getLogger(__name__)
 _lock = threading.RLock()
@@ -56,8 +56,7 @@ def _saved(name: str, source: str) -> str:
         try:
             if not (path.is_file() and path.read_bytes() == content):
                 folder.mkdir(parents=True, exist_ok=True)
-                with replacing(path) as scratch:
-                    scratch.write_bytes(content)
+                write_file(path, content)
                 _forget_oldest(folder)
             with suppress(OSError):  # numba's cache depends on the time of modification, so use is told by the other
                 os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))

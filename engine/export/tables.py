@@ -1,18 +1,15 @@
 """Spikes and transitions as CSV tables. Numbers are written in full, with a decimal point whatever the locale."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from engine.acquisition.settings import Thresholds
-from engine.analysis.analysers import analyser_for
 from engine.analysis.statistics import Statistics
 from engine.analysis.symbols import transitions
 from engine.errors import InputError
 from engine.file_kinds import FileKind
-from engine.files import replacing
-from engine.models.declaration import Channel, System
-from engine.stream import Block, Event
+from engine.files import write_file
+from engine.models.declaration import Channel
 from engine.traces.csv_writer import as_text, csv_text, time_heading
 
 Row = Sequence[object]
@@ -40,25 +37,6 @@ def symbol_table(found: Statistics, channels: Sequence[Channel]) -> list[Row]:
     return [(time_heading("steps"), "channel", "symbol"), *((round(n), names[symbol], symbol) for n, symbol in steps)]
 
 
-def stretches_of(
-    items: Iterable[Block | Event], system: System, channels: Sequence[Channel], thresholds: Thresholds
-) -> Iterator[Statistics]:
-    """Every spike of a stream: the statistics as they stood before each restart, and at the end."""
-    analyser = analyser_for(channels, discrete=False, keep=None)
-    analyser.set_thresholds(thresholds)
-    for item in items:
-        if isinstance(item, Block):
-            analyser.feed(item)
-            continue
-        if item.kind == "thresholds":
-            analyser.set_thresholds(tuple(item.details["levels"]))
-        if system.restarts_statistics(item):
-            yield analyser.statistics()
-            analyser.restart()
-    analyser.finish()
-    yield analyser.statistics()
-
-
 def transition_table(found: Statistics) -> list[Row]:
     """A row for each pair of symbols. The uncertainty is half the width of Wilson's 68 % interval."""
     if not found.pairs.any():
@@ -73,6 +51,5 @@ def transition_table(found: Statistics) -> list[Row]:
 
 
 def write_table(path: Path, rows: Sequence[Row]) -> None:
-    with replacing(path, FileKind.TRANSITIONS if rows[0] == _TRANSITION_HEADER else FileKind.SPIKES) as scratch:
-        text = csv_text(rows)
-        scratch.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+    text, kind = csv_text(rows), FileKind.TRANSITIONS if rows[0] == _TRANSITION_HEADER else FileKind.SPIKES
+    write_file(path, text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"), kind)

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.file_kinds import FileKind
-from engine.files import check_output, replacing
+from engine.files import check_output, replacing, write_file
 from engine.sweep.bench_points import BenchPoint
 from engine.sweep.diagram import Diagram
 from engine.traces.csv_writer import as_text, csv_text
@@ -78,8 +78,7 @@ def write_hdf5(diagram: Diagram, path: Path) -> None:
                 group[name] = column[branch].reshape(plan.shape)
             for name, series in diagram.series.items():
                 group.create_dataset(name, data=series[branch], compression="gzip", compression_opts=1)
-    with replacing(path, FileKind.SWEEP) as scratch:
-        scratch.write_bytes(image.getbuffer())
+    write_file(path, image.getvalue(), FileKind.SWEEP)
 
 
 WRITERS = {".csv": write_csv, ".h5": write_hdf5}

@@ -12,11 +12,11 @@ from engine.models.circuit.numbers import recovery_ohms
 from engine.models.circuit.pair import CIRCUIT
 from engine.models.declaration import System, Values
 from engine.theory.built_cell import alone, built_cycle, built_fixed_points, firing_bias
-from engine.theory.cell_kernel import Point
 from engine.theory.cells import cells_of
-from engine.theory.cycle import cycle_from, limit_cycle
-from engine.theory.domains import Domain, domain_of
-from engine.theory.fixed_points import FixedPoint, fixed_points, resting_range
+from engine.theory.cycle import cycle_from
+from engine.theory.domains import Domain
+from engine.theory.fixed_points import fixed_points, resting_range
+from engine.theory.operating_points import portrait_in_pair
 from engine.theory.poincare import PoincareSection
 from engine.units import format_quantity
 
@@ -32,65 +32,54 @@ def explain_silence(system: System, values: Values) -> str:
     pair = system.as_pair(values)
     who, kick = ("The master", "Kick 1") if system.has_master else ("The cell", "Kick")
     try:
-        if pair["coupling"] == "mutual":
-            return _explain_mutual(pair)
-        return _explain_built(alone(pair), who, kick) if is_built(pair) else _explain_alone(pair, who, kick)
+        return _explain_mutual(pair) if pair["coupling"] == "mutual" else _explain_alone(alone(pair), who, kick)
     except InputError as error:
         return f"{error}: raise C."
 
 
 def _explain_alone(pair: Values, who: str, kick: str) -> str:
+    cell, built = cells_of(pair)[0], is_built(pair)
+    if cell.eps >= 1 and not built:
+        return f"{who} cannot oscillate with ε = {cell.eps:.3g}: turn C down until ε is well below 1."
+    portrait = portrait_in_pair(pair, 0)
+    rest = next((point for point in portrait.points if point.stable), None)
+    if rest is None:
+        spikes = np.ptp(portrait.cycle[:, 0]) > _SPIKE_SWING
+        return "" if spikes else f"{who} only ripples about a raised voltage: turn E1 or C down for full spikes."
+    kicked = min(max(rest.v + pair["kick"] * pair["gamma"], -RAIL), RAIL)
+    starts = {kick: (kicked, rest.w), "Reload": (pair["V0_1"], pair["W0_1"])}
+    if buttons := [name for name, at in starts.items() if (built_cycle(pair, at) if built else cycle_from(cell, at))]:
+        return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
+    return f"{who} {_built_remedy(pair) if built else _papers_remedy(pair, portrait.domain, kick)}"
+
+
+def _papers_remedy(pair: Values, domain: Domain, kick: str) -> str:
     cell = cells_of(pair)[0]
     low, high = resting_range(cell)
-    if cell.eps >= 1:
-        return f"{who} cannot oscillate with ε = {cell.eps:.3g}: turn C down until ε is well below 1."
-    domain = domain_of(cell)
-    if domain is Domain.BISTABLE:
-        rest = next(point for point in fixed_points(cell) if point.stable)
-        if buttons := [button for button, start in _starts(rest, pair, kick).items() if cycle_from(cell, start)]:
-            return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
-    if domain in (Domain.OSCILLATING_THREE_POINTS, Domain.OSCILLATING_ONE_POINT):
-        cycle = limit_cycle(cell)
-        spikes = cycle is not None and float(cycle.sampled()[:, 0].min()) < cycle.peak[0] - _SPIKE_SWING
-        return "" if spikes else f"{who} only ripples about a raised voltage: turn E1 or C down for full spikes."
+    volts = recovery_ohms(pair) / (pair["gamma"] * pair["R0"])  # of E1, for a unit of I
     if low >= high:
-        return f"{who} has a stable rest at every E1 with ε = {cell.eps:.3g}: turn C down."
+        return f"has a stable rest at every E1 with ε = {cell.eps:.3g}: turn C down."
     if cell.bias > high:
-        return f"{who} is held at a high voltage: lower E1 below {_bias_volts(pair, high, math.floor)} to make it fire."
+        return f"is held at a high voltage: lower E1 below {_millivolts(high * volts, math.floor)} to make it fire."
     if domain is not Domain.EXCITABLE:
         state = "at rest, and this kick does not start it"
     elif pair["kick"] * pair["gamma"] > PoincareSection(cell).threshold():
         state = f"excitable, so {kick} fires one pulse"
     else:
         state = "excitable, and this kick is below its threshold"
-    return f"{who} is {state}. Raise E1 above {_bias_volts(pair, low, math.ceil)} and it fires by itself."
+    return f"is {state}. Raise E1 above {_millivolts(low * volts, math.ceil)} and it fires by itself."
 
 
-def _explain_built(values: Values, who: str, kick: str) -> str:
-    rest = next((point for point in built_fixed_points(values) if point.stable), None)
-    if rest is None:
-        cycle = built_cycle(values)
-        spikes = cycle is not None and np.ptp(cycle.rows[:, 0]) > _SPIKE_SWING
-        return "" if spikes else f"{who} only ripples about a raised voltage: turn E1 or C down for full spikes."
-    if buttons := [button for button, start in _starts(rest, values, kick).items() if built_cycle(values, start)]:
-        return f"{who} is bistable and at rest: press {' or '.join(buttons)} to start it."
+def _built_remedy(values: Values) -> str:
     bias = firing_bias(values)
     if not (abs(bias) < _MOST_BIAS and built_cycle({**values, "E1_1": bias + 1e-3})):
-        return f"{who} stays at rest with these parts: turn C down, or check E2, R2, R3 and R4."
-    volts = format_quantity(math.ceil(bias * 1e3) / 1e3, "V", trim=True)
+        return "stays at rest with these parts: turn C down, or check E2, R2, R3 and R4."
     if values["E1_1"] > bias:
-        return f"{who} is held at a high voltage: lower E1 to {volts} to make it fire."
-    return f"{who} is at rest. Raise E1 above {volts} and it fires by itself."
+        return f"is held at a high voltage: lower E1 to {_millivolts(bias, math.ceil)} to make it fire."
+    return f"is at rest. Raise E1 above {_millivolts(bias, math.ceil)} and it fires by itself."
 
 
-def _starts(rest: FixedPoint, pair: Values, kick: str) -> dict[str, Point]:
-    """Where each button puts a resting master."""
-    kicked = min(max(rest.v + pair["kick"] * pair["gamma"], -RAIL), RAIL)
-    return {kick: (kicked, rest.w), "Reload": (pair["V0_1"], pair["W0_1"])}
-
-
-def _bias_volts(pair: Values, bias: float, rounded: Callable[[float], int]) -> str:
-    volts = bias * recovery_ohms(pair) / (pair["gamma"] * pair["R0"])
+def _millivolts(volts: float, rounded: Callable[[float], int]) -> str:
     return format_quantity(rounded(volts * 1e3) / 1e3, "V", trim=True)
 
 

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.analysis.spike_kernel import peak_place
 from engine.arrays import Floats
 from engine.bisection import narrowed
 from engine.equations.simulator import Simulator
@@ -77,17 +78,6 @@ def path(simulator: Simulator, turns: float) -> Floats:
     return np.asarray(samples.T / dynamics.scales[:2], np.float64)
 
 
-def top_of(samples: Floats) -> float:
-    """Where five samples peak, in samples after the middle one: Newton's method on the quartic through them."""
-    a, b, c, d, e = map(float, samples)
-    slope, bend = (a - 8 * b + 8 * d - e) / 12, (16 * (b + d) - 30 * c - a - e) / 12
-    third, fourth, x = (2 * (b - d) + e - a) / 2, a + e + 6 * c - 4 * (b + d), 0.0
-    for _ in range(3):
-        if (curve := bend + x * (third + x * fourth / 2)) < 0:
-            x = min(max(x - (slope + x * (bend + x * (third / 2 + x * fourth / 6))) / curve, -1), 1)
-    return x
-
-
 @dataclass(frozen=True)
 class BuiltCycle:
     rows: Floats  # (V, W) once round
@@ -99,9 +89,9 @@ def built_cycle(values: Values, start: tuple[float, float] = OUTSIDE, finer: int
     simulator = started(values, start, finer)
     path(simulator, _TURNS / 2)
     rows = path(simulator, _TURNS / 2)
-    v = rows[:, 0]
+    v = rows[:, 0].astype(np.float32)
     tops = 2 + np.flatnonzero((v[2:-2] > v[1:-3]) & (v[2:-2] >= v[3:-1]) & (v[2:-2] > v.max() - 0.02 * np.ptp(v)))
     if len(tops) < 2 or np.ptp(v) < _LEAST_SWING or np.ptp(v[tops[-2] :]) < 0.98 * np.ptp(v):
         return None
-    first, last = (top + top_of(v[top - 2 : top + 3]) for top in tops[[0, -1]].tolist())
+    first, last = (peak_place(v, top) for top in tops[[0, -1]].tolist())
     return BuiltCycle(rows[tops[-2] : tops[-1] + 1], (last - first) / (len(tops) - 1) * simulator.interval)

@@ -14,7 +14,8 @@ from engine.models.declaration import Values
 from engine.theory.built_cell import alone, built_cycle, built_fixed_points, path, started
 from engine.theory.domains import domain_with
 from engine.theory.fixed_points import FixedPoint, saddle_among
-from engine.theory.portrait import BREAK, Flow, Portrait, bounds_around
+from engine.theory.flow import Rates
+from engine.theory.portrait import BREAK, Portrait, bounds_around
 from engine.theory.trail import thinned
 
 _V = np.linspace(-6, 6, 1201)
@@ -67,7 +68,7 @@ def _portrait(items: tuple[tuple[str, Any], ...], push: float) -> Portrait:
     )
 
 
-def _threshold(flow: Flow, saddle: FixedPoint, switch: float, step: float) -> Floats:
+def _threshold(flow: Rates, saddle: FixedPoint, switch: float, step: float) -> Floats:
     """The saddle's incoming separatrices as far as V = `switch`, followed backwards by the midpoint rule."""
     halves = []
     for side in (_OFF_SADDLE, -_OFF_SADDLE):

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.spike_kernel import peak_place
 from engine.arrays import Floats
 from engine.equations.dynamics import Dynamics
 from engine.equations.simulator import Simulator
 from engine.errors import InputError
 from engine.models.circuit.built import built_dynamics
 from engine.models.declaration import Values
-from engine.theory.built_cell import alone, built_cycle, top_of
+from engine.theory.built_cell import alone, built_cycle
 from engine.theory.cells import one_way_drive
 
 _FINER = 2
@@ -57,7 +58,7 @@ class BuiltSlave:
             self._simulator.advance(1)
         self._states = np.array(states)
         top = 2 + int(self._states[2 : 3 + int(self._steps), 0].argmax())
-        self._top = top + top_of(self._states[top - 2 : top + 3, 0])
+        self._top = peak_place(self._states[:, 0].astype(np.float32), top)
 
     def _usual_peak(self) -> tuple[Floats, bool]:
         """The state at the median peak of the slave's own answers, and whether it gave any."""
@@ -101,8 +102,7 @@ class BuiltSlave:
             volts = np.append(volts, self._simulator.advance(round(2 * self._steps))[1])
             crossings = np.flatnonzero(np.diff(volts > 0))[int(volts[0] > 0) :]
             if len(crossings) > 1 and crossings[1] + 3 < len(volts):
-                top = max(int(crossings[0] + volts[crossings[0] : crossings[1] + 1].argmax()), 2)
-                return top + top_of(volts[top - 2 : top + 3].astype(np.float64))
+                return peak_place(volts, max(int(crossings[0] + volts[crossings[0] : crossings[1] + 1].argmax()), 2))
         return math.nan
 
     def response(self, phases: Floats) -> Floats:

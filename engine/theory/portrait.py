@@ -1,26 +1,21 @@
 """One cell's phase portrait in (V, W), ready to draw."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.theory.cell_kernel import Cell, Point, follow
+from engine.theory.cell_kernel import EQUATIONS, Cell, Point, follow
 from engine.theory.cycle import limit_cycle
 from engine.theory.domains import Domain, domain_with
 from engine.theory.fixed_points import FixedPoint, fixed_points, saddle_among, v_nullcline, w_nullcline
+from engine.theory.flow import Rates, Rectangle
 from engine.theory.trail import thinned
 
-Bounds = tuple[float, float, float, float]  # V from and to, then W from and to
-Flow = Callable[[Any, Any], tuple[Any, Any]]  # V′ and W′ at V and W, which may be arrays
-
-USUAL_BOUNDS: Bounds = (-2.25, 2.25, -1.0, 1.25)
+USUAL_BOUNDS: Rectangle = (-2.25, 2.25, -1.0, 1.25)
 BREAK = np.full((1, 2), math.nan)
-ARROW = np.array([-0.25, 0.25, math.nan, 0.11 + 0.09j, 0.25, 0.11 - 0.09j, math.nan])  # a shaft and two barbs
 _SPACING = 0.012
 _OFF_SADDLE = 1e-5
 
@@ -29,10 +24,10 @@ _OFF_SADDLE = 1e-5
 class Portrait:
     """Curves are rows (V, W), with a NaN row between pieces."""
 
-    flow: Flow
+    flow: Rates
     push: float  # a steady drive, which lifts the whole picture of the cell at I + push by as much
     domain: Domain
-    bounds: Bounds
+    bounds: Rectangle
     v_nullcline: Floats
     w_nullcline: Floats
     points: tuple[FixedPoint, ...]
@@ -41,22 +36,10 @@ class Portrait:
     cycle: Floats
 
     @property
-    def close_up(self) -> Bounds:
+    def close_up(self) -> Rectangle:
         """A view of the leftmost fixed point and the threshold beside it."""
         v, w = round(self.points[0].v, 1), round(20 * self.points[0].w) / 20
         return v - 0.45, v + 0.75, w - 0.15, w + 0.25
-
-    def arrows(self, bounds: Bounds, columns: int, rows: int) -> Floats:
-        """The flow's direction on a grid whose boxes are square on screen, as a shaft and two barbs each."""
-        box = np.array([(bounds[1] - bounds[0]) / columns, (bounds[3] - bounds[2]) / rows])
-        places = np.stack(np.meshgrid(np.arange(columns), np.arange(rows)), -1).reshape(-1, 2) + 0.5
-        v, w = (places * box + [bounds[0], bounds[2]]).T
-        rise, recovery = self.flow(v, w)
-        heading = np.exp(1j * np.arctan2(recovery / box[1], rise / box[0]))
-        offsets = np.multiply.outer(heading, ARROW)
-        return np.column_stack(
-            [(v[:, None] + box[0] * offsets.real).ravel(), (w[:, None] + box[1] * offsets.imag).ravel()]
-        )
 
 
 @lru_cache(maxsize=8)  # most knobs leave a cell's portrait as it is
@@ -70,7 +53,7 @@ def portrait(cell: Cell, push: float = 0.0) -> Portrait:
     bounds = bounds_around(np.vstack([loop, pulse, [(point.v, point.w) for point in points]]) + lift)
     v, corners = np.linspace(bounds[0], bounds[1], 121), np.array([bounds[0], 0, bounds[1]])
     return Portrait(
-        lambda v, w: (v_nullcline(v) - w + push, cell.eps * (w_nullcline(cell, v) - w)),
+        lambda v, w: EQUATIONS.evaluate({**cell._asdict(), "U1": v, "J1": w, "t": 0, "a": push, "b": 0, "c": 0})[:2],
         push,
         domain_with(points, cycles=cycle is not None),
         bounds,
@@ -102,7 +85,7 @@ def _separatrices(cell: Cell, saddle: FixedPoint | None, side: int) -> Floats:
     return np.vstack([one[::-1], other])
 
 
-def bounds_around(rows: Floats) -> Bounds:
+def bounds_around(rows: Floats) -> Rectangle:
     """The usual view, widened in quarters where it must be, so that it stands still while a knob turns."""
     low = np.minimum(np.floor(4 * np.nanmin(rows, axis=0) - 0.2) / 4, USUAL_BOUNDS[::2])
     high = np.maximum(np.ceil(4 * np.nanmax(rows, axis=0) + 0.2) / 4, USUAL_BOUNDS[1::2])

@@ -5,9 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
+from engine.errors import InputError, blaming
 from engine.file_kinds import FileKind, refuse_other_kind
-from engine.files import cannot_write
 
 
 class _NoSamplesWritten(OSError):
@@ -20,24 +19,24 @@ class StoppedWritingError(InputError):
 
 def stopped_writing(path: Path, error: OSError) -> InputError:
     """For a file that has been closed. One without samples is removed."""
+    cause = f"cannot write {path}: {error.strerror or error}"
     if isinstance(error, _NoSamplesWritten) and path.is_file() and not path.is_symlink():
         path.unlink()
-        return cannot_write(path, error)
-    return StoppedWritingError(f"{cannot_write(path, error)}; what was written before is kept")
+        return InputError(cause)
+    return StoppedWritingError(f"{cause}; what was written before is kept")
 
 
 def create(path: Path, overwrite: bool) -> io.FileIO:
     """An empty, unbuffered file."""
     if overwrite:
         refuse_other_kind(path, FileKind.TRACE)
-    try:
+    with blaming(f"cannot write {path}", OSError):
         if overwrite and path.is_file() and not path.is_symlink():
             path.unlink()  # rather than truncate, so that a replay of the old file plays on
-        return io.FileIO(path, "w+" if overwrite else "x+")
-    except FileExistsError:
-        raise InputError(f"{path} already exists: choose another name, or ask to overwrite it") from None
-    except OSError as error:
-        raise cannot_write(path, error) from error
+        try:
+            return io.FileIO(path, "w+" if overwrite else "x+")
+        except FileExistsError:
+            raise InputError(f"{path} already exists: choose another name, or ask to overwrite it") from None
 
 
 def _write_at(file: io.FileIO, offset: int, content: bytes | bytearray | memoryview) -> None:

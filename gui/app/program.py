@@ -19,7 +19,7 @@ from PyQt6.QtWidgets import QApplication
 from engine import console
 from engine.errors import InputError
 from engine.file_kinds import FileKind
-from engine.files import clear_user_scratch, replacing
+from engine.files import clear_user_scratch, write_file
 from gui.app.compiling import Precompiler, paint_first
 from gui.app.display_check import explain_fatal_start
 from gui.app.frame_clock import FrameClock
@@ -118,8 +118,7 @@ def _show(window: MainWindow, options: WindowOptions) -> None:
 
 def _save_screenshot(window: MainWindow, path: Path) -> None:
     """By way of memory, as Qt would not say why a file failed, nor notice a full disk in its last write."""
-    with replacing(path, FileKind.PNG) as scratch:
-        scratch.write_bytes(png(window.grab().toImage()))
+    write_file(path, png(window.grab().toImage()), FileKind.PNG)
 
 
 def _tell_errors(window: MainWindow, log_path: Path | None) -> list[str]:

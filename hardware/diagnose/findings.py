@@ -8,7 +8,7 @@ from typing import Literal
 
 from engine.errors import InputError
 from engine.file_kinds import FileKind
-from engine.files import replacing
+from engine.files import write_file
 from hardware.device import DeviceError, Unsafe
 
 Grade = Literal["ok", "note", "FAILED"]
@@ -43,8 +43,7 @@ class Diagnosis:
         self.tell(self.findings[-1])
 
     def save(self, path: Path) -> None:
-        with replacing(path, FileKind.DIAGNOSIS) as scratch:
-            scratch.write_text(self.log, encoding="utf-8")
+        write_file(path, self.log, FileKind.DIAGNOSIS)
 
     @contextmanager
     def step(self, name: str) -> Iterator[Callable[[str], None]]:

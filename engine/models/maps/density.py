@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.models.maps.dynamics import EQUATIONS
 from engine.models.maps.numbers import THRESHOLD, MapNumbers
 
 _POINTS = 34  # per box, on a Fibonacci lattice, so that no two share a y₁ or a y₂
@@ -61,8 +62,8 @@ def transfer_matrix(numbers: MapNumbers, grid: DensityGrid) -> Any:
     column, row = np.divmod(source, grid.shape[1])
     y_1 = (column + (point + 0.5) / _POINTS) * (2 * grid.width / grid.shape[0]) - grid.width
     y_2 = (row + (point * _LATTICE_STRIDE % _POINTS + 0.5) / _POINTS) * (grid.height / grid.shape[1])
-    jump_1, jump_2 = (numbers.jump * (y_2 + side * y_1 > 2 * THRESHOLD) for side in (-1, 1))
-    target = grid.box_of(numbers.stretch * y_1 + jump_2 - jump_1, numbers.alpha * y_2 + jump_2 + jump_1)
+    x_1, x_2 = EQUATIONS.evaluate({**vars(numbers), "a": THRESHOLD, "x1": (y_2 - y_1) / 2, "x2": (y_2 + y_1) / 2})
+    target = grid.box_of(x_2 - x_1, x_2 + x_1)
     return csr_array((np.full(len(source), 1 / _POINTS), (target, source)), shape=(count, count))
 
 

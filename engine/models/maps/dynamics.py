@@ -10,7 +10,7 @@ from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
 _FIRING = 1.1 * THRESHOLD
 _AT_REST = 0.1  # |x₂ − x₁| from which an orbit would be slow to leave a rest that has only just turned unstable
 
-_EQUATIONS = Equations.parse(
+EQUATIONS = Equations.parse(
     {f"x{i}": f"alpha*x{i} + where(x{i} - a, alpha*(b - a), 0) + d*(x{j} - x{i})" for i, j in ("12", "21")},
     channels=2,
     cells=(("x1",), ("x2",)),
@@ -22,7 +22,7 @@ START = {"x0_1": 0.9, "x0_2": -0.9}
 
 def maps_dynamics(values: Values) -> Dynamics:
     start = values["x0_1"], values["x0_2"]
-    return Dynamics(_EQUATIONS, {**values, "a": THRESHOLD}, 1.0, 1, start, (1.0, 1.0), rough_period=1.0, rail=ESCAPED)
+    return Dynamics(EQUATIONS, {**values, "a": THRESHOLD}, 1.0, 1, start, (1.0, 1.0), rough_period=1.0, rail=ESCAPED)
 
 
 class MapsSimulator(Simulator):

@@ -1,11 +1,13 @@
 """Samples, spikes and transitions as CSV. Each is taken when it is asked for, not when its dialog closes."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from PyQt6.QtCore import QObject
 
+from engine.analysis.report import analyze
 from engine.errors import InputError
 from engine.export import tables
 from engine.stream import Block, Event
@@ -82,9 +84,9 @@ class TableExports(QObject):
         def write(path: Path, task: Task) -> str:
             stretches = [snapshot.statistics]
             if whole is not None:
-                thresholds = (None, None) if whole.has_thresholds else snapshot.setup.thresholds
-                items = _watched(whole.items(), whole.count, task)
-                stretches = list(tables.stretches_of(items, system, channels, thresholds))
+                by_hand = [Event(0, "thresholds", {"levels": snapshot.setup.thresholds})] * (not whole.has_thresholds)
+                items = _watched(itertools.chain(by_hand, whole.items()), whole.count, task)
+                stretches = [section.statistics for section in analyze(items, channels, system=system).sections]
             rows = tables.spike_table(stretches, channels, system.time_unit)
             tables.write_table(path, rows)
             return _so_many(len(rows) - 1, sum(train.count for found in stretches for train in found.trains), "spikes")

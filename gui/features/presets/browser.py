@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from engine.files import make_folder
 from engine.models.declaration import Choice
 from engine.units import format_quantity
 from gui.features.presets.library import Library
@@ -172,11 +173,11 @@ class Browser(QDialog):
     def _show_folder(self) -> None:
         folder = store.own_folder()
 
-        def show(_: None) -> None:
+        def show(_: object) -> None:
             self._library.desk.say(f"Your presets are in {folder}")
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))
 
-        self._library.write(lambda: store.make_folder(folder), show)
+        self._library.write(lambda: make_folder(folder), show)
 
 
 def _words(entry: store.ListedPreset) -> str:

@@ -1,6 +1,5 @@
 """The Record button, and saving what is in the buffer."""
 
-import itertools
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from PyQt6.QtCore import QLocale, QObject, QUrl
 from PyQt6.QtGui import QDesktopServices
 
 from engine.errors import InputError
-from engine.files import cannot_write, user_folder
+from engine.files import make_folder, unused_path, user_folder
 from engine.traces.recorder import Progress, Recorder, save, setup_before
 from engine.traces.writers import Writer, open_writer
 from gui.shell.file_dialogs import ask_to_save, dated_name, remember_folder
@@ -28,18 +27,8 @@ def recordings_folder() -> Path:
     return user_folder() / "recordings"
 
 
-def _make_folder() -> Path:
-    try:
-        recordings_folder().mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise cannot_write(recordings_folder(), error) from error
-    return recordings_folder()
-
-
 def _free_path(name: str) -> Path:
-    folder = _make_folder()
-    paths = (folder / f"{name}{f'-{copy}' if copy > 1 else ''}.h5" for copy in itertools.count(1))
-    return next(path for path in paths if not path.exists())
+    return unused_path(make_folder(recordings_folder()) / f"{name}.h5")
 
 
 def _size(size: int) -> str:
@@ -169,6 +158,6 @@ class Recording(QObject):
         self._saver.run(work, done, refused=desk.warn)
 
     def show_folder(self) -> None:
-        folder = _make_folder()
+        folder = make_folder(recordings_folder())
         opened = QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))
         self._desk.say(f"Recordings are in {folder}" + ("" if opened else ", but no file manager answered"))

@@ -9,8 +9,9 @@ from PyQt6.QtWidgets import QGraphicsItem
 from engine.acquisition.snapshot import Snapshot
 from engine.stream import Block
 from engine.theory.cells import equations_of
+from engine.theory.flow import Rectangle, arrows
 from engine.theory.operating_points import portrait_in_pair
-from engine.theory.portrait import USUAL_BOUNDS, Bounds, Portrait
+from engine.theory.portrait import USUAL_BOUNDS, Portrait
 from engine.theory.trail import LastPulse, trail
 from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import ARROWS, TheoryPlot, draw
@@ -161,12 +162,12 @@ class PhasePlanePanel(TheoryPlot):
         (left, right), (bottom, top) = self.box.viewRange()
         if not (self.is_new("arrows", grid, left, right, bottom, top, self.roomy) or afresh):
             return
-        draw(self._field, portrait.arrows((left, right, bottom, top), *grid) if portrait else None)
+        draw(self._field, arrows(portrait.flow, (left, right, bottom, top), *grid) if portrait else None)
         # In a small panel, the paths leave no room for curves that mostly run beneath them.
         self._curves["outgoing"].setVisible(self.roomy)
         self._move_cross(0, 0)
 
-    def _frame(self, bounds: Bounds) -> None:
+    def _frame(self, bounds: Rectangle) -> None:
         if self.is_new("axes", bounds):
             self.plot.setRange(xRange=bounds[:2], yRange=bounds[2:], padding=0)
 

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QApplication, QLayout
 
 from engine.acquisition.settings import Setup
 from engine.file_kinds import FileKind
-from engine.files import replacing
+from engine.files import write_file
 from engine.models.sweeping import View
 from engine.sweep.diagram import Diagram
 from engine.sweep.grid_picture import draw
@@ -59,5 +59,4 @@ def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
     encoded = QBuffer()
     plot.grab().save(encoded, "PNG")
     plot.close()
-    with replacing(path, FileKind.PNG) as scratch:
-        scratch.write_bytes(encoded.data().data())
+    write_file(path, encoded.data().data(), FileKind.PNG)

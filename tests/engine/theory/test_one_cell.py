@@ -16,6 +16,7 @@ from engine.theory.cycle import limit_cycle
 from engine.theory.domain_picture import domain_picture, frame_for
 from engine.theory.domains import Domain, cycle_edge, domain_grid, domain_of
 from engine.theory.fixed_points import fixed_points, fold_bias, hopf_bias, resting_range
+from engine.theory.flow import arrows
 from engine.theory.operating_points import capacitors_for, operating_points, portrait_in_pair
 from engine.theory.poincare import PoincareSection, linear_stand_in, poincare_map
 from engine.theory.portrait import portrait
@@ -146,7 +147,7 @@ def test_the_incoming_separatrix_cuts_the_half_line_at_the_threshold():
 
 def test_arrows_point_along_the_flow():
     cell = usual(0.2, 0.19)
-    for tail, tip in portrait(cell).arrows((-2, 2, -1, 1), 6, 4).reshape(-1, 7, 2)[:, :2]:
+    for tail, tip in arrows(portrait(cell).flow, (-2, 2, -1, 1), 6, 4).reshape(-1, 7, 2)[:, :2]:
         rise, recovery = flow(cell, *(tail + tip) / 2)
         assert math.atan2(*(tip - tail)[::-1]) == pytest.approx(math.atan2(recovery, rise))
 

@@ -7,6 +7,7 @@ import pytest
 from engine.acquisition.bench import Bench
 from engine.acquisition.settings import Setup
 from engine.acquisition.source import SourceInfo
+from engine.analysis.report import analyze
 from engine.errors import InputError
 from engine.export import tables
 from engine.models.circuit.pair import CIRCUIT
@@ -146,7 +147,9 @@ def test_the_spike_table_holds_every_spike_with_exact_times_phases_and_digits(re
     read = [(float(row["phi"]), int(row["z"])) for row in rows if row["z"]]
     assert read == list(zip(late.phase, late.symbols, strict=True))
     with open_trace([path]) as trace:
-        stretches = list(tables.stretches_of(trace.items(), CIRCUIT, CIRCUIT.channels, (None, None)))
+        stretches = [
+            section.statistics for section in analyze(trace.items(), CIRCUIT.channels, system=CIRCUIT).sections
+        ]
     assert_same_digits(stretches[0], early)
     assert_same_digits(stretches[-1], late)
 
