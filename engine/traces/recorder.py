@@ -32,23 +32,18 @@ class Progress:
 class Recorder:
     """A Sink that never waits. `progress` is for any thread.
 
-    Its own thread calls `make_writer`, and `discard` for a file that was closed with no samples in it.
+    Its own thread calls `make_writer` once samples have come, so that no file is made or replaced for nothing.
     """
 
-    def __init__(
-        self,
-        make_writer: Callable[[], Writer],
-        backlog_bytes: int = _BACKLOG_BYTES,
-        discard: Callable[[], object] = lambda: None,
-    ) -> None:
-        self._make_writer, self._discard = make_writer, discard
+    def __init__(self, make_writer: Callable[[], Writer], backlog_bytes: int = _BACKLOG_BYTES) -> None:
+        self._make_writer = make_writer
         self._backlog_bytes = backlog_bytes
         self._waiting: deque[Block | Event] = deque()
         self._accepted = self._taken = 0  # bytes; each is counted by one thread only
         self._dropped = 0
         self._after_drop = False
         self._progress = Progress()
-        self._closed = False
+        self._closed = self._has_samples = False
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder")  # no daemon: leaving must not cut it short
         self._thread.start()
@@ -70,7 +65,9 @@ class Recorder:
                 item, self._after_drop = replace(item, follows_gap=True), False
         self._accepted += _weight(item)
         self._waiting.append(item)
-        if backlog > self._backlog_bytes // 16:
+        first = not self._has_samples and _duration(item) > 0
+        self._has_samples |= first
+        if first or backlog > self._backlog_bytes // 16:
             self._wake.set()
 
     def close(self) -> None:
@@ -82,13 +79,18 @@ class Recorder:
         self._thread.join(timeout)
         return self.progress
 
+    @property
+    def _ending(self) -> bool:
+        return self._closed or not threading.main_thread().is_alive()
+
     def _run(self) -> None:
         problem = ""
         try:
-            with closing(self._make_writer()) as writer:
-                self._feed(writer)
-            if not self._progress.duration:
-                self._discard()
+            while not (self._has_samples or self._ending):
+                self._wake.wait(_FLUSH_SECONDS)
+            if self._has_samples:
+                with closing(self._make_writer()) as writer:
+                    self._feed(writer)
         except InputError as error:
             problem = str(error)
         except Exception as error:  # noqa: BLE001  (the window tells the user)
@@ -102,7 +104,7 @@ class Recorder:
         while not last_round:
             self._wake.wait(_FLUSH_SECONDS)
             self._wake.clear()
-            last_round = self._closed or not threading.main_thread().is_alive()
+            last_round = self._ending
             for _ in range(len(self._waiting)):
                 item = self._waiting.popleft()
                 writer.write(item)

@@ -80,7 +80,7 @@ class Recording(QObject):
 
         self._began, self._time_unit = time.monotonic(), setup.system.time_unit
         self._stopping = self._told_of_drops = False
-        self._recorder = Recorder(make_writer, discard=lambda: self._path.unlink(missing_ok=True))
+        self._recorder = Recorder(make_writer)
         desk.bench.add_sink(self._recorder)
         waiting = "" if desk.snapshot.running or info.kind == "real" else " The scope is stopped: press Run."
         desk.say(f"Recording. The statistics start afresh, so that a replay shows the same.{waiting}")
@@ -112,7 +112,7 @@ class Recording(QObject):
         if progress.problem:
             self._desk.warn(f"Recording stopped: {progress.problem}")
         elif not progress.duration:
-            self._desk.warn("Recording stopped: no samples came, so no file was kept.")
+            self._desk.warn("Recording stopped: no samples came, so no file was written.")
         else:
             span = format_span(progress.duration, self._time_unit)
             text = f"Recorded {span} ({_size(progress.size)}) to {self._path}"

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QFileDialog
 
 import mfhn_scope as ms
 from gui.features.export.picture_dialog import Picture
+from gui.features.traces.recording import Recording
 from presets.store import find_preset
 
 
@@ -34,3 +35,16 @@ def test_the_open_trace_and_files_of_other_kinds_stay(open_window, until, tmp_pa
         dialog.reject()
         assert any("never replaces its input" in text for text in said)
     assert {path.read_bytes() for path in tmp_path.iterdir()} == {before}
+
+
+def test_a_recording_that_gets_no_samples_leaves_the_old_one(open_window, until, tmp_path):
+    window, said, old = open_window(replace(find_preset("circuit"), panels=())), [], tmp_path / "old.h5"
+    window.desk.said.connect(lambda text, _: said.append(text))
+    ms.export(ms.simulate("circuit", duration="100us"), old)
+    before, recording = old.read_bytes(), window.findChild(Recording)
+    window.desk.bench.set_running(False)
+    until(lambda: not window.desk.snapshot.running)
+    recording.start(old)
+    recording.toggle()
+    until(lambda: any("no samples came" in text for text in said))
+    assert old.read_bytes() == before

@@ -79,7 +79,7 @@ def test_a_recording_with_no_samples_leaves_no_file(window, until, said):
     for _ in range(2):
         window.findChild(Recording).toggle()
     until(lambda: said("Recording stopped: no samples"))
-    assert not list(recordings_folder().iterdir())
+    assert not list(recordings_folder().glob("*"))
 
 
 def test_saving_the_buffer_twice_gives_two_files(window, until, said):
