@@ -6,7 +6,7 @@ from typing import Any, Literal
 from engine.arrays import Samples
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """Evenly spaced, finite samples in SI units. Nobody writes to them once the block exists."""
 

@@ -144,7 +144,7 @@ def spaced(
     kept: list[tuple[float, float, str]] = []
     for x, y, text in labels:
         if all(abs(x - other[0]) > room_x or abs(y - other[1]) > room_y for other in kept):
-            kept.append((min(max(x, left + room_x / 2), right - room_x / 2), y, text))
+            kept.append((min(max(x, left + 0.7 * room_x), right - 0.7 * room_x), y, text))
     return kept[:_MOST_LABELS]
 
 

@@ -3,25 +3,24 @@
 from dataclasses import replace
 
 from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QScrollArea, QWidget
+from PyQt6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from engine.errors import InputError
 from engine.models.declaration import Choice, Derived, Parameter
 from engine.units import format_quantity
 from gui.state.desk import Desk
-from gui.widgets.buttons import USUAL_MARGINS, button, describe, holder, label, row, stack
+from gui.widgets.buttons import USUAL_MARGINS, button, describe, label, row, scrolling, stack
+from gui.widgets.dialog import Dialog
 
 _LARGEST_SEED = 2**63 - 1
 
 
-class ComponentsDialog(QDialog):
+class ComponentsDialog(Dialog):
     """Several values are taken together, so that a change such as slowing the circuit is never half made."""
 
     def __init__(self, desk: Desk, parent: QWidget) -> None:
-        super().__init__(parent)
+        super().__init__(parent, f"{desk.system.title}: all values")
         self._desk, self._system = desk, desk.system
-        self.setWindowTitle(f"{self._system.title}: all values")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.fields: dict[str, QLineEdit] = {}
         grouped: dict[str, dict[str, QLineEdit]] = {}
         for entry in self._system.named.values():
@@ -33,7 +32,6 @@ class ComponentsDialog(QDialog):
         )
         if "noise" in self._system.named:
             grouped.setdefault("Start and stimulus", {})["seed"] = self.seed
-        self.problem = label("", "bad", wrap=True)
         note = label(self._system.note, "dim", wrap=True)
         apply = button("Apply", "Take all the edited values at once", self.apply, default=True)
         groups = row(spacing=desk.theme.px(20), margins=USUAL_MARGINS)
@@ -45,14 +43,11 @@ class ComponentsDialog(QDialog):
             for name, field in fields.items():
                 form.addRow(name, field)
             groups.addLayout(form)
-        page, scroller = holder(groups), QScrollArea()  # a system may have more values than a low screen has lines
-        scroller.setWidget(page)
-        scroller.setWidgetResizable(True)
-        scroller.setFrameShape(QScrollArea.Shape.NoFrame)
+        scroller = scrolling(groups)  # a system may have more values than a low screen has lines
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons = row(None, apply, button("Close", "Close without taking further edits", self.close))
         self.setLayout(stack((scroller, 1), note, self.problem, buttons, margins=USUAL_MARGINS))
-        wanted = page.sizeHint() + QSize(desk.theme.px(50), desk.theme.px(130))
+        wanted = groups.totalSizeHint() + QSize(desk.theme.px(50), desk.theme.px(130))
         self.resize(wanted.boundedTo((parent.window() or parent).size() * 0.92))
         desk.setup_changed.connect(self._mirror)
         self._mirror()
@@ -73,21 +68,17 @@ class ComponentsDialog(QDialog):
 
     def apply(self) -> None:
         changes = {name: field.text() for name, field in self.fields.items() if field.isModified()}
-        seed = self.seed.text().strip()
-        try:
+        with self.showing_problems():
             self._system.apply(self._desk.values, changes)
+            seed = self.seed.text().strip()
             if not seed.isdecimal() or len(seed) > len(str(_LARGEST_SEED)) or int(seed) > _LARGEST_SEED:
                 raise InputError(f"seed must be a whole number from 0 to {_LARGEST_SEED}")
-        except InputError as error:
-            self.problem.setText(str(error))
-            return
-        self.problem.clear()
-        self._desk.set(changes)
-        if int(seed) != self._desk.setup.seed and self._desk.bench.kind == "sim":
-            self._desk.do(lambda: self._desk.bench.load(replace(self._desk.setup, seed=int(seed))))
-        for field in (*self.fields.values(), self.seed):
-            field.setModified(False)
-        self._mirror()
+            self._desk.set(changes)
+            if int(seed) != self._desk.setup.seed and self._desk.bench.kind == "sim":
+                self._desk.do(lambda: self._desk.bench.load(replace(self._desk.setup, seed=int(seed))))
+            for field in (*self.fields.values(), self.seed):
+                field.setModified(False)
+            self._mirror()
 
 
 def _group(entry: Parameter | Derived) -> str:

@@ -20,6 +20,7 @@ from PyQt6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe
+from gui.widgets.key_names import ARROWS
 from gui.widgets.lettering import draw_fitted
 from gui.widgets.scales import Scale
 from gui.widgets.theme import Theme
@@ -28,7 +29,6 @@ _TRAVEL_DEGREES = 270
 _START_DEGREES = 225
 _DRAG_PIXELS = {"linear": 3, "log": 3, "1-2-5": 18}  # for one notch
 _WHEEL_NOTCH = 120
-_ARROWS: dict[int, int] = {Qt.Key.Key_Up: 1, Qt.Key.Key_Right: 1, Qt.Key.Key_Down: -1, Qt.Key.Key_Left: -1}
 _HOW = "Drag, scroll or use the arrow keys; Shift is fine. Click a number to type. Double-click for the preset's value."
 
 
@@ -192,10 +192,10 @@ class RotaryKnob(QWidget):
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event is None:
             return
-        if event.key() in _ARROWS:
+        if event.key() in ARROWS:
             self._spare = 0.0
             coarse = 10 if event.modifiers() & Qt.KeyboardModifier.ControlModifier else 1
-            self._turn(_ARROWS[event.key()] * coarse, event.modifiers())
+            self._turn(sum(ARROWS[event.key()]) * coarse, event.modifiers())
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.edit(
                 dimensionless=bool(self.dimensionless_text and event.modifiers() & Qt.KeyboardModifier.ShiftModifier)

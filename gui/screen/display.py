@@ -19,14 +19,9 @@ from gui.screen.ink import Polyline, draw_curve, draw_faded
 from gui.screen.timebase import timebase_scale
 from gui.state.desk import Desk
 from gui.widgets.buttons import describe
+from gui.widgets.key_names import ARROWS
 from gui.widgets.lettering import draw_fitted
 
-_ARROWS: dict[int, tuple[int, int]] = {
-    Qt.Key.Key_Left: (-1, 0),
-    Qt.Key.Key_Right: (1, 0),
-    Qt.Key.Key_Up: (0, 1),
-    Qt.Key.Key_Down: (0, -1),
-}
 _ZOOMS: dict[int, int] = {Qt.Key.Key_Plus: -1, Qt.Key.Key_Equal: -1, Qt.Key.Key_Minus: 1}
 _REACH = 24  # of a digit's ink from its spike
 _LEAST_NUMBERED = 140  # in less height, numbers would take the trace's room
@@ -264,8 +259,8 @@ class Display(QWidget):
             self._zoom(_ZOOMS[event.key()])
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             cursors.chosen = 1 - cursors.chosen
-        elif event.key() in _ARROWS:
-            right, up = _ARROWS[event.key()]
+        elif event.key() in ARROWS:
+            right, up = ARROWS[event.key()]
             step = 0.005 if self.desk.fine or event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 0.1
             if cursors.volts_on:
                 cursors.move_up(cursors.chosen, cursors.up[cursors.chosen] + up * step)

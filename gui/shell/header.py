@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QWidget
 from engine.acquisition.source import Kind
 from engine.models.systems import offered
 from gui.state.desk import Desk
-from gui.widgets.buttons import Selector, Switch, button, label, row, set_role
+from gui.widgets.buttons import Selector, Switch, button, label, row, set_text
 from gui.widgets.menu_button import menu_button
 from presets.store import find_preset
 
@@ -76,5 +76,8 @@ class Header(QWidget):
     def _show_lamp(self) -> None:
         real = self._desk.bench.source("real")
         state = real.status.state if real else None
-        self.lamp.setText("" if state is None else f"● {'connected' if state == 'running' else state}")
-        set_role(self.lamp, _LAMPS[state] if state else "dim")
+        set_text(
+            self.lamp,
+            "" if state is None else f"● {'connected' if state == 'running' else state}",
+            _LAMPS[state] if state else "dim",
+        )

@@ -3,11 +3,11 @@
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 
-from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence
-from PyQt6.QtWidgets import QDialog, QLineEdit, QTabWidget, QTextBrowser, QWidget
+from PyQt6.QtWidgets import QLineEdit, QTabWidget, QTextBrowser, QWidget
 
 from gui.widgets.buttons import USUAL_MARGINS, describe, holder, stack
+from gui.widgets.dialog import Dialog
 from gui.widgets.key_names import with_native_keys
 from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme
@@ -55,11 +55,9 @@ def shortcut_groups(window: QWidget) -> dict[str, Rows]:
     return groups
 
 
-class ShortcutSheet(QDialog):
+class ShortcutSheet(Dialog):
     def __init__(self, window: QWidget, theme: Theme) -> None:
-        super().__init__(window)
-        self.setWindowTitle("Keys and glossary")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(window, "Keys and glossary")
         self._theme, self._terms = theme, glossary()
         self.groups = shortcut_groups(window)
         self.keys, self.words = QTextBrowser(), QTextBrowser()

@@ -8,9 +8,9 @@ from PyQt6.QtWidgets import QLabel, QSizePolicy
 
 from engine import jit
 from engine.theory.advice import explain_silence
-from gui.panels.common.following import Following
 from gui.state.desk import Desk
-from gui.widgets.buttons import describe, set_role
+from gui.state.following import Following
+from gui.widgets.buttons import describe, set_text
 from gui.widgets.key_names import with_native_keys
 from gui.widgets.lettering import subscripted
 
@@ -24,7 +24,7 @@ class StatusLine(QLabel):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
-        self.message = ""
+        self.message, self._role = "", "text"
         self._said = ("", "text")
         self._said_until = 0.0
         self._refusal = False  # what was said refused an input, and is outdated by the next that is taken
@@ -65,15 +65,14 @@ class StatusLine(QLabel):
             if fault and self._said[1] != "bad":  # news from the source is not kept waiting by small talk
                 self._forget()
         text, role = self._most_pressing()
-        set_role(self, role)
-        if text != self.message:
-            self.message = text
+        if (text, role) != (self.message, self._role):
+            self.message, self._role = text, role
             describe(self, "Status", text)
             self._fit()
 
     def _fit(self) -> None:
         fitting = self.fontMetrics().elidedText(self.message, Qt.TextElideMode.ElideRight, self.width() - 20)
-        self.setText(subscripted(fitting))  # which escapes all markup
+        set_text(self, subscripted(fitting), self._role)  # which escapes all markup
 
     def sizeHint(self) -> QSize:
         """Of one height with or without a subscript, so that a message never moves the screen."""

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import QObject, pyqtSignal
@@ -17,6 +18,7 @@ from engine.errors import InputError
 from engine.models.declaration import System, Values
 from engine.theory.lyapunov import Exponent
 from engine.traces.replay import ReplaySource
+from gui.state.background import Background
 from gui.state.exponent import ExponentWatch
 from gui.widgets.theme import Theme
 from presets.preset import Preset
@@ -87,6 +89,8 @@ class Desk(QObject):
         self.grip: object = None  # a new object for each drag, while the mouse holds a knob
         self.fine = False  # knobs turn in fine steps
         self.held = False  # a lesson has stopped the scope, and will run it again at the next move
+        self.folder = ""  # where a file dialog starts
+        self.trace_files: Sequence[Path] = ()  # of the file source; nothing may be saved over them
         self._exponent = ExponentWatch(self.bench, self)
         self._seen = self._state()
 
@@ -194,6 +198,10 @@ class Desk(QObject):
             command()
             self.accepted.emit()
         self.sync()
+
+    def write(self, work: Callable[[], object], report: str) -> None:
+        """Off the GUI thread, which then says `report`. No write gives way to a newer one, or ends with a panel."""
+        Background(self).run(lambda _: work(), lambda _: self.say(report), refused=self.warn)
 
     def say(self, text: str) -> None:
         self.said.emit(text, "text")

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QWidget,
 )
@@ -50,11 +51,12 @@ def centred(text: str = "") -> QLabel:
     return made
 
 
-def set_role(widget: QWidget, role: str) -> None:
-    if widget.property("role") != role and (style := widget.style()):
-        widget.setProperty("role", role)
-        style.unpolish(widget)
-        style.polish(widget)
+def set_text(made: QLabel, text: str, role: str) -> None:
+    made.setText(text)
+    if made.property("role") != role and (style := made.style()):
+        made.setProperty("role", role)
+        style.unpolish(made)
+        style.polish(made)
 
 
 def button(
@@ -117,6 +119,12 @@ def holder(layout: QLayout) -> QWidget:
     made = QWidget()
     made.setLayout(layout)
     return made
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)  # type: ignore[call-arg]
+    area.setWidget(holder(layout))
+    return area
 
 
 class Switch(QWidget):

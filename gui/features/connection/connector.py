@@ -39,7 +39,7 @@ class Connector(QObject):
 
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)
-        self._desk = desk
+        self.desk = desk
         self._making, self._saving = Background(self), Background(self)
         self.emulator: Emulator | None = None
         self._greeted: DeviceSource | None = None
@@ -48,7 +48,7 @@ class Connector(QObject):
 
     @property
     def source(self) -> DeviceSource | None:
-        source = self._desk.bench.source("real")
+        source = self.desk.bench.source("real")
         return source if isinstance(source, DeviceSource) else None
 
     @property
@@ -92,7 +92,7 @@ class Connector(QObject):
     def disconnect_circuit(self) -> None:
         self._warn_if_stranded()
         self.finish()
-        self._desk.do(lambda: self._desk.bench.detach("real"))
+        self.desk.do(lambda: self.desk.bench.detach("real"))
 
     def finish(self) -> None:
         self._making.cancel()
@@ -101,16 +101,16 @@ class Connector(QObject):
     def _warn_if_stranded(self) -> bool:
         """Before the source is let go, as the bar that says so goes with it."""
         if stranded := self.stranded:
-            self._desk.warn(f"{stranded[0].address} is out of reach, and an output may still be on: check it by hand.")
+            self.desk.warn(f"{stranded[0].address} is out of reach, and an output may still be on: check it by hand.")
         elif (source := self.source) and source.altered and source.state == "lost":
-            self._desk.warn(f"{source.address} is out of reach, and keeps our settings: put them back by hand.")
+            self.desk.warn(f"{source.address} is out of reach, and keeps our settings: put them back by hand.")
         else:
             return False
         return True
 
     def _setup(self, *, afresh: bool = False) -> Setup:
         """The real circuit's settings so far, or else the simulator's, less the delays that no bench has."""
-        bench = self._desk.bench
+        bench = self.desk.bench
         if self.source and not afresh:
             return bench.setup_of("real")
         setup = bench.setup_of("sim")
@@ -127,11 +127,11 @@ class Connector(QObject):
             self._retire_emulator()
         self.emulator = made.emulator
         made.source.hand = made.emulator.rig.set if made.emulator else None
-        self._desk.do(lambda: self._desk.bench.attach(made.source, made.setup))
+        self.desk.do(lambda: self.desk.bench.attach(made.source, made.setup))
         self.attached.emit()
 
     def _refuse(self, error: Exception) -> None:
-        self._desk.warn(str(error))
+        self.desk.warn(str(error))
         self.refused.emit(str(error))
 
     def _retire_emulator(self) -> None:
@@ -153,6 +153,6 @@ class Connector(QObject):
             return
         self._greeted = source
         if not (self._warned or source.status.message):  # which this would hide
-            self._desk.say(greeting(source))
+            self.desk.say(greeting(source))
         if self.emulator is None:
             self._saving.run(lambda _: remember(source.connection), lambda _: None)

@@ -4,12 +4,13 @@ import time
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QFileDialog, QGridLayout, QScrollArea, QWidget
+from PyQt6.QtWidgets import QGridLayout, QWidget
 
-from engine.errors import InputError
 from gui.features.connection.connector import Connector
 from gui.state.background import Background, Task
-from gui.widgets.buttons import USUAL_MARGINS, button, holder, label, row, set_role, stack
+from gui.state.file_dialogs import ask_to_save
+from gui.widgets.buttons import USUAL_MARGINS, button, label, row, scrolling, set_text, stack
+from gui.widgets.dialog import Dialog
 from hardware.connection import Connection
 from hardware.device import Closing
 from hardware.diagnose.findings import Diagnosis, DiagnosisLine
@@ -18,14 +19,12 @@ from hardware.sources import source_for
 _ROLES = {"ok": "good", "note": "warn", "FAILED": "bad"}
 
 
-class DiagnosisDialog(QDialog):
+class DiagnosisDialog(Dialog):
     """A circuit that is connected lets go of its instruments meanwhile, and is connected again on closing."""
 
     def __init__(self, connector: Connector, connection: Connection, parent: QWidget) -> None:
         source_for(connection)  # refuses a malformed address before anything is shown
-        super().__init__(parent)
-        self.setWindowTitle(f"Diagnosis of {connection.address}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, f"Diagnosis of {connection.address}")
         self.resize(860, 520)
         self._connector, self._paused = connector, connector.source
         self._working = Background(self)
@@ -34,16 +33,14 @@ class DiagnosisDialog(QDialog):
         self._lines = QGridLayout()
         self._lines.setColumnStretch(2, 1)
         self._lines.setHorizontalSpacing(14)
-        scroller = QScrollArea()
-        scroller.setWidget(holder(stack(self._lines, None, margins=USUAL_MARGINS)))
-        scroller.setWidgetResizable(True)
+        scroller = scrolling(stack(self._lines, None, margins=USUAL_MARGINS))
         if bar := scroller.verticalScrollBar():
             bar.rangeChanged.connect(lambda _, end: bar.setValue(end))
         self.verdict = label("Working… No output is switched on, and every setting is put back.", wrap=True)
         self.save_button = button("Save log…", "The whole dialogue, without addresses and serial numbers", self._save)
         self.save_button.setEnabled(False)
         buttons = row(self.save_button, None, button("Close", "End the diagnosis", self.reject))
-        self.setLayout(stack(scroller, self.verdict, buttons, margins=USUAL_MARGINS))
+        self.setLayout(stack(scroller, self.verdict, self.problem, buttons, margins=USUAL_MARGINS))
 
         self.finished.connect(self._resume)
         self._working.run(lambda task: self._work(connection, task), self._done, progress=self._add, failed=self._fail)
@@ -71,32 +68,23 @@ class DiagnosisDialog(QDialog):
         self.diagnosis = diagnosis
         self.save_button.setEnabled(True)
         if diagnosis.passed:
-            self._say("Every step passed.", "good")
+            set_text(self.verdict, "Every step passed.", "good")
         else:
-            self._say("A step failed. The log holds the whole dialogue, for whoever mends the driver.", "bad")
+            set_text(
+                self.verdict, "A step failed. The log holds the whole dialogue, for whoever mends the driver.", "bad"
+            )
 
     def _fail(self, error: Exception) -> None:
-        self._say(str(error), "bad")
+        set_text(self.verdict, str(error), "bad")
 
     def _save(self) -> None:
-        chooser = QFileDialog(self, "Save the log", "diagnosis.log", "Logs (*.log)")
-        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.fileSelected.connect(self._save_as)
-        chooser.open()
+        ask_to_save(self._connector.desk, "Save the log", "diagnosis", {".log": "Logs"}, self._save_as)
 
-    def _save_as(self, name: str) -> None:
-        if self.diagnosis:
-            try:
-                self.diagnosis.save(Path(name))
-            except InputError as error:
-                self._fail(error)
-            else:
-                self._say(f"Saved {name}", "text")
-
-    def _say(self, text: str, role: str) -> None:
-        self.verdict.setText(text)
-        set_role(self.verdict, role)
+    def _save_as(self, path: Path) -> None:
+        with self.showing_problems():
+            assert self.diagnosis
+            self.diagnosis.save(path)
+            set_text(self.verdict, f"Saved {path}", "text")
 
     def _resume(self) -> None:
         self._working.cancel()

@@ -10,7 +10,7 @@ from gui.features.connection.connector import Connector, greeting
 from gui.features.connection.diagnosis import DiagnosisDialog
 from gui.features.connection.form import ConnectionForm, heading
 from gui.state.background import Background, Task
-from gui.widgets.buttons import USUAL_MARGINS, Selector, button, label, row, set_role, stack
+from gui.widgets.buttons import USUAL_MARGINS, Selector, button, label, row, set_text, stack
 from hardware import discovery
 from hardware.board import ports
 from hardware.connection import AUDIO, Connection
@@ -155,8 +155,7 @@ class ConnectionDialog(QDialog):
         self._say(str(cause), "bad")
 
     def _say(self, text: str, role: str = "text") -> None:
-        self.message.setText(text)
-        set_role(self.message, role)
+        set_text(self.message, text, role)
         self.disconnect_button.setEnabled(self._connector.source is not None)
         self.scan_button.setEnabled(not self._scanning.busy)
         for made in (self.connect_button, self.try_button, self.diagnose_button):

@@ -8,7 +8,7 @@ from engine.models.declaration import Parameter, System
 from engine.units import format_quantity
 from gui.features.connection.connector import Connector
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, label, light, row, set_role
+from gui.widgets.buttons import button, label, light, row, set_text
 from hardware.device import Device
 
 
@@ -61,19 +61,17 @@ class OutputsBar(QWidget):
         self.arm_button.setText("ARMED: press to disarm" if armed else "Arm outputs")
         light(self.arm_button, self._desk.theme, "warn" if armed else None)
         refusal = " ".join(device.refusal for device in devices if device.refusal)
-        set_role(self.readout, "bad" if stranded or refusal else "text" if armed else "dim")
+        real = self._desk.bench.setup_of("real" if devices else "sim")
         if stranded:
             retrying = all(device.state == "lost" for device in stranded)
             remedy = "It is switched off as soon as the link is back." if retrying else "Switch it off by hand."
-            self.readout.setText(f"An output may still be on. {remedy}")
+            set_text(self.readout, f"An output may still be on. {remedy}", "bad")
         elif refusal:
-            self.readout.setText(refusal)
+            set_text(self.readout, refusal, "bad")
         elif armed:
-            real = self._desk.bench.setup_of("real")
             levels = {name: level for device in devices for name, level in device.readback.items()}
-            self.readout.setText(f"Read back:   {_listed(real.system, levels) or '…'}")
+            set_text(self.readout, f"Read back:   {_listed(real.system, levels) or '…'}", "text")
         elif devices:
-            real = self._desk.bench.setup_of("real")
             wanted = {name: x for name, x in real.values.items() if any(name in each.drivable for each in devices)}
             self.readout.setText(
                 "Nothing is driven." + (f" Arming sets:   {_listed(real.system, wanted)}" if wanted else "")

@@ -7,21 +7,20 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
-from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QSpinBox
+from PyQt6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
 
 from engine.errors import InputError
 from engine.file_kinds import FileKind
-from engine.files import replacing
+from engine.files import write_file
 from gui.features.export import pictures
 from gui.features.export.figures import panel_figure, screen_figure
 from gui.features.export.portable_svg import portable
 from gui.screen.display import Display
-from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.shell import Shell
-from gui.state.background import Background
+from gui.state.file_dialogs import ask_to_save
 from gui.widgets.buttons import Selector, button, describe, label, row
+from gui.widgets.dialog import Dialog
 
 _FORMATS = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
 _WIDTHS = 200, 8000  # pixels
@@ -73,15 +72,8 @@ class Picture:
                 content = partial(portable, pictures.svg(drawing), self.shell.window.fontInfo().family())
             else:
                 content = partial(bytes, pictures.pdf(drawing))
-
-        def write() -> None:
-            with replacing(path, FileKind[path.suffix[1:].upper()]) as scratch:
-                scratch.write_bytes(content())
-
-        desk = self.shell.desk
-        Background(self.shell).run(
-            lambda _: write(), lambda _: desk.say(f"Exported {drawing.title} to {path}"), refused=desk.warn
-        )
+        kind = FileKind[path.suffix[1:].upper()]
+        self.shell.desk.write(lambda: write_file(path, content(), kind), f"Exported {drawing.title} to {path}")
 
 
 def copy_pointed_at(shell: Shell) -> None:
@@ -104,13 +96,11 @@ def copy_pointed_at(shell: Shell) -> None:
     desk.ticked.connect(once_stopped)
 
 
-class PictureDialog(QDialog):
+class PictureDialog(Dialog):
     """The scope stops until the picture is taken, so that it holds the moment asked for, unbroken."""
 
     def __init__(self, shell: Shell) -> None:
-        super().__init__(shell.window)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Export picture")
+        super().__init__(shell.window, "Export picture")
         self._shell = shell
         self._resume = partial(shell.desk.bench.set_running, shell.desk.snapshot.running)
         shell.desk.bench.set_running(False)
@@ -150,7 +140,7 @@ class PictureDialog(QDialog):
     def _save(self) -> None:
         picture, suffix = self._picture(), self.file_format.choice
         self.accept()
-        name = dated_name(self._shell.desk, picture.subject)
-        asking = ask_to_save(self._shell, "Export picture", name, {suffix: _FORMATS[suffix], **_FORMATS}, picture.save)
+        formats = {suffix: _FORMATS[suffix], **_FORMATS}
+        asking = ask_to_save(self._shell.desk, "Export picture", picture.subject, formats, picture.save)
         resume = self._resume  # this dialog is gone by then
         asking.finished.connect(lambda _: resume())

@@ -12,10 +12,10 @@ from engine.errors import InputError
 from engine.export import tables
 from engine.stream import Block, Event
 from engine.traces.recorder import save
-from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.progress_bar import ProgressBar
 from gui.shell.shell import Shell
 from gui.state.background import Task
+from gui.state.file_dialogs import ask_to_save
 from gui.widgets.wording import format_span
 
 
@@ -37,7 +37,7 @@ def _so_many(written: int, counted: int, things: str) -> str:
 class TableExports(QObject):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._shell, self._desk = shell, shell.desk
+        self._desk = shell.desk
         self.progress_bar = ProgressBar(shell.desk)
 
     def _ask(self, what: str, write: Callable[[Path, Task], str]) -> None:
@@ -52,7 +52,7 @@ class TableExports(QObject):
 
         if self.progress_bar.busy:
             raise InputError("an export is still being written")
-        ask_to_save(self._shell, f"Export {what}", dated_name(self._desk, what), {".csv": "CSV"}, chosen)
+        ask_to_save(self._desk, f"Export {what}", what, {".csv": "CSV"}, chosen)
 
     def samples(self) -> None:
         info, setup, replay = self._desk.settled_info(), self._desk.setup, self._desk.replay

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
 from gui.features.lessons.player import Player
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, describe, label, light, row, set_role, stack
+from gui.widgets.buttons import button, describe, label, light, row, set_text, stack
 from gui.widgets.lettering import Prose
 from presets.lesson import Question
 from presets.lesson_file import MOST_CHOICES
@@ -77,8 +77,11 @@ class LessonBar(QFrame):
         self.title.setText(f"Summary: {lesson.title}" if ended else step.title or lesson.title)
         self.text.setText(lesson.summary if ended else step.text)
         self.count.setText("End" if ended else f"{player.index + 1} of {len(lesson.steps)}")
-        self.goal.setText(f"{'✔ Done' if player.reached else 'Goal'}: {goal.text}" if goal else "")
-        set_role(self.goal, "good" if player.reached else "warn")
+        set_text(
+            self.goal,
+            f"{'✔ Done' if player.reached else 'Goal'}: {goal.text}" if goal else "",
+            "good" if player.reached else "warn",
+        )
         self._show_choices(None if ended else lesson.steps[player.index].question)
         self.goal.setVisible(bool(self.goal.text()))
         self.answer.setVisible(goal is not None and goal.has_answer)

@@ -7,9 +7,9 @@ from PyQt6.QtCore import QObject
 from engine.errors import InputError
 from gui.features.lessons.bar import LessonBar
 from gui.features.lessons.player import Player
-from gui.shell.file_dialogs import ask_to_open
 from gui.shell.shell import Shell
 from gui.state.background import Background
+from gui.state.file_dialogs import ask_to_open
 from gui.widgets.menu_button import add_entry, menu_button
 from presets.lesson_check import check_lesson
 from presets.lesson_file import ListedLesson, list_lessons
@@ -63,7 +63,7 @@ class LessonMenu(QObject):
             menu.addActions(self._during)
 
     def _ask(self) -> None:
-        ask_to_open(self._shell, "Open a lesson", ["Lessons (*.toml)"], lambda paths: self._player.open(paths[0]))
+        ask_to_open(self._shell.desk, "Open a lesson", ["Lessons (*.toml)"], lambda paths: self._player.open(paths[0]))
 
     def check(self) -> None:
         lesson, desk = self._player.lesson, self._shell.desk

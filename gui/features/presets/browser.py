@@ -18,7 +18,7 @@ from engine.models.declaration import Choice
 from engine.units import format_quantity
 from gui.features.presets.library import Library
 from gui.features.presets.naming import RenameForm, SaveForm
-from gui.widgets.buttons import Selector, button, describe, label, row, set_role, stack
+from gui.widgets.buttons import Selector, button, describe, label, row, set_text, stack
 from presets import store
 from presets.preset import Preset
 from presets.shortlist import KEYS
@@ -142,8 +142,11 @@ class Browser(QDialog):
         entry = self.chosen
         preset = entry.preset if entry else None
         self.heading.setText(title_of(entry) if entry else "")
-        self.summary.setText(preset.description if preset else entry.problem if entry else "No preset is chosen.")
-        set_role(self.summary, "bad" if entry and entry.problem else "text")
+        set_text(
+            self.summary,
+            preset.description if preset else entry.problem if entry else "No preset is chosen.",
+            "bad" if entry and entry.problem else "text",
+        )
         self._values.setText(_knobs(preset) if preset else "")
         self.notes.setPlainText(preset.notes if preset else "")
         self.key.show_choice(self._library.shortlist.key_of(entry.name) if entry else "")

@@ -11,9 +11,9 @@ from engine.errors import InputError
 from gui.features.presets.browser import Browser, group_of, title_of
 from gui.features.presets.library import Library
 from gui.features.presets.naming import SaveForm
-from gui.shell.file_dialogs import ask_to_open, ask_to_save, dated_name
 from gui.shell.shell import Shell
 from gui.state.background import Background
+from gui.state.file_dialogs import ask_to_open, ask_to_save
 from gui.widgets.menu_button import add_entry, menu_button
 from presets.export import FORMATS, export_preset
 from presets.lesson_file import is_lesson
@@ -85,7 +85,7 @@ class PresetMenus(QObject):
         SaveForm(self._library, self._shell.window).open()
 
     def _ask_to_open(self) -> None:
-        ask_to_open(self._shell, "Open a preset or lesson", ["Presets and lessons (*.toml)"], self._shell.open_files)
+        ask_to_open(self._desk, "Open a preset or lesson", ["Presets and lessons (*.toml)"], self._shell.open_files)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         if len(paths) > 1:
@@ -101,7 +101,7 @@ class PresetMenus(QObject):
         self._sniffer.run(lambda _: is_lesson(path), sniffed, refused=self._desk.warn)
 
     def _ask_to_export(self) -> None:
-        ask_to_save(self._shell, "Export the model", dated_name(self._desk), FORMATS, self.export)
+        ask_to_save(self._desk, "Export the model", "", FORMATS, self.export)
 
     def export(self, path: Path) -> None:
         preset = self._desk.knob_preset()

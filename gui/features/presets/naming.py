@@ -3,27 +3,24 @@
 from dataclasses import replace
 
 from PyQt6 import sip
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PyQt6.QtWidgets import QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.features.presets.library import Library
-from gui.widgets.buttons import USUAL_MARGINS, button, describe, label, row, stack
+from gui.widgets.buttons import USUAL_MARGINS, button, describe, row, stack
+from gui.widgets.dialog import Dialog
 from presets.preset import Preset
 
 
-class _NameForm(QDialog):
+class _NameForm(Dialog):
     """It stays open, with the cause, until the name has been taken: nothing that was typed is lost."""
 
     def __init__(self, library: Library, parent: QWidget, title: str, verb: str, name: str) -> None:
-        super().__init__(parent)
+        super().__init__(parent, title)
         self.library = library
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(library.desk.theme.px(460))
         self.fields = QFormLayout()
         self.name = self.line("Name", "The file's name, by which the command line also knows the preset", name)
         self.name.selectAll()
-        self.problem = label("", "bad", wrap=True)
         self.confirm = button(verb, title, self.submit, default=True)
         buttons = row(None, button("Cancel", "Close this and change nothing", self.reject), self.confirm)
         self.setLayout(stack(self.fields, self.problem, buttons, margins=USUAL_MARGINS))

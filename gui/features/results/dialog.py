@@ -19,7 +19,7 @@ from engine.reproduce.row import Check, Result
 from engine.reproduce.table import CHECKS, HEADINGS, MEANINGS, PaperSection, ResultTable, cells, run_check
 from gui.state.background import Background
 from gui.state.desk import Desk
-from gui.widgets.buttons import USUAL_MARGINS, button, describe, label, row, set_role, stack
+from gui.widgets.buttons import USUAL_MARGINS, button, describe, label, row, set_text, stack
 from presets.store import find_preset
 
 _ROLES = {"agrees": "good", "differs": "warn", "holds": "dim", "FAILS": "bad"}
@@ -90,8 +90,7 @@ class ResultsDialog(QDialog):
             table = ResultTable(tuple(self._sections))
             self.progress.hide()
             self.copy.setEnabled(True)
-            self.status.setText(table.summary)
-            set_role(self.status, "good" if table.holds else "bad")
+            set_text(self.status, table.summary, "good" if table.holds else "bad")
         else:
             check = self._checks[len(self._sections)]
             self.status.setText(f"Computing {check.paper}: {check.title}…")

@@ -7,9 +7,9 @@ from PyQt6.QtCore import QObject, QProcess
 
 from engine.export.sound import too_fast, write_wav
 from gui.features.sound.speaker import message
-from gui.shell.file_dialogs import ask_to_save, dated_name
 from gui.shell.shell import Shell
 from gui.state.background import Background
+from gui.state.file_dialogs import ask_to_save
 from gui.widgets.buttons import button
 
 SPEAKER_ARGUMENTS = ["-m", "gui.features.sound.speaker"]
@@ -19,7 +19,7 @@ _MOST_UNSENT = 100_000  # bytes; a speaker that has stopped reading is sent no m
 class Sound(QObject):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._shell, self._desk = shell, shell.desk
+        self._desk = shell.desk
         self._speaker: QProcess | None = None
         self._sent: tuple[int, int] | None = None  # the run and the revision of the statistics
         self._muted = False
@@ -79,7 +79,7 @@ class Sound(QObject):
         self._speaker.write(message(trains, speed, bursts=bursts, afresh=afresh))
 
     def ask_to_save(self) -> None:
-        ask_to_save(self._shell, "Save the spikes as sound", dated_name(self._desk), {".wav": "Sound"}, self.save)
+        ask_to_save(self._desk, "Save the spikes as sound", "", {".wav": "Sound"}, self.save)
 
     def save(self, path: Path) -> None:
         trains, (speed, _) = self._desk.snapshot.statistics.trains, self._pace()

@@ -1,21 +1,20 @@
 """Asks what a file leaves open: which channels, and at what rate."""
 
-from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from engine.errors import InputError
 from engine.traces.opening import Questions
 from engine.units import format_exact, parse_quantity
 from gui.widgets.buttons import Selector, button, describe, label, row
+from gui.widgets.dialog import Dialog
 
 
-class ImportDialog(QDialog):
+class ImportDialog(Dialog):
     answered = pyqtSignal(tuple, object)  # the channels' names, and the sample rate or None
 
     def __init__(self, parent: QWidget, name: str, questions: Questions, sample_rate: float | None) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Open trace")
+        super().__init__(parent, "Open trace")
         self._questions = questions
         names = {channel: channel for channel in questions.channels}
         self.master = Selector("Master", "The channel that drives, shown as CH1", names)
@@ -25,7 +24,6 @@ class ImportDialog(QDialog):
         self.rate = QLineEdit(format_exact(sample_rate, "Hz") if sample_rate else "")
         self.rate.setPlaceholderText("such as 250k or 2 MHz" if questions.lacks_time else "as the file says")
         describe(self.rate, "Sample rate", "Samples of each channel in a second")
-        self.problem = label("", "bad", wrap=True)
         about = f"{name}: {questions.lacks_time}." if questions.lacks_time else f"Which channels of {name}?"
         go_on = button("Open", "Read the file with these answers", self.accept, default=True)
         form = QFormLayout(self)
@@ -38,13 +36,9 @@ class ImportDialog(QDialog):
         (self.rate if questions.lacks_time else self.master).setFocus()
 
     def accept(self) -> None:
-        try:
-            answer = self._channels(), self._sample_rate()
-        except InputError as error:
-            self.problem.setText(str(error))
-            return
-        self.answered.emit(*answer)
-        super().accept()
+        with self.showing_problems():
+            self.answered.emit(self._channels(), self._sample_rate())
+            super().accept()
 
     def _channels(self) -> tuple[str, ...]:
         places = [self.master.currentIndex(), self.slave.currentIndex() - 1]

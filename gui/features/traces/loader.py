@@ -13,10 +13,10 @@ from engine.traces.opening import FILE_KINDS, Questions, open_trace, questions_a
 from engine.traces.replay import ReplaySource, setup_for
 from engine.traces.trace import StoredTrace
 from gui.features.traces.import_dialog import ImportDialog
-from gui.shell.file_dialogs import ask_to_open, remember_folder, remember_open_files
 from gui.shell.progress_bar import ProgressBar
 from gui.shell.shell import Launch, Shell
 from gui.state.background import Background, Task
+from gui.state.file_dialogs import ask_to_open
 from presets.opening import checked_panels
 from presets.preset import Preset
 from presets.preset_file import loads
@@ -96,7 +96,7 @@ class Loader(QObject):
         kinds = {"All traces": sum(FILE_KINDS.values(), ()), **FILE_KINDS}
         filters = [f"{kind} ({_patterns(suffixes)})" for kind, suffixes in kinds.items()]
         title = "Open a trace, or one file for each channel"
-        ask_to_open(self._shell, title, [*filters, "All files (*)"], self._shell.open_files)
+        ask_to_open(self._desk, title, [*filters, "All files (*)"], self._shell.open_files)
 
     def open(self, paths: Sequence[Path]) -> None:
         request = Launch()
@@ -139,7 +139,7 @@ class Loader(QObject):
         alone = len(source.info.channels) == 1 and not request.channels
         desk.say(f"Opened {_name(request)}." + (" If the slave has a file of its own, open both together." * alone))
         self._shown = request
-        remember_open_files(self._shell, request.files)
-        remember_folder(self._shell, request.files[0].absolute().parent)
+        desk.trace_files = [path.absolute() for path in request.files]
+        desk.folder = str(desk.trace_files[0].parent)
         for path in request.files:
             self._shell.file_opened.emit(path)

@@ -11,9 +11,9 @@ from engine.errors import InputError
 from engine.files import make_folder, unused_path, user_folder
 from engine.traces.recorder import Progress, Recorder, save, setup_before
 from engine.traces.writers import Writer, open_writer
-from gui.shell.file_dialogs import ask_to_save, dated_name, remember_folder
 from gui.shell.shell import Shell
 from gui.state.background import Background, Task
+from gui.state.file_dialogs import ask_to_save, dated_name
 from gui.widgets.buttons import button, light
 from gui.widgets.wording import format_span
 from presets.preset_file import dumps
@@ -62,7 +62,7 @@ class Recording(QObject):
 
     def choose_file(self) -> None:
         self._refuse_if_recording()
-        ask_to_save(self._shell, "Record to", dated_name(self._desk), _FORMATS, self.start)
+        ask_to_save(self._desk, "Record to", "", _FORMATS, self.start)
 
     def _refuse_if_recording(self) -> None:
         if self._recorder is not None:
@@ -125,7 +125,7 @@ class Recording(QObject):
 
     def _offer(self, path: Path) -> None:
         """Put a new file among the recent ones, and where Open starts."""
-        remember_folder(self._shell, path.parent)
+        self._desk.folder = str(path.parent)
         self._shell.file_opened.emit(path)
 
     def _finish(self) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetrics, QKeyEvent
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QColor, QFontMetrics
 
 from engine.acquisition.snapshot import Snapshot
 from engine.models.declaration import Values
@@ -14,10 +14,10 @@ from engine.theory.cells import cells_of, equations_of
 from engine.theory.domain_picture import DomainPicture, Frame, domain_picture, frame_for
 from engine.theory.domains import Domain
 from engine.theory.operating_points import OperatingPoint, capacitors_for, operating_points
-from gui.panels.common.following import Following, model_values
 from gui.panels.common.symbols import SYMBOLS
-from gui.panels.common.theory_plot import ARROWS, TheoryPlot, add_marker, draw
+from gui.panels.common.theory_plot import TheoryPlot, add_marker, draw
 from gui.state.desk import Desk
+from gui.state.following import Following, model_values
 from gui.widgets.theme import Theme
 
 _TIP = """Drag a marker to set that cell's E1 and C. Arrow keys move the master, and with Shift the slave."""
@@ -51,7 +51,8 @@ class DomainsPanel(TheoryPlot):
     )
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "bias I", "ε", _TIP, self._key_pressed)
+        super().__init__(desk, "bias I", "ε", _TIP)
+        self.on_keys(self._nudge)
         self._alone = desk.system.cells == 1
         self.picture: Following[DomainPicture] = Following(self, self._draw_picture)
         self.points: Following[tuple[OperatingPoint, OperatingPoint]] = Following(self, self._draw_points)
@@ -154,14 +155,10 @@ class DomainsPanel(TheoryPlot):
             bias = min(max(marker.pos().x(), low), high) - self.points.result[cell].shift
             self._move(cell, bias, min(marker.pos().y(), top))
 
-    def _key_pressed(self, event: QKeyEvent) -> bool:
-        key = Qt.Key(event.key())
-        if key not in ARROWS:
-            return False
-        cell = int(bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier) and not self._alone)
+    def _nudge(self, across: int, up: int, shifted: bool) -> None:
+        cell = int(shifted and not self._alone)
         _, _, eps, bias = cells_of(self._pair())[cell]
-        self._move(cell, bias + ARROWS[key][0] * _KEY_STEP[0], eps + ARROWS[key][1] * _KEY_STEP[1])
-        return True
+        self._move(cell, bias + across * _KEY_STEP[0], eps + up * _KEY_STEP[1])
 
     def _pair(self) -> Values:
         """With every change made so far, which a snapshot may not have yet."""

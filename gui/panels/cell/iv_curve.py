@@ -6,9 +6,9 @@ from engine.acquisition.snapshot import Snapshot
 from engine.theory.cells import equations_of
 from engine.theory.resistor import FITTED_VOLTS, ResistorCurves, resistor_curves
 from engine.units import format_quantity
-from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import TheoryPlot, draw
 from gui.state.desk import Desk
+from gui.state.following import Following, model_values
 
 _IN_MILLIAMPS = np.array([1.0, 1e3])
 _VOLTS = 2.0  # to either side

@@ -2,20 +2,17 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QGraphicsItem
 
 from engine.acquisition.snapshot import Snapshot
-from engine.stream import Block
 from engine.theory.cells import equations_of
 from engine.theory.flow import Rectangle, arrows
 from engine.theory.operating_points import portrait_in_pair
 from engine.theory.portrait import USUAL_BOUNDS, Portrait
 from engine.theory.trail import LastPulse, trail
-from gui.panels.common.following import Following, model_values
-from gui.panels.common.theory_plot import ARROWS, TheoryPlot, draw
+from gui.panels.common.theory_plot import TheoryPlot, draw
 from gui.state.desk import Desk
+from gui.state.following import Following, model_values
 from gui.widgets.buttons import Selector, button
 from gui.widgets.theme import Theme
 
@@ -35,13 +32,12 @@ class PhasePlanePanel(TheoryPlot):
     refresh_seconds = 0.05
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "scaled voltage V", "recovery W", _TIP, self._key_pressed)
+        super().__init__(desk, "scaled voltage V", "recovery W", _TIP)
         self._alone = desk.system.cells == 1
         self.cell = 0 if self._alone else 1  # whose portrait is drawn, and who is launched
         self.portrait: Following[Portrait] = Following(self, self._draw_portrait)
         self._drawn: Portrait | None = None
         self._frame(USUAL_BOUNDS)
-        self._tail: Block | None = None
         self._pulse = LastPulse()
         self._twin = self._voltages_only = False
         self._add_items()
@@ -56,6 +52,7 @@ class PhasePlanePanel(TheoryPlot):
         self.zoom.setObjectName("near-rest")
         self.tools.append(self.zoom)
         self.on_click(self._launch)
+        self.on_keys(self._move_cross, lambda: self._launch(*self._cross_at))
 
     def _add_items(self) -> None:
         self._field = self.curve("dim", opacity=0.35)
@@ -102,8 +99,7 @@ class PhasePlanePanel(TheoryPlot):
         shown = snapshot.twin or snapshot
         self._twin = snapshot.twin is not None
         self._voltages_only = not any(channel.recovery for channel in shown.info.channels)
-        if shown.tail is not self._tail:
-            self._tail = shown.tail
+        if self.is_new("trails", shown.tail):
             self._draw_trails(shown)
         self.caption.setText(self._caption())
 
@@ -179,20 +175,10 @@ class PhasePlanePanel(TheoryPlot):
         self.cell = cell
         self.refresh(self.desk.snapshot)
 
-    def _move_cross(self, across: int, up: int) -> None:
+    def _move_cross(self, across: int, up: int, _shifted: bool = False) -> None:
         low, high = np.array(self.box.viewRange()).T
         self._cross_at = np.clip(self._cross_at + np.array([across, up]) * (high - low) / _KEY_STEPS, low, high)
         draw(self._cross, self._cross_at[None])
-
-    def _key_pressed(self, event: QKeyEvent) -> bool:
-        key = Qt.Key(event.key())
-        if key in ARROWS:
-            self._move_cross(*ARROWS[key])
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._launch(*self._cross_at)
-        else:
-            return False
-        return True
 
     def _launch(self, v: float, w: float) -> None:
         self.desk.act("place" if self._alone else f"place_{self.cell + 1}", (v, w))

@@ -6,9 +6,9 @@ from engine.acquisition.snapshot import Snapshot
 from engine.theory.cells import cells_of, papers_cells
 from engine.theory.poincare import PoincareMap, linear_stand_in, poincare_map
 from engine.units import format_quantity
-from gui.panels.common.following import Following, model_values
 from gui.panels.common.theory_plot import TheoryPlot, draw
 from gui.state.desk import Desk
+from gui.state.following import Following, model_values
 
 
 class PoincarePanel(TheoryPlot):

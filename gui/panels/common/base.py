@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt, QTimer
-from PyQt6.QtGui import QMouseEvent, QPalette
+from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPalette
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from engine.acquisition.snapshot import Snapshot
@@ -15,6 +15,7 @@ from gui.panels.common.symbols import SYMBOLS, PointKind
 from gui.panels.common.zooming import ZoomBox
 from gui.state.desk import Desk
 from gui.widgets.buttons import stack
+from gui.widgets.key_names import ARROWS
 from gui.widgets.lettering import Prose, subscripted
 from gui.widgets.theme import Theme
 
@@ -62,6 +63,17 @@ class Panel(QWidget):
 
 
 class _PlotView(pg.PlotWidget):  # type: ignore[misc]
+    arrow_pressed: Callable[[int, int, bool], object] | None = None
+    enter_pressed: Callable[[], object] | None = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.arrow_pressed and event.key() in ARROWS:
+            self.arrow_pressed(*ARROWS[event.key()], bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+        elif self.enter_pressed and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.enter_pressed()
+        else:
+            event.ignore()
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """With no zoom to reset, it is the dock's to take, unless the plot's own clicks mean something."""
         box = self.getPlotItem().vb
@@ -167,6 +179,11 @@ class PlotPanel(Panel):
         self.view.scene().sigMouseClicked.connect(clicked)
         self.view.viewport().setCursor(Qt.CursorShape.CrossCursor)
 
+    def on_keys(self, handler: Callable[[int, int, bool], object], enter: Callable[[], object] | None = None) -> None:
+        """Tab then reaches the plot. An arrow key calls `handler(across, up, shifted)`."""
+        self.view.arrow_pressed, self.view.enter_pressed = handler, enter
+        self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
     def text(self, role: str, text: str = "", *, anchor: tuple[float, float] = (0.5, 0.5), size: float = 0.9) -> Any:
         """A TextItem, which sets the subscripts of `text`. What `setText` gives it later is plain."""
 
@@ -210,13 +227,13 @@ class PlotPanel(Panel):
             stylist(theme)
         self._fit_legend()
 
-    def _fit_legend(self) -> None:
+    def _fit_legend(self, *, afresh: bool = False) -> None:
         """Above the plot's area or at its right, whichever leaves the better area."""
         self._zoom_hint.name = "(zoomed: double-click resets)" if self.box.zoomed else ""
         theme, width, height = self.desk.theme, self.view.width(), self.view.height()
         axes = self.plot.getAxis("left").width(), self.plot.getAxis("bottom").height()
         fitted = (theme, width, height), self.legend.names, axes
-        if fitted == self._fitted:
+        if fitted == self._fitted and not afresh:
             return
         if fitted[:1] != self._fitted[:1]:
             large = width >= theme.px(_LARGE[0]) and height >= theme.px(_LARGE[1])

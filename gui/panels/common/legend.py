@@ -6,14 +6,14 @@ from typing import Any
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen, QStaticText
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QStaticText
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 
 from gui.widgets.lettering import static_text
 from gui.widgets.theme import Theme
 
 _TYPE = 0.88  # of ordinary type
-_SWATCH, _GAP = 18, 9  # pixels, in the smallest window
+_SWATCH, _BAR, _GAP = 18, 110, 9  # pixels, in the smallest window
 
 
 @dataclass(eq=False)
@@ -24,6 +24,7 @@ class LegendEntry:
     item: Any = None
     color: Callable[[Theme], QColor] | None = None
     brief: str | None = None
+    bar: tuple[str, QImage] | None = None  # a scale of colours before the name, after the words for its low end
 
     @property
     def showing(self) -> bool:
@@ -68,6 +69,7 @@ class Legend(pg.GraphicsObject):  # type: ignore[misc]
                 continue
             text = static_text(name, font)
             length = text.size().width() + (0 if entry.item is None and entry.color is None else px(_SWATCH))
+            length += static_text(entry.bar[0], font).size().width() + px(_BAR + _GAP) if entry.bar else 0
             if x and x + length > width:
                 x, y = 0.0, y + pitch
             self._placed.append((entry, text, QRectF(x, y, length, pitch)))
@@ -88,6 +90,10 @@ class Legend(pg.GraphicsObject):  # type: ignore[misc]
             painter.setPen(self.theme.color("text"))
             corner = QPointF(box.right() - text.size().width(), box.center().y() - text.size().height() / 2)
             painter.drawStaticText(corner, text)
+            if entry.bar:
+                bar, gap = self.theme.px(_BAR), self.theme.px(_GAP) / 2
+                painter.drawStaticText(QPointF(box.left(), corner.y()), static_text(entry.bar[0], painter.font()))
+                painter.drawImage(QRectF(corner.x() - bar - gap, box.top() + 2, bar, box.height() - 4), entry.bar[1])
 
     def _draw_swatch(self, painter: QPainter, entry: LegendEntry, box: QRectF) -> None:
         item, middle, side = entry.item, box.center(), self.theme.px(10)
@@ -99,6 +105,8 @@ class Legend(pg.GraphicsObject):  # type: ignore[misc]
             size = min(item.opts["size"], self.theme.px(12))
             drawSymbol(painter, item.opts["symbol"], size, item.opts["pen"], pg.mkBrush(item.opts["brush"]))
             painter.restore()
+        elif isinstance(item, pg.InfiniteLine):
+            painter.fillRect(QRectF(middle.x() - side / 10, box.top(), side / 5, box.height()), item.pen.color())
         elif item is not None:
             pen = QPen(item.opts["pen"])
             pen.setWidthF(max(pen.widthF(), 1.5))

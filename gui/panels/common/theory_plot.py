@@ -1,12 +1,10 @@
 """What the plots that show theory share."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from engine.arrays import Floats
@@ -18,8 +16,6 @@ from gui.widgets.buttons import describe, holder, row
 from gui.widgets.lettering import Prose
 from gui.widgets.theme import Theme
 
-KeyHandler = Callable[[QKeyEvent], bool]
-ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _ROOMY = (400, 270)  # pixels from which names fit beside what they name
 
 
@@ -46,11 +42,9 @@ def add_marker(panel: PlotPanel, role: str) -> Any:
 
 
 class TheoryPlot(PlotPanel):
-    """A plot with a line of text under it. `keys` gets the plot's key presses, and says whether it used them."""
+    """A plot with a line of text under it."""
 
-    def __init__(
-        self, desk: Desk, x_label: str, y_label: str, tip: str = ZOOM_TIP, keys: KeyHandler | None = None
-    ) -> None:
+    def __init__(self, desk: Desk, x_label: str, y_label: str, tip: str = ZOOM_TIP) -> None:
         super().__init__(desk, x_label, y_label)
         describe(self.view, self.title, tip)
         self.caption = Prose("", "dim")
@@ -58,9 +52,6 @@ class TheoryPlot(PlotPanel):
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._foot_row = row((self.caption, 1), spacing=0)
         self.column.addWidget(holder(self._foot_row))
-        self._keys = keys
-        self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus if keys else Qt.FocusPolicy.NoFocus)
-        self.view.installEventFilter(self)
 
     def lead_caption(self, control: QWidget) -> None:
         """Put a control before the caption, as its subject. A narrow title bar has room for only one."""
@@ -72,8 +63,3 @@ class TheoryPlot(PlotPanel):
     @property
     def roomy(self) -> bool:
         return self.width() >= self.desk.theme.px(_ROOMY[0]) and self.height() >= self.desk.theme.px(_ROOMY[1])
-
-    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._keys:
-            return self._keys(event)
-        return False

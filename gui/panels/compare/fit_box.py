@@ -3,7 +3,7 @@
 import math
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QLabel, QScrollArea, QWidget
+from PyQt6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.fit.data import since_last_change
 from engine.fit.result import FitResult
@@ -12,7 +12,7 @@ from engine.models.declaration import Values
 from engine.traces.sections import section_at
 from gui.state.background import Background, Task
 from gui.state.desk import Desk
-from gui.widgets.buttons import button, holder, label, row, set_role, stack
+from gui.widgets.buttons import button, label, row, scrolling, set_text, stack
 from gui.widgets.lettering import Prose
 
 _EXTRAS = {
@@ -54,13 +54,9 @@ class FitPage(QWidget):
         also = label("Fit too", "dim")
         also.setBuddy(self.extras["R0"])
         extras = row(also, *self.extras.values(), None)
-        found = holder(stack(self.verdict, self._grid, self.notes, extras, None, spacing=3, margins=(4, 0, 4, 0)))
-        scroller = QScrollArea()
+        scroller = scrolling(stack(self.verdict, self._grid, self.notes, extras, None, spacing=3, margins=(4, 0, 4, 0)))
         scroller.setAccessibleName("Result of the fit")
-        scroller.setFrameShape(QScrollArea.Shape.NoFrame)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroller.setWidgetResizable(True)
-        scroller.setWidget(found)
         buttons = row(self.start, self.apply, None, self.copy)
         self.setLayout(stack(buttons, (scroller, 1), spacing=3, margins=(4, 2, 4, 0)))
         self.apply.setEnabled(False)
@@ -94,8 +90,7 @@ class FitPage(QWidget):
         self.result = result
         self.start.setText("Fit")
         self.apply.setEnabled(bool(result and result.parameters))
-        self.verdict.setText(verdict)
-        set_role(self.verdict, role)
+        set_text(self.verdict, verdict, role)
         self.notes.setText(" ".join(result.notes) if result else "")
         while self._values:
             old = self._values.pop()

@@ -8,8 +8,9 @@ from engine.acquisition.snapshot import Snapshot
 from engine.arrays import Floats, Samples
 from engine.fit.comparison import LEAD, aligned, overlay_span
 from engine.stream import Block, Event
-from engine.units import ceil_125, format_quantity
+from engine.units import ceil_125
 from gui.panels.common.base import PlotPanel
+from gui.panels.common.ticks import ticks
 from gui.state.desk import Desk
 
 _SEARCHED = 32  # overlays' worth of the twin's past, for the stretch most like the circuit's
@@ -67,10 +68,6 @@ class TraceOverlay(PlotPanel):
         if not self.is_new("axes", span, low, high):
             return
         self.plot.setRange(xRange=(-LEAD * span, (1 - LEAD) * span), yRange=(2 * low - high, high), padding=0)
-        step = ceil_125(span / 7)
-        times = [(n * step, format_quantity(n * step, "s" * bool(n), trim=True)) for n in range(-1, 7)]
-        self.plot.getAxis("bottom").setTicks([times])
-        step = ceil_125(max(high - low, 1e-6) / 4)
-        levels = [n * step for n in range(int(np.floor(low / step)), int(high / step) + 1) if low < n * step < high]
-        marks = [(at - cell * (high - low), format_quantity(at, "V", trim=True)) for cell in (0, 1) for at in levels]
-        self.plot.getAxis("left").setTicks([marks])
+        self.plot.getAxis("bottom").setTicks([ticks((-LEAD * span, (1 - LEAD) * span), "s", 7)])
+        levels = [(at, text) for at, text in ticks((low, high + 1e-6), "V", 4.001) if low < at < high]
+        self.plot.getAxis("left").setTicks([[(at - n * (high - low), text) for n in (0, 1) for at, text in levels]])

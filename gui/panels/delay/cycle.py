@@ -14,9 +14,9 @@ from engine.models.declaration import Values
 from engine.models.delay.cycles import DelayCycle, classify, least_coupling
 from engine.units import format_quantity
 from gui.panels.common.base import Panel
-from gui.panels.common.following import Following
 from gui.state.background import Task
 from gui.state.desk import Desk
+from gui.state.following import Following
 from gui.widgets.lettering import draw_fitted
 
 _HEADINGS = {

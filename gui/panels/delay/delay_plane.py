@@ -30,7 +30,6 @@ class DelayPlanePanel(PlotPanel):
         self.trails = self.curve("ch1", 5), self.curve("ch2", 2)
         self._rests = self.mark("stable", name="rest"), self.mark("unstable", name="rest, unstable when alone")
         self._heads = self.mark("live", "ch1", name="cell 1"), self.mark("live", "ch2", name="cell 2")
-        self._tail: Block | None = None
 
     def refresh(self, snapshot: Snapshot) -> None:
         if self.is_new("rest", a := snapshot.setup.values["a"]):
@@ -43,8 +42,7 @@ class DelayPlanePanel(PlotPanel):
             self.show_note("This source has no recovery variables")
         elif tail is not None and tail.count:
             height = max(height, float(np.ceil(4 * abs(tail.samples[2:4]).max() + 0.2)) / 4)
-            if tail is not self._tail:
-                self._tail = tail
+            if self.is_new("trails", tail):
                 self._draw(tail)
         if self.is_new("axes", height):
             self.plot.setRange(xRange=(-_REACH, _REACH), yRange=(-height, height), padding=0)

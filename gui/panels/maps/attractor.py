@@ -8,7 +8,6 @@ from engine.models.maps.areas import rectangle
 from engine.models.maps.density import DensityGrid
 from engine.models.maps.numbers import ESCAPED, THRESHOLD, MapNumbers
 from engine.models.maps.orbit import from_plane, orbit, to_plane
-from engine.stream import Block
 from gui.panels.maps.map_plot import STALE, MapPlot, shade, why_no_attractor
 from gui.state.desk import Desk
 
@@ -39,7 +38,6 @@ class AttractorPanel(MapPlot):
             "Q": self.text("good", "Q", anchor=(0.7, 1), size=1),
             "Π": self.text("good", "Π", anchor=(0.3, 1), size=1),
         }
-        self._tail: Block | None = None
         self._shape = (0, 0)
         self.on_click(lambda across, up: desk.act("place", from_plane(across, up)))
 
@@ -52,8 +50,7 @@ class AttractorPanel(MapPlot):
             if self.numbers:  # the picture so far is still true
                 self._compute(self.numbers)
         super().refresh(snapshot)
-        if (tail := snapshot.tail) is not self._tail and tail is not None and len(tail.samples) > 1:
-            self._tail = tail
+        if (tail := snapshot.tail) and len(tail.samples) > 1 and self.is_new("trail", tail):
             y = to_plane(tail.samples[:, -_TRAIL:])
             y = y[:, abs(y[0]) < ESCAPED]
             self._trail.setData(*y[:, :-1])

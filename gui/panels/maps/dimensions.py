@@ -32,13 +32,11 @@ class DimensionsPanel(MapPlot):
         self._now = self.curve("text", name="the knob")
         self.plot.setRange(xRange=(0.6, 0.75), yRange=(1, 1.2))
         self._curves = Background(self)
-        self._curves_for: tuple[float, float] | None = None
 
     def follow(self, numbers: MapNumbers) -> None:
         self._now.setData([numbers.d, numbers.d], [0.0, 3.0])
         self._now.setVisible(numbers.monostable)
-        if (numbers.alpha, numbers.b) != self._curves_for:
-            self._curves_for = numbers.alpha, numbers.b
+        if self.is_new("curves", numbers.alpha, numbers.b):
             self._lyapunov.setData([], [])
             self.boxes.clear()
             self.show_note("" if numbers.monostable else why_no_attractor(numbers))

@@ -2,13 +2,11 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QKeyEvent
 
 from engine.models.maps.numbers import MapNumbers
 from engine.models.maps.orbit import invariant_region
 from gui.panels.common.symbols import SYMBOLS
-from gui.panels.common.theory_plot import ARROWS, add_marker
+from gui.panels.common.theory_plot import add_marker
 from gui.panels.maps.map_plot import MapPlot
 from gui.state.desk import Desk
 
@@ -25,7 +23,7 @@ class InvariantRegionPanel(MapPlot):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "α", "d")
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.on_keys(self._nudge)
         self._onset, self._leak = self.curve("good", 2, name="(1 + α)/2"), self.curve("bad", 2, name="d_h")
         self.styled(pg.FillBetweenItem(self._onset, self._leak), lambda i, t: i.setBrush(t.color("good", 0.25)))
         self._bistable = self.curve("dim", dashed=True)
@@ -67,10 +65,5 @@ class InvariantRegionPanel(MapPlot):
         wanted = {"alpha": np.clip(alpha, *_ALPHA), "d": np.clip(d, 0, 1)}
         self.desk.set({name: round(float(value), 4) for name, value in wanted.items()}, gesture=True)
 
-    def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        for key, (across, up) in ARROWS.items():
-            if event and event.key() == key:
-                values = self.desk.values
-                self._move_to(values["alpha"] + across * _KEY_STEP, values["d"] + up * _KEY_STEP)
-                return
-        super().keyPressEvent(event)
+    def _nudge(self, across: int, up: int, _shifted: bool) -> None:
+        self._move_to(self.desk.values["alpha"] + across * _KEY_STEP, self.desk.values["d"] + up * _KEY_STEP)

@@ -9,14 +9,15 @@ from engine.acquisition.snapshot import Snapshot
 from engine.analysis.step_analyser import SYMBOLS
 from engine.analysis.symbols import Transitions, shares
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.models.maps.areas import conditional, word_areas
 from engine.models.maps.numbers import MapNumbers
 from gui.panels.common.base import Panel
 from gui.panels.common.counting import why_empty
 from gui.panels.common.matrix_view import MatrixView
 from gui.panels.maps.map_plot import why_no_attractor
-from gui.state.background import Background
 from gui.state.desk import Desk
+from gui.state.following import Following
 from gui.widgets.buttons import centred, describe, row, stack
 from gui.widgets.theme import Theme
 
@@ -37,6 +38,12 @@ class _AreaView(MatrixView):
 
     def _weight(self, table: Transitions, row: int) -> float:
         return 1.0
+
+
+def _by_area(numbers: MapNumbers) -> list[Floats]:
+    if not numbers.invariant:
+        raise InputError(why_no_attractor(numbers))
+    return [conditional(word_areas(numbers, length)) for length in (2, 3)]
 
 
 def _after_burst(probability: float, error: float = 0.0) -> str:
@@ -65,8 +72,7 @@ class MapTransitionsPanel(Panel):
             view.setMinimumSize(130, 80)
             columns.addLayout(stack(describe(centred(name), name, tip), (view, 1), line, spacing=2), 1)
         self.setLayout(columns)
-        self.background = Background(self)
-        self.numbers: MapNumbers | None = None
+        self.areas: Following[list[Floats]] = Following(self, self._show_areas)
 
     def refresh(self, snapshot: Snapshot) -> None:
         found = snapshot.statistics
@@ -78,21 +84,12 @@ class MapTransitionsPanel(Panel):
                 probabilities, errors = shares(found.triples)
                 burst = probabilities[_BURST], errors[_BURST]
             self.memory_lines[0].setText(_after_burst(*burst))
-        if (numbers := MapNumbers.of(snapshot.setup.values)) != self.numbers:
-            self.numbers = numbers
-            self._follow(numbers)
+        numbers = MapNumbers.of(snapshot.setup.values)
+        self.areas.follow(numbers, lambda _: _by_area(numbers))
 
-    def _follow(self, numbers: MapNumbers) -> None:
-        if numbers.invariant:
-            self.background.run(lambda _: (word_areas(numbers, 2), word_areas(numbers, 3)), self._show_areas)
-        else:
-            self.background.cancel()
-            self.exact.show_note(why_no_attractor(numbers))
-            self.memory_lines[1].setText(_after_burst(math.nan))
-
-    def _show_areas(self, areas: tuple[Floats, Floats]) -> None:
-        pairs, triples = map(conditional, areas)
-        possible = (pairs > 0).astype(np.int64)  # in place of counts: the view dims what never happens
-        self.exact.show_note("")
-        self.exact.show_table(Transitions(_ALL, False, possible, pairs, np.zeros_like(pairs)))
-        self.memory_lines[1].setText(_after_burst(triples[_BURST]))
+    def _show_areas(self) -> None:
+        found = self.areas.result
+        self.exact.show_note("" if found else self.areas.problem or "Computing…")
+        self.memory_lines[1].setText(_after_burst(found[1][_BURST] if found else math.nan))
+        if found:  # in place of counts, what is possible: the view dims what never happens
+            self.exact.show_table(Transitions(_ALL, False, 1 * (found[0] > 0), found[0], np.zeros_like(found[0])))

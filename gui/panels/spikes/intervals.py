@@ -1,16 +1,14 @@
 """A histogram of interspike intervals: as f_s/f_m where a master sets the pace, and otherwise as times."""
 
-import math
-
 import numpy as np
 import pyqtgraph as pg
 
 from engine.acquisition.snapshot import Snapshot
 from engine.analysis.series import Histogram, frequency_ratios, interval_lengths
 from engine.analysis.verdict import died_out
-from engine.units import ceil_125, format_quantity
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import FAINT, why_empty
+from gui.panels.common.ticks import ticks
 from gui.state.desk import Desk
 from gui.widgets.buttons import button
 
@@ -89,8 +87,6 @@ class IntervalsPanel(PlotPanel):
         self.set_labels("f<sub>s</sub> / f<sub>m</sub>" if as_ratio else "interval", "share (%)")
 
     def _place_ticks(self) -> None:
-        (low, high), (top, as_ratio) = self.box.viewRange()[0], self._axis
-        unit, step = "" if as_ratio else self.desk.system.time_unit, ceil_125((high - low) / (5.1 if as_ratio else 3.8))
-        places = (n * step for n in range(max(math.ceil(low / step), 0), math.floor(high / step) + 1))
-        ticks = [(at, format_quantity(at, unit * bool(at), 6, trim=True)) for at in places]
-        self.plot.getAxis("bottom").setTicks([_FRACTIONS if as_ratio and top < 1.3 and not self.box.zoomed else ticks])
+        top, as_ratio = self._axis
+        marks = ticks(self.box.viewRange()[0], *(("", 5.1) if as_ratio else (self.desk.system.time_unit, 3.8)))
+        self.plot.getAxis("bottom").setTicks([_FRACTIONS if as_ratio and top < 1.3 and not self.box.zoomed else marks])

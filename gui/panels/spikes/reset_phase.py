@@ -13,8 +13,8 @@ from engine.theory.cells import equations_of
 from engine.theory.reset import ROUTE_DIGITS, Route, routes_from, shared_digits
 from gui.panels.common.base import Panel
 from gui.panels.common.counting import Canvas, draw_chip
-from gui.panels.common.following import Following, model_values
 from gui.state.desk import Desk
+from gui.state.following import Following, model_values
 from gui.widgets.buttons import Selector, button, describe, label, row, stack
 from gui.widgets.theme import Theme
 

@@ -9,8 +9,8 @@ from engine.acquisition.snapshot import Snapshot
 from engine.theory.cells import equations_of
 from engine.theory.response_curve import PhaseFixedPoint, ResponseCurve, response_curve
 from gui.panels.common.base import PlotPanel
-from gui.panels.common.following import Following
 from gui.panels.common.theory_plot import draw
+from gui.state.following import Following
 from gui.widgets.buttons import button
 
 _TIP = "Draw the noise-free model's phase response curve Π(φ). It is faint where it leads to digits that have not come"

@@ -11,6 +11,7 @@ from engine.analysis.steady import transient_length
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import why_empty, why_past
 from gui.panels.common.point_cloud import PointCloud
+from gui.panels.common.ticks import ticks
 from gui.panels.common.zooming import ZOOM_TIP
 from gui.panels.spikes.response_curve import ResponseCurveOverlay
 from gui.state.desk import Desk
@@ -117,18 +118,10 @@ class ReturnMapPanel(PlotPanel):
 
     def _set_ticks(self) -> None:
         low, top = self._range
-        tenths = [(n / 10, f"{n / 10:g}") for n in range(0, 11, 1 if top - low < 0.55 else 2)]
-        ticks = None if self.box.zoomed else [whole_ticks(int(top)) if top > 1 else tenths]
+        marks = ticks(self._range, "", 5, least=1 if top > 1 else 0.1 if top - low < 0.55 else 0.2)
         for side in ("bottom", "left"):
-            self.plot.getAxis(side).setTicks(ticks)
+            self.plot.getAxis(side).setTicks(None if self.box.zoomed else [marks])
         self.plot.getAxis("left").setWidth(self.desk.theme.px(62 if self.box.zoomed else 42))
-
-
-def whole_ticks(top: int) -> list[tuple[float, str]]:
-    """At most six or so round whole numbers from 0 to `top`."""
-    decade = 10 ** max(len(str(top)) - 2, 0)
-    step = next(decade * n for n in (1, 2, 5, 10, 20) if top <= 5 * decade * n)
-    return [(at, str(at)) for at in range(0, top + 1, step)]
 
 
 def _pairs(found: Statistics, wrapped: bool) -> Successive:

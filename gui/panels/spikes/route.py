@@ -9,7 +9,7 @@ from engine.analysis.statistics import HIGHEST_COUNTED, Statistics
 from engine.analysis.steady import steady_pairs
 from gui.panels.common.base import PlotPanel
 from gui.panels.common.counting import FAINT, why_empty, why_past
-from gui.panels.spikes.return_map import whole_ticks
+from gui.panels.common.ticks import ticks
 from gui.state.desk import Desk
 from gui.widgets.theme import Theme
 
@@ -50,7 +50,7 @@ class RoutePanel(PlotPanel):
         if self.is_new("axes", top):
             self.plot.setRange(xRange=(-0.5, top + 0.5), yRange=(-0.5, top + 0.5), padding=0)
             for side in ("bottom", "left"):
-                self.plot.getAxis(side).setTicks([whole_ticks(top)])
+                self.plot.getAxis(side).setTicks([ticks((0, top), "", 5, least=1)])
         pairs, triples = found.pairs[: top + 1, : top + 1], found.triples[: top + 1, : top + 1, : top + 1]
         now, following = np.nonzero(pairs)
         theme = self.desk.theme

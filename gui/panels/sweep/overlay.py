@@ -12,7 +12,6 @@ from engine.sweep.axis import Axis
 from engine.sweep.bench_points import BenchPoint, BenchPoints, Stepper, can_step, knows
 from engine.sweep.readout import marks
 from engine.sweep.request import Request, knob_title
-from gui.panels.sweep.key import BENCH_SYMBOL
 from gui.panels.sweep.plot import DiagramPlot
 from gui.widgets.buttons import button, describe, row
 
@@ -26,8 +25,8 @@ class Overlay(QWidget):
         self.shown: list[BenchPoint] = []
         self.reach: tuple[float, ...] = ()  # the lowest and highest star: a built circuit may lie off the model's range
         self.stepper: Stepper | None = None
-        self.stars = pg.ScatterPlotItem(symbol=BENCH_SYMBOL)
-        plot.plot.addItem(self.stars, ignoreBounds=True)
+        self.stars = plot.dots("text", 11, symbol="star", hollow=True)  # a hollow circle would mean unstable
+        self._named = plot.legend.add("", self.stars), plot.legend.add("")
         self.stars.setZValue(5)
         self.step = button("Step", "", self._start_or_stop, checkable=True)
         self.forget = button("Forget", "Remove the points that came from the circuit or the recording", points.clear)
@@ -73,9 +72,8 @@ class Overlay(QWidget):
         size = theme.px(16 if len(axes) == 2 else 11)
         self.stars.setData(x, y, pen=pg.mkPen(theme.color("text"), width=1.2), brush=brush or None, size=size)
         self.forget.setEnabled(bool(self.shown))
-        self._plot.key.stars = f"{snapshot.info.origin}; the rest is simulated" if len(x) else ""
-        self._plot.key.caveat = "" if len(x) else "simulated"
-        self._plot.show_key()
+        self._named[0].name = f"{snapshot.info.origin}; the rest is simulated"
+        self._named[1].name = "" if len(x) else "simulated"
 
     def _start_or_stop(self) -> None:
         with self._desk.telling_errors():

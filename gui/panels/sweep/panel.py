@@ -2,14 +2,15 @@
 
 import functools
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QHideEvent
-from PyQt6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QToolButton
+from PyQt6.QtWidgets import QProgressBar, QSizePolicy
 
 from engine.acquisition.settings import Setup
 from engine.acquisition.snapshot import Snapshot
@@ -29,10 +30,11 @@ from gui.panels.sweep.job import Job
 from gui.panels.sweep.overlay import Overlay
 from gui.panels.sweep.plot import NOTHING_TO_DRAW, DiagramPlot
 from gui.panels.sweep.pointer import Pointer
-from gui.panels.sweep.saving import ask_and_save
 from gui.state.desk import Desk
+from gui.state.file_dialogs import ask_to_save
 from gui.widgets.buttons import button, describe, holder, row
 from gui.widgets.lettering import Prose
+from gui.widgets.menu_button import menu_button
 from gui.widgets.theme import Theme
 
 Place = tuple[float, float]
@@ -72,6 +74,7 @@ class SweepPanel(DiagramPlot):
         self._problem = ""
         self.job = Job(self, self._show)
         self.markers = [self.styled(pg.InfiniteLine(angle=angle), _style_marker) for angle in (90, 0)]
+        self._knob_name = self.legend.add("", self.markers[0])
         self.choices = Choices(desk, self.request)
         self.choices.chosen.connect(self.choose)
         self.overlay = Overlay(self, self._kept.points, self.request)
@@ -88,20 +91,12 @@ class SweepPanel(DiagramPlot):
         self._take(self.request)
 
     def _build_bars(self) -> None:
-        self.figures, self.saves = QMenu(self), QMenu(self)
+        figures, self.figures = menu_button("Figures", "The papers' diagrams. Each sets the knobs to its values")
+        saves, self.saves = menu_button("Save", "Save the diagram's numbers")
+        self.tools += [figures, saves]
         for figure in figures_of(self.desk.system):
             self.figures.addAction(figure.title, functools.partial(self.show_figure, figure))
         self.saves.aboutToShow.connect(self._list_saves)
-        for text, menu, tip in (
-            ("Figures ▾", self.figures, "The papers' diagrams. Each also sets the knobs to the paper's values"),
-            ("Save ▾", self.saves, "Save the diagram's numbers"),
-        ):
-            tool = describe(QToolButton(), f"Sweep: {text.strip(' ▾')}", tip)
-            tool.setText(text)
-            tool.setMenu(menu)
-            tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-            tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            self.tools.append(tool)
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
         self.progress.setAccessibleName("Progress of the sweep")
@@ -175,9 +170,8 @@ class SweepPanel(DiagramPlot):
         self.request = request
         self._kept.requests[self.system] = self.desk.loaded, self._whole, request
         self.choices.show_request(request)
-        self.key.knob_line = "the knob" if len(request.axes) == 1 else "the knobs"
+        self._knob_name.name = "the knob" if len(request.axes) == 1 else "the knobs"
         self.frame(request.axes, self._view)
-        self.show_key()
         self.job.redraw()
         self._want(at_once=at_once)
         self.refresh(self.desk.snapshot)
@@ -251,12 +245,15 @@ class SweepPanel(DiagramPlot):
             ("Simulated points as HDF5…", "HDF5", ".h5", write_hdf5, simulated),
             ("The circuit's points as CSV…", "CSV", ".csv", write_bench_csv, circuits),
         ):
-            save = functools.partial(ask_and_save, self, kind, suffix, functools.partial(write, *data))
+            save = functools.partial(self._ask_to_save, {suffix: kind}, functools.partial(write, *data))
             if action := self.saves.addAction(text, save):
                 action.setEnabled(bool(data))
 
-    # Showing
+    def _ask_to_save(self, formats: dict[str, str], write: Callable[[Path], None]) -> None:
+        desk = self.desk
+        ask_to_save(desk, "Save the sweep", "sweep", formats, lambda to: desk.write(lambda: write(to), f"Saved {to}"))
 
+    # Showing
     def refresh(self, snapshot: Snapshot) -> None:
         if self.isVisible():
             self.job.tick(self._view, self.canvas(self._span, self.overlay.reach))
@@ -309,13 +306,13 @@ class SweepPanel(DiagramPlot):
         """For a figure, whose axes say what the lists and the status do. Enter it before the panel is resized."""
         for part in (self.choices, self._foot):
             part.hide()
-        caveat, diagram = self.key.caveat, self.job.diagram
+        caveat, diagram = self.legend.add(""), self.job.diagram
         if diagram and 0 < diagram.count < diagram.plan.total:
-            self.key.caveat = f"{caveat} {diagram.count:,} of {diagram.plan.total:,} points".strip()
+            caveat.name = f"{diagram.count:,} of {diagram.plan.total:,} points"
         try:
             yield
         finally:
-            self.key.caveat = caveat
+            self.legend.entries.remove(caveat)
             self.job.redraw()
             for part in (self.choices, self._foot):
                 part.show()

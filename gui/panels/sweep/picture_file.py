@@ -42,7 +42,6 @@ def write_png(setup: Setup, diagram: Diagram, view: View, path: Path) -> None:
     heading.setFont(theme.font(1.1, bold=True))
     heading.setMargin(theme.px(6))
     plot.column.insertWidget(0, heading)
-    plot.plot.layout.setContentsMargins(*map(theme.px, (4, 8, 20, 4)))
     plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     plot.column.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)  # or the offscreen platform complains
     plot.resize(*SIZE)

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetrics
+from PyQt6.QtGui import QColor, QFontMetrics, QImage
 
 from engine.models.sweeping import View
 from engine.sweep.axis import Axis, sweepable
 from engine.sweep.picture import DiagramCurve, DiagramPicture, Pixels, Raster, Span
 from engine.sweep.request import knob_title
 from engine.sweep.views import unit_of
+from engine.units import format_quantity
 from gui.panels.common.base import PlotPanel
-from gui.panels.sweep.key import Key, ink_color
-from gui.panels.sweep.ticks import ticks
+from gui.panels.common.legend import LegendEntry
+from gui.panels.common.ticks import ticks
 from gui.state.desk import Desk
 from gui.widgets.lettering import subscripted
 from gui.widgets.theme import Theme, ThemeName
@@ -39,6 +40,11 @@ def _palettes(name: ThemeName) -> tuple[Pixels, Pixels, Pixels, Pixels]:
     return _rgb([theme.digit(n) for n in range(_INKS)]), ramp, signed, _rgb([theme.color("edge")])[0]
 
 
+def _pen(theme: Theme, ink: int | None, width: float, *, dashed: bool) -> Any:
+    color = theme.color("dim") if ink is None else theme.digit(ink)
+    return pg.mkPen(color, width=theme.px(width), style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+
+
 class DiagramPlot(PlotPanel):
     title = "Sweep"
 
@@ -46,8 +52,7 @@ class DiagramPlot(PlotPanel):
         super().__init__(desk)
         self.system = desk.system  # the Desk has moved on to another by the time that this panel is deleted
         self.picture: DiagramPicture | None = None
-        self.key = Key(desk.theme)
-        self.column.insertWidget(0, self.key)
+        self._keyed: list[LegendEntry] = []  # those of the picture, which come first
         self.image = pg.ImageItem(axisOrder="row-major")
         self.plot.addItem(self.image, ignoreBounds=True)
         self._zero = self.styled(pg.InfiniteLine(0, angle=0), lambda line, theme: line.setPen(theme.color("dim")))
@@ -76,7 +81,7 @@ class DiagramPlot(PlotPanel):
             self.plot.removeItem(item)
         self._drawn = []
         self.image.setVisible(picture is not None and picture.image is not None)
-        self.show_key()
+        self._show_key(picture)
         if picture is None or self._frame is None:
             return
         if picture.image is not None:
@@ -87,26 +92,34 @@ class DiagramPlot(PlotPanel):
         self._drawn = [item for curve in picture.curves for item in self._curve_items(curve)]
         for item in self._drawn:
             item.setZValue(3)  # a label's ground hides the knob's line, but never a step
-        self._drawn += [self._label(*label, on_colours=on_colours) for label in picture.labels]
+        # A step's name stands above it, on the side to which the staircase falls.
+        rising = len(picture.labels) < 2 or min(picture.labels)[1] <= max(picture.labels)[1]
+        self._drawn += [self._label(*label, None if on_colours else (rising, 1.1)) for label in picture.labels]
         for item in self._drawn:
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.setYRange(*picture.span, padding=0)
         self._place_ticks()
 
-    def show_key(self) -> None:
-        view = self._frame[1] if self._frame else None
-        title, unit = (view.label, unit_of(view, self.system)) if view else ("", "")
-        if view and len(view.columns) > 1:
-            title = f"{title}, {next(iter(view.columns.values()))}"
-        self.key.show_key(self.desk.theme, self.picture, title, unit)
+    def _show_key(self, picture: DiagramPicture | None) -> None:
+        theme, others, self._keyed = self.desk.theme, self.legend.entries[len(self._keyed) :], []
+        if picture and picture.colour_bar and self._frame:
+            (low, high, colours), view = picture.colour_bar, self._frame[1]
+            title = ", ".join([view.label, *list(view.columns.values())[: len(view.columns) > 1]])
+            first, last = (format_quantity(end, unit_of(view, self.system), 3) for end in (low, high))
+            strip = QImage(colours.tobytes(), len(colours), 1, QImage.Format.Format_RGB888).copy()
+            self._keyed.append(LegendEntry(last, bar=(f"{title}:  {first}", strip)))
+        for entry in picture.key if picture else ():
+            sample = pg.PlotCurveItem([0], [0], pen=_pen(theme, entry.ink, 4, dashed=entry.dashed))
+            self._keyed.append(LegendEntry(entry.text, sample))
+        self.legend.entries = self._keyed + others
+        self._fit_legend(afresh=True)
 
     def _curve_items(self, curve: DiagramCurve) -> list[Any]:
         theme, items = self.desk.theme, []
-        color, known = ink_color(theme, curve.ink), np.isfinite(curve.y)
+        # A wide pen is slow, and of a dense curve it would leave only a smear.
+        pen = _pen(theme, curve.ink, 1 if len(curve.x) > 400 or curve.ink is None else 2, dashed=curve.dashed)
+        color, known = pen.color(), np.isfinite(curve.y)
         if curve.joined and known.any():
-            # A wide pen is slow, and of a dense curve it would leave only a smear.
-            width = theme.px(1 if len(curve.x) > 400 or curve.ink is None else 2)
-            pen = pg.mkPen(color, width=width, style=Qt.PenStyle.DashLine if curve.dashed else Qt.PenStyle.SolidLine)
             items.append(pg.PlotCurveItem(curve.x, curve.y, pen=pen, connect="finite", antialias=len(curve.x) <= 400))
         lonely = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])  # no line reaches these
         shown = known if curve.marked else lonely
@@ -114,10 +127,10 @@ class DiagramPlot(PlotPanel):
             items.append(pg.ScatterPlotItem(curve.x[shown], curve.y[shown], pen=None, brush=color, size=theme.px(5)))
         return items
 
-    def _label(self, x: float, y: float, text: str, *, on_colours: bool) -> Any:
-        theme = self.desk.theme
+    def _label(self, x: float, y: float, text: str, anchor: tuple[float, float] | None) -> Any:
+        theme, on_colours = self.desk.theme, anchor is None
         ground = theme.color("screen", 0.7 if on_colours else 1)
-        item = pg.TextItem(text, theme.color("text"), anchor=(0.5, 0.5) if on_colours else (0.8, 1.15), fill=ground)
+        item = pg.TextItem(text, theme.color("text"), anchor=anchor or (0.5, 0.5), fill=ground)
         item.textItem.document().setDocumentMargin(theme.px(2))
         item.setFont(theme.font(0.9, bold=True))
         item.setPos(x, y)

@@ -6,9 +6,10 @@ from PyQt6.QtCore import QEvent, QObject, QPoint, QRect, Qt, pyqtSignal
 from PyQt6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PyQt6.QtWidgets import QRubberBand
 
+from gui.widgets.key_names import ARROWS
+
 _DRAG = 8  # pixels that make a press a drag
 _PER_NOTCH = 0.7  # of the range that is left after a notch of the wheel
-_STEPS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Down: (0, -1), Qt.Key.Key_Up: (0, 1)}
 _ZOOMS = {Qt.Key.Key_Plus: 0.5, Qt.Key.Key_Equal: 0.5, Qt.Key.Key_Minus: 2.0}
 
 
@@ -58,7 +59,7 @@ class Pointer(QObject):
 
     def _key(self, event: QKeyEvent) -> bool:
         key = event.key()
-        step, zoom = _STEPS.get(key), _ZOOMS.get(key)  # type: ignore[call-overload]
+        step, zoom = ARROWS.get(key), _ZOOMS.get(key)  # type: ignore[call-overload]
         if not (step or zoom or key == Qt.Key.Key_Home):
             return False
         event.accept()  # also of a shortcut's override, so that these keys are ours while the plot has the focus

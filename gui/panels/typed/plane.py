@@ -9,9 +9,9 @@ from engine.arrays import Floats
 from engine.stream import Block
 from engine.theory.flow import Flow, flow, has_flow
 from gui.panels.common.base import PlotPanel
-from gui.panels.common.following import Following
 from gui.panels.common.theory_plot import draw
 from gui.state.desk import Desk
+from gui.state.following import Following
 from gui.widgets.buttons import Selector, button
 from gui.widgets.lettering import subscripted
 

@@ -78,7 +78,7 @@ def test_the_marker_sets_both_knobs_by_mouse_and_by_key(open_window, until, qtbo
     window = open_window("maps-bursting")
     (region,) = only(window, "invariant-region")
     until(lambda: region.marker.pos().y() == 0.74)
-    qtbot.keyClick(region, Qt.Key.Key_Down)
+    qtbot.keyClick(region.view, Qt.Key.Key_Down)
     assert window.desk.values["d"] == 0.738
     until(lambda: region.marker.pos().y() == 0.738)
     surface, start = region.view.viewport(), pixel(region, 0.2, 0.738)
@@ -107,13 +107,29 @@ def test_the_strips_show_each_cell_in_its_colour(open_window, until):
     until(lambda: 0.15 < lit(0) < 0.4 and 0.15 < lit(1) < 0.4)
 
 
-@pytest.mark.parametrize("name", ["attractor", "invariant-region", "density", "dimensions", "map-transitions"])
+@pytest.mark.parametrize("name", ["attractor", "invariant-region", "density", "dimensions"])
 def test_a_map_panel_survives_the_corners_of_the_knobs(name, open_window, until):
     window = open_window("maps-bursting")
     (panel,) = only(window, name)
     for d, alpha, b in ((0, 0.01, 1), (1, 0.9, 20), (0.6, 0.2, 4.95), (0.1, 0.2, 4.95), (0.96, 0.9, 1), (0.3, 0.9, 20)):
         window.desk.set({"d": d, "alpha": alpha, "b": b})
         until(lambda wanted=(alpha, d, b): panel.numbers and tuple(vars(panel.numbers).values()) == wanted)
-        until(lambda: not getattr(panel, "background", None) or not panel.background.busy)
+        until(lambda: not panel.background.busy)
         panel.grab()
     assert window.desk.bench.problems.empty()
+
+
+def test_the_areas_give_way_to_the_reason_outside_the_invariant_region(open_window, until):
+    window = open_window("maps-bursting")
+    (panel,) = only(window, "map-transitions")
+    for d, alpha, b, note in (
+        (0, 0.01, 1, "comes to rest"),
+        (1, 0.9, 20, "not monostable"),
+        (0.8, 0.2, 4.95, "escape"),
+    ):
+        window.desk.set({"d": d, "alpha": alpha, "b": b})
+        until(lambda note=note: note in panel.exact.note)
+        assert panel.memory_lines[1].text().endswith("—")
+    window.desk.set({"d": 0.74})
+    until(lambda: not panel.exact.note)
+    assert panel.memory_lines[1].text().endswith("0.866")

@@ -168,7 +168,7 @@ def test_another_system_gets_its_own_diagram(open_panel, until):
     panel = window.docks.panels["sweep"]
     assert panel.picture is None
     until(lambda: panel.picture)
-    assert [entry.text for entry in panel.key.entries] == ["long", "short"]
+    assert panel.legend.names == ["long", "short", "the knob"]
 
 
 def connect(panel, how, until):
@@ -189,11 +189,11 @@ def test_turning_a_real_circuits_knob_adds_points(open_panel, until, tmp_path):
     assert set(x) == {30e3, 39e3}
     assert abs(y[x == 39e3] - 0.2649).min() < 2e-3
     assert not overlay.step.isEnabled()
-    assert "emulated" in panel.key.accessibleDescription()
+    assert "emulated; the rest is simulated" in panel.legend.names
 
     panel.saves.aboutToShow.emit()
     panel.saves.actions()[2].trigger()
-    panel.findChild(QFileDialog).fileSelected.emit(str(tmp_path / "points.csv"))
+    panel.window().findChild(QFileDialog).fileSelected.emit(str(tmp_path / "points.csv"))
     until((tmp_path / "points.csv").exists)
     assert [line.split(",")[::10] for line in (tmp_path / "points.csv").read_text().splitlines()] == [
         ["R_c", "origin"],
@@ -237,4 +237,4 @@ def test_the_command_paints_a_png_without_a_display(tmp_path):
 def test_a_source_without_the_knob_adds_no_point(open_panel, until):
     panel, _ = connect(open_panel(), "absent", until)
     until(lambda: panel.desk.snapshot.statistics.symbol_count > 200 and panel.job.settled and panel.picture)
-    assert (panel.overlay.shown, panel.key.accessibleDescription().endswith("simulated")) == ([], True)
+    assert (panel.overlay.shown, panel.legend.names[-1]) == ([], "simulated")

@@ -11,7 +11,7 @@ from engine.models.circuit.pair import CIRCUIT
 from engine.stream import Block
 from engine.theory.domains import Domain
 from engine.theory.operating_points import portrait_in_pair
-from gui.panels.common.following import Following
+from gui.state.following import Following
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -21,5 +21,5 @@ def ticks(
         values = [value for power in powers for rung in rungs if low <= (value := float(f"{rung}e{power}")) <= high]
     else:
         step = max(ceil_125((high - low) / max(most, 2.5)), least)
-        values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        values = [n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
     return [(math.log10(value) if log else value, format_quantity(value, unit, 12, trim=True)) for value in values]

@@ -1,19 +1,16 @@
 """Asking for files without holding up the window."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
+from typing import cast
 
 from PyQt6.QtCore import QStandardPaths, Qt
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from engine.errors import InputError
 from engine.file_kinds import refuse_input
-from gui.shell.shell import Shell
 from gui.state.desk import Desk
-
-_FOLDER = "last_trace_folder"  # a property of the window
-_OPEN_FILES = "open_trace_files"  # another
 
 
 def dated_name(desk: Desk, what: str = "") -> str:
@@ -23,24 +20,17 @@ def dated_name(desk: Desk, what: str = "") -> str:
     return "-".join(filter(None, (plain, f"{datetime.now():%Y-%m-%d-%H%M%S}", what)))
 
 
-def remember_folder(shell: Shell, folder: Path) -> None:
-    shell.window.setProperty(_FOLDER, str(folder))
-
-
-def remember_open_files(shell: Shell, paths: Sequence[Path]) -> None:
-    """Those of the trace that is replayed, which nothing may be saved over."""
-    shell.window.setProperty(_OPEN_FILES, [str(path.absolute()) for path in paths])
-
-
-def _dialog(shell: Shell, title: str) -> QFileDialog:
+def _dialog(desk: Desk, title: str) -> QFileDialog:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    dialog = QFileDialog(shell.window, title, shell.window.property(_FOLDER) or documents)
+    dialog = QFileDialog(
+        QApplication.activeModalWidget() or cast(QWidget, desk.parent()), title, desk.folder or documents
+    )
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return dialog
 
 
-def ask_to_open(shell: Shell, title: str, filters: list[str], chosen: Callable[[list[Path]], object]) -> None:
-    dialog = _dialog(shell, title)
+def ask_to_open(desk: Desk, title: str, filters: list[str], chosen: Callable[[list[Path]], object]) -> None:
+    dialog = _dialog(desk, title)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
     dialog.setNameFilters(filters)
     dialog.filesSelected.connect(lambda names: chosen(sorted(map(Path, names))))
@@ -48,28 +38,27 @@ def ask_to_open(shell: Shell, title: str, filters: list[str], chosen: Callable[[
 
 
 def ask_to_save(
-    shell: Shell, title: str, name: str, formats: Mapping[str, str], chosen: Callable[[Path], object]
+    desk: Desk, title: str, what: str, formats: Mapping[str, str], chosen: Callable[[Path], object]
 ) -> QFileDialog:
     """`formats` names each suffix. `chosen` may overwrite its path: the user has agreed, if there is a file."""
-    dialog = _dialog(shell, title)
+    dialog = _dialog(desk, title)
     suffixes = {f"{text} (*{suffix})": suffix for suffix, text in formats.items()}
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(suffixes)
     dialog.setDefaultSuffix(next(iter(formats)))
     dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(suffixes[text]))
-    dialog.selectFile(name + next(iter(formats)))
+    dialog.selectFile(dated_name(desk, what) + next(iter(formats)))
 
     def selected(text: str) -> None:
-        with shell.desk.telling_errors():
+        with desk.telling_errors():
             path = Path(text)
             if path.suffix.lower() not in formats:
                 path = path.with_name(path.name + suffixes.get(dialog.selectedNameFilter(), next(iter(formats))))
                 if path.exists():  # the dialog has asked about another name
                     raise InputError(f"{path} already exists: choose it by its whole name to overwrite it")
-            if shell.desk.bench.source("file"):
-                refuse_input(path, map(Path, shell.window.property(_OPEN_FILES) or ()))
-            refuse_input(path, filter(None, [shell.desk.loaded.path]))
-            remember_folder(shell, path.parent)
+            refuse_input(path, desk.trace_files if desk.bench.source("file") else ())
+            refuse_input(path, filter(None, [desk.loaded.path]))
+            desk.folder = str(path.parent)
             chosen(path)
 
     dialog.fileSelected.connect(selected)
