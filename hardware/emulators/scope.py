@@ -92,7 +92,7 @@ class ScopeEmulator(Instrument, ABC):
 
     def single(self, _argument: str = "") -> None:
         self.mode, self._armed_at, self._polls, self._forced = "armed", time.monotonic(), 0, False
-        self._taking = iter(()) if self.suffers("stale record") else self._wait_and_take()
+        self._taking = self._wait_and_take()
 
     def force(self, _argument: str = "") -> None:
         self._forced = True
@@ -116,14 +116,9 @@ class ScopeEmulator(Instrument, ABC):
         return self.shot.volts[channel - 1] if channel <= 2 else np.zeros(self.shot.points)
 
     def framed(self, payload: bytes, *, digits: int = 9, prefix: bytes = b"", trailer: bytes = b"\n") -> bytes:
-        """Samples as a block, with any injected fault. No `digits` means as few as will do."""
-        if self.suffers("short block"):
-            payload = payload[: len(payload) // 4 * 2]
-        elif self.suffers("empty block"):
-            payload = b""
+        """Samples as a block. No `digits` means as few as will do."""
         length = str(len(payload)).zfill(digits)
-        block = prefix + f"#{len(length)}{length}".encode() + payload + trailer
-        return block[: len(block) // 2] if self.suffers("cut block") else block
+        return prefix + f"#{len(length)}{length}".encode() + payload + trailer
 
     def geometry(self) -> tuple[int, float]:
         """The points and the interval of the next record."""

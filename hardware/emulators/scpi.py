@@ -1,10 +1,10 @@
-"""A pretend SCPI instrument: its settings, long and short command forms, and faults to inject."""
+"""A pretend SCPI instrument: its settings, and long and short command forms."""
 
 import re
 from collections import deque
 from collections.abc import Callable
 from functools import cache
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 from hardware.device import EMULATED
 
@@ -12,14 +12,6 @@ Reply = str | bytes | None  # text gets a line feed; bytes go out as they are
 # Plain settings, by header; # stands for each input. A text lists the choices, the default first.
 Defaults = dict[str, bool | int | float | str]
 Handler = Callable[..., Reply]  # takes the header's numbers, then the argument
-Fault = Literal[
-    "silence",  # the next query gets no reply
-    "garbage",  # the next query gets bytes that mean nothing
-    "cut block",  # the next block of samples stops half way
-    "short block",  # it is well formed, but holds half the samples
-    "empty block",
-    "stale record",  # the next shot is not taken, so the last record is served again
-]
 
 
 class Refused(Exception):
@@ -73,7 +65,6 @@ class Instrument:
         self.state: dict[str, Any] = {}
         self.received: deque[str] = deque(maxlen=10_000)
         self.refused: deque[str] = deque(maxlen=100)
-        self.faults: list[Fault] = []
         self.handlers: dict[str, Handler] = {"*IDN?": lambda _: self.identity}  # by header; the latest that fits wins
         self.settings(self.defaults)
 
@@ -110,13 +101,6 @@ class Instrument:
         """A text reply as it goes out; some instruments repeat the command in it."""
         return reply
 
-    def suffers(self, fault: Fault) -> bool:
-        """True once for each time that the fault was injected."""
-        if fault not in self.faults:
-            return False
-        self.faults.remove(fault)
-        return True
-
     def respond(self, line: str) -> bytes:
         return b"".join(self._obey(command.strip()) for command in line.split(";") if command.strip())
 
@@ -128,11 +112,7 @@ class Instrument:
         except Refused:
             self.refused.append(command)
             reply = self.unknown_query if header.endswith("?") else None
-        if reply is None or self.suffers("silence"):
-            return b""
-        if self.suffers("garbage"):
-            return b"\xff\x00?\x7f\n"
-        return reply if isinstance(reply, bytes) else self.labelled(header, reply).encode() + b"\n"
+        return self.labelled(header, reply).encode() + b"\n" if isinstance(reply, str) else reply or b""
 
     def _dispatch(self, header: str, argument: str) -> Reply:
         for known, handler in reversed(self.handlers.items()):

@@ -23,6 +23,7 @@ from hardware.emulators.rig import Rig
 from hardware.emulators.server import Server
 from hardware.emulators.supplies import DP832
 from hardware.sources import source_for
+from tests.hardware.board.faulty_board import FaultyBoard
 from tests.hardware.board.watching import (
     CODE,
     HIGHEST,
@@ -41,7 +42,7 @@ needs_ptys = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no 
 @contextmanager
 def bench(factor=1, port=None, dialect="framed", **options):
     setup = slowed(factor)
-    with BoardEmulator(setup, port, dialect=dialect) as emulator:
+    with FaultyBoard(setup, port, dialect) as emulator:
         emulator.rig.sample(30, PERIOD * factor)  # let the first spike, which is taller, go by
         with watching(emulator.address, setup, **options) as watcher:
             yield emulator, watcher

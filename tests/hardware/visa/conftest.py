@@ -13,6 +13,30 @@ from hardware.emulators.serve import serve
 from hardware.sources import source_for
 
 
+def allow_faults(instrument):
+    """Each entry of `instrument.faults` then strikes once.
+
+    The next query gets "silence" or "garbage". The next samples come as a "cut block" that stops half way, a "short
+    block" that is well formed, or an "empty block". For a "stale record" the next shot is not taken.
+    """
+    instrument.faults = []
+
+    def suffers(fault):
+        return fault in instrument.faults and not instrument.faults.remove(fault)
+
+    def obey(command):
+        reply = sound._obey(instrument, command)
+        return b"" if not reply or suffers("silence") else b"\xff\x00?\x7f\n" if suffers("garbage") else reply
+
+    def framed(payload, **form):
+        kept = len(payload) // 4 * 2 if suffers("short block") else 0 if suffers("empty block") else None
+        block = sound.framed(instrument, payload[:kept], **form)
+        return block[: len(block) // 2] if suffers("cut block") else block
+
+    sound, instrument._obey, instrument.framed = type(instrument), obey, framed
+    instrument._wait_and_take = lambda: iter(()) if suffers("stale record") else sound._wait_and_take(instrument)
+
+
 class Station:
     """An emulated scope and supply, and the real driver that is connected to them."""
 
@@ -21,6 +45,8 @@ class Station:
         self.setup = setup or Setup.default(CIRCUIT)
         self.emulator = stack.enter_context(serve(model, self.setup))
         self.scope, self.dc_source, self.rig = self.emulator.scope, self.emulator.dc_source, self.emulator.rig
+        allow_faults(self.scope)
+        allow_faults(self.dc_source)
         self.lines = []  # every status line that was shown
 
     def connect(self, address=None, **options):

@@ -1,7 +1,6 @@
-"""What runs on the emulated board: the framed protocol with every output fitted, or a sketch that prints text."""
+"""What runs on the emulated board: the framed protocol, with every output fitted."""
 
 import math
-from abc import ABC, abstractmethod
 
 from engine.errors import InputError
 from engine.units import floor_125
@@ -36,26 +35,13 @@ _E1_STEP = 0.6 / 4096  # V
 _BANK_STEPS = 4  # in the preset's own capacitance; the bank has twice as many
 
 
-class Program(ABC):
-    """Messages go out as separate items, so that a fault can strike one of them."""
-
+class BoardProgram:
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
         # Half the cells' time constant: some 50 samples in a period.
         suitable = floor_125(rig.values["R0"] * min(rig.values["C_1"], rig.values["C_2"]) / 2)
         self.interval_ns = min(max(round(suitable / NANOSECOND), _FASTEST_NS), _SLOWEST_NS)
         self.streams = self.interval_ns >= FASTEST_STREAM_NS
-
-    @abstractmethod
-    def reset(self, now: float) -> None: ...
-
-    @abstractmethod
-    def step(self, incoming: bytes, now: float) -> list[bytes]: ...
-
-
-class FramedProgram(Program):
-    def __init__(self, rig: Rig) -> None:
-        super().__init__(rig)
         self.info = Info(
             f"MFHN board, {EMULATED}",
             BITS,
@@ -176,31 +162,3 @@ class FramedProgram(Program):
     def _frame(self, kind: Kind, payload: bytes) -> bytes:
         self._sequence = (self._sequence + 1) % SEQUENCES
         return BoardFrame(kind, self._sequence, payload).encode()
-
-
-class TextProgram(Program):
-    """Prints volts in real time. `received` holds all that a host has sent, which should be nothing."""
-
-    def __init__(self, rig: Rig, teleplot: bool) -> None:
-        super().__init__(rig)
-        if not self.streams:
-            raise InputError("text is too slow for this circuit: multiply L1, L2 and C by 1000")
-        self._layout = ">U1:{0:.0f}:{1:.3f}§V\r\n>U2:{0:.0f}:{2:.3f}§V\r\n" if teleplot else "U1:{1:.3f},U2:{2:.3f}\r\n"
-        self.received = b""
-        self.reset(0.0)
-
-    def reset(self, now: float) -> None:
-        self._started_at, self._index = now, 0
-
-    def step(self, incoming: bytes, now: float) -> list[bytes]:
-        self.received += incoming
-        interval = self.interval_ns * NANOSECOND
-        count = min(int((now - self._started_at) / interval) - self._index, BURST_LENGTH)
-        if count <= 0:
-            return []
-        codes = quantise(self.rig.sample(count, interval), VOLTS_AT_ZERO, VOLTS_PER_CODE, 0, 2**BITS - 1)
-        rows = enumerate((codes * VOLTS_PER_CODE + VOLTS_AT_ZERO).T, self._index)
-        self._index += count
-        lines = [self._layout.format(index * self.interval_ns // 10**6, *volts) for index, volts in rows]
-        # Text has no greeting, so a host that joins at any moment must soon meet the label.
-        return [line.encode() for line in lines] + [f"# {EMULATED}\r\n".encode()]
