@@ -47,7 +47,7 @@ class ComponentsDialog(Dialog):
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons = row(None, apply, button("Close", "Close without taking further edits", self.close))
         self.setLayout(stack((scroller, 1), note, self.problem, buttons, margins=USUAL_MARGINS))
-        wanted = groups.totalSizeHint() + QSize(desk.theme.px(50), desk.theme.px(130))
+        wanted = groups.totalSizeHint() + QSize(desk.theme.px(50), desk.theme.px(150))
         self.resize(wanted.boundedTo((parent.window() or parent).size() * 0.92))
         desk.setup_changed.connect(self._mirror)
         self._mirror()
