@@ -41,7 +41,12 @@ class ThresholdsDialog(Dialog):
 
     def apply(self) -> None:
         with self.showing_problems():
-            for n, (channel, field) in enumerate(zip(self._channels, self.fields, strict=True)):
-                allowed = Parameter(f"The threshold of CH{n + 1}", "", channel.unit, 0, -_FARTHEST, _FARTHEST, "")
-                self._desk.set_threshold(n, allowed.parse(field.text()) if field.text().strip() else None)
+            levels = [self._typed(n) for n in range(len(self.fields))]  # first, so that a mistake changes nothing
+            for n, field in enumerate(self.fields):
+                self._desk.set_threshold(n, levels[n])
                 field.setModified(False)
+
+    def _typed(self, n: int) -> float | None:
+        text, unit = self.fields[n].text(), self._channels[n].unit
+        allowed = Parameter(f"The threshold of CH{n + 1}", "", unit, 0, -_FARTHEST, _FARTHEST, "")
+        return allowed.parse(text) if text.strip() else None

@@ -5,6 +5,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QTabBar, QWidget
 
 from engine.acquisition.framing import framed
+from engine.errors import InputError
 from engine.models.systems import SYSTEMS
 from gui.front.knob import RotaryKnob
 from gui.shell.shortcuts import ShortcutSheet
@@ -137,3 +138,14 @@ def test_a_lost_link_puts_out_the_lamp_and_is_not_hidden_by_an_earlier_message(w
     until(lambda: window.desk.snapshot.status.state == "lost")
     assert window.status_line.message == window.desk.snapshot.status.message
     assert "No link" in window.scope_screen.heading.text
+
+
+def test_advice_that_cannot_be_found_says_why(open_window, until, monkeypatch):
+    def refuse(system, values):
+        raise InputError("these values are too stiff")
+
+    monkeypatch.setattr("gui.shell.status_line.explain_silence", refuse)
+    window = open_window()
+    window.desk.set({"E1_1": 0.0})
+    window.desk.do(lambda: window.desk.bench.set_speed(0.05))
+    until(lambda: window.status_line.message == "These values are too stiff.")
