@@ -4,17 +4,12 @@ from collections.abc import Mapping
 
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
-from engine.models.declaration import Parameter, System
+from engine.models.declaration import Parameter
 from engine.units import format_quantity
 from gui.features.connection.connector import Connector
 from gui.state.desk import Desk
 from gui.widgets.buttons import button, label, light, row, set_text
 from hardware.device import Device
-
-
-def _listed(system: System, values: Mapping[str, float]) -> str:
-    shown = (p for p in system.parameters if isinstance(p, Parameter) and p.name in values)
-    return "   ".join(f"{p.label} {format_quantity(values[p.name], p.unit)}" for p in shown)
 
 
 class OutputsBar(QWidget):
@@ -61,7 +56,6 @@ class OutputsBar(QWidget):
         self.arm_button.setText("ARMED: press to disarm" if armed else "Arm outputs")
         light(self.arm_button, self._desk.theme, "warn" if armed else None)
         refusal = " ".join(device.refusal for device in devices if device.refusal)
-        real = self._desk.bench.setup_of("real" if devices else "sim")
         if stranded:
             retrying = all(device.state == "lost" for device in stranded)
             remedy = "It is switched off as soon as the link is back." if retrying else "Switch it off by hand."
@@ -70,9 +64,13 @@ class OutputsBar(QWidget):
             set_text(self.readout, refusal, "bad")
         elif armed:
             levels = {name: level for device in devices for name, level in device.readback.items()}
-            set_text(self.readout, f"Read back:   {_listed(real.system, levels) or '…'}", "text")
+            set_text(self.readout, f"Read back:   {self._listed(levels) or '…'}", "text")
         elif devices:
-            wanted = {name: x for name, x in real.values.items() if any(name in each.drivable for each in devices)}
-            self.readout.setText(
-                "Nothing is driven." + (f" Arming sets:   {_listed(real.system, wanted)}" if wanted else "")
-            )
+            values = self._desk.bench.setup_of("real").values
+            wanted = self._listed({name: values[name] for each in devices for name in each.drivable if name in values})
+            set_text(self.readout, "Nothing is driven." + (f" Arming sets:   {wanted}" if wanted else ""), "dim")
+
+    def _listed(self, values: Mapping[str, float]) -> str:
+        parameters = self._desk.bench.setup_of("real").system.parameters
+        shown = (p for p in parameters if isinstance(p, Parameter) and p.name in values)
+        return "   ".join(f"{p.label} {format_quantity(values[p.name], p.unit)}" for p in shown)

@@ -117,6 +117,7 @@ def test_a_supply_lost_while_armed_stays_in_sight_until_it_is_off(window, until)
     until(lambda: bar.isVisible() and "may still be on" in bar.readout.text())
     emulator.supply_server.plug_in()
     until(lambda: "Nothing is driven" in bar.readout.text())
+    assert bar.readout.property("role") == "dim"  # no longer the warning's red
     assert not any(output.on for output in emulator.dc_source.outputs)
 
 
