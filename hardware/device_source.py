@@ -146,7 +146,9 @@ class DeviceSource(Device, Source):
                 self.perform(name)
 
     def open(self, setup: Setup) -> None:
-        self.system, self.scope = setup.system if setup.system.buildable else self.system, setup.scope
+        if setup.system.buildable:
+            self.system = setup.system
+        self.scope = setup.scope
         self._opened_at = clock.elapsed()
         self.set_values(setup.values, frozenset())
         for device in self.devices:

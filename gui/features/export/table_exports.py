@@ -84,7 +84,8 @@ class TableExports(QObject):
         def write(path: Path, task: Task) -> str:
             stretches = [snapshot.statistics]
             if whole is not None:
-                by_hand = [Event(0, "thresholds", {"levels": snapshot.setup.thresholds})] * (not whole.has_thresholds)
+                levels = {"levels": snapshot.setup.thresholds}
+                by_hand = [] if whole.has_thresholds else [Event(0, "thresholds", levels)]
                 items = _watched(itertools.chain(by_hand, whole.items()), whole.count, task)
                 stretches = [section.statistics for section in analyze(items, channels, system=system).sections]
             rows = tables.spike_table(stretches, channels, system.time_unit)

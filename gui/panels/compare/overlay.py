@@ -69,5 +69,5 @@ class TraceOverlay(PlotPanel):
             return
         self.plot.setRange(xRange=(-LEAD * span, (1 - LEAD) * span), yRange=(2 * low - high, high), padding=0)
         self.plot.getAxis("bottom").setTicks([ticks((-LEAD * span, (1 - LEAD) * span), "s", 7)])
-        levels = [(at, text) for at, text in ticks((low, high + 1e-6), "V", 4.001) if low < at < high]
+        levels = [(at, text) for at, text in ticks((low, max(high, low + 1e-6)), "V", 4) if low < at < high]
         self.plot.getAxis("left").setTicks([[(at - n * (high - low), text) for n in (0, 1) for at, text in levels]])

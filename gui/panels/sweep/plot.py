@@ -104,7 +104,7 @@ class DiagramPlot(PlotPanel):
         theme, others, self._keyed = self.desk.theme, self.legend.entries[len(self._keyed) :], []
         if picture and picture.colour_bar and self._frame:
             (low, high, colours), view = picture.colour_bar, self._frame[1]
-            title = ", ".join([view.label, *list(view.columns.values())[: len(view.columns) > 1]])
+            title = f"{view.label}, {next(iter(view.columns.values()))}" if len(view.columns) > 1 else view.label
             first, last = (format_quantity(end, unit_of(view, self.system), 3) for end in (low, high))
             strip = QImage(colours.tobytes(), len(colours), 1, QImage.Format.Format_RGB888).copy()
             self._keyed.append(LegendEntry(last, bar=(f"{title}:  {first}", strip)))
